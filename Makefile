@@ -1,20 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
-LAYERS := observations regions processors rules engine reports
+LAYERS := core observations regions processors rules engine reports
 # npm comes with the dev extra, and Biome lints and formats the map's JavaScript and CSS.
 NODE := PATH="$(CURDIR)/$(BIN):$$PATH"
 BIOME := .venv/biome/node_modules/.bin/biome
+VIEW := .venv/view/zencho
 
 # durable-rules calls a function that Python 3.13 removed; this name is its replacement.
 export CPPFLAGS += -DPyEval_CallObject=PyObject_CallObject
 
-.PHONY: demo test check lint types format docs bench wheel
+.PHONY: demo test quick check lint types format docs bench wheel
 
-demo: .venv/installed
+demo: .venv/installed $(VIEW)
 	$(BIN)/zencho demo build/demo
 
-test: .venv/installed-dev
+test: .venv/installed-dev $(VIEW)
 	$(BIN)/pytest -n auto
+
+quick: .venv/installed-dev $(VIEW)
+	$(BIN)/pytest -n auto -m "not slow"
 
 check: lint types
 	$(BIN)/pytest -q tests/test_layers.py
@@ -24,10 +28,7 @@ lint: .venv/installed-dev $(BIOME)
 	$(BIN)/ruff format --check .
 	$(NODE) $(BIOME) ci --error-on-warnings
 
-# mypy does not follow the folder mapping in setup.py, so it reads a tree of links.
-types: .venv/installed-dev
-	@rm -rf build/view && mkdir -p build/view/zencho
-	@ln -s "$(CURDIR)"/app/* $(LAYERS:%="$(CURDIR)"/%) build/view/zencho/
+types: .venv/installed-dev $(VIEW)
 	$(BIN)/mypy --strict -p zencho
 
 format: .venv/installed-dev $(BIOME)
@@ -50,6 +51,12 @@ wheel: .venv/installed-dev
 
 $(BIOME): | .venv/installed-dev
 	$(NODE) npm install --prefix .venv/biome --no-save --no-audit --no-fund @biomejs/biome@2.3.11
+
+# Editors and mypy do not follow the folder mapping in setup.py, so they get a tree of links.
+$(VIEW): app | $(BIN)/python
+	@rm -rf $@ && mkdir -p $@
+	@ln -s "$(CURDIR)"/app/* $(LAYERS:%="$(CURDIR)"/%) $@/
+	@echo "$(CURDIR)/$(@D)" > "$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')/zencho-view.pth"
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

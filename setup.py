@@ -4,7 +4,7 @@ from setuptools import find_namespace_packages, setup
 
 FOLDERS = {"zencho": "app"} | {
     f"zencho.{folder}": folder
-    for folder in ("observations", "regions", "processors", "rules", "engine", "reports")
+    for folder in ("core", "observations", "regions", "processors", "rules", "engine", "reports")
 }
 DATA = ["VERSION", "py.typed"]
 DATA += [f"*.{kind}" for kind in ("css", "csv", "html", "j2", "js", "sql", "yaml")]

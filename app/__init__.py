@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from zencho.api.project import Project, open
     from zencho.api.results import Replay, Result
-    from zencho.observations.errors import ZenchoError
-    from zencho.observations.hours import Hours
-    from zencho.observations.options import Duration
+    from zencho.core.errors import ZenchoError
+    from zencho.core.hours import Hours
+    from zencho.core.options import Duration
     from zencho.processors.inputs import Inputs
     from zencho.processors.interface import Basis, Field, Processor
 
@@ -36,15 +36,15 @@ __version__ = Path(__file__).with_name("VERSION").read_text().strip()
 # Each is imported on first use, so that `zencho --help` does not wait for NumPy.
 _HOMES = {
     "Basis": "processors.interface",
-    "Duration": "observations.options",
+    "Duration": "core.options",
     "Field": "processors.interface",
-    "Hours": "observations.hours",
+    "Hours": "core.hours",
     "Inputs": "processors.inputs",
     "Processor": "processors.interface",
     "Project": "api.project",
     "Replay": "api.results",
     "Result": "api.results",
-    "ZenchoError": "observations.errors",
+    "ZenchoError": "core.errors",
     "open": "api.project",
 }
 

@@ -12,7 +12,7 @@ import click
 
 from zencho import __version__
 from zencho.commands.options import PATH
-from zencho.observations.errors import ZenchoError
+from zencho.core.errors import ZenchoError
 
 COMMANDS = (
     "demo",

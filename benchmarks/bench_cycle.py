@@ -126,7 +126,7 @@ def prepare(folder, years):
     """
     from support.commands import zencho
     from zencho.processors.checkpoints import carried
-    from zencho.processors.sources import scan
+    from zencho.processors.slow_slip import scan
 
     def started_late(checkpoints, key, start, hours, *more):
         return carried(checkpoints, key, max(start, hours.first // 24 * 24 - 48), hours, *more)

@@ -12,7 +12,7 @@ import numpy as np
 from measuring import command, figure, real, timed
 
 from support.gnss import SOURCE, mw_of, network, offsets_of
-from zencho.observations.options import parse_instant
+from zencho.core.options import parse_instant
 from zencho.observations.positions.offsets import read_offsets
 from zencho.observations.positions.reading import PositionFiles
 from zencho.observations.positions.source import PositionSource
@@ -21,7 +21,7 @@ from zencho.observations.positions.usual_mechanisms import read_usual_mechanisms
 from zencho.processors.gnss.estimate import estimate_fault
 from zencho.processors.gnss.from_series import estimate_from_series
 from zencho.processors.gnss.source import Mechanism, Source, Window, usual_mechanism, usual_size
-from zencho.processors.sources.faults import Faults
+from zencho.processors.slow_slip.faults import Faults
 from zencho.regions.coordinates import distance_km
 
 EVENTS = {

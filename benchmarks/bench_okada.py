@@ -9,7 +9,7 @@ import cutde.halfspace
 import numpy as np
 from measuring import figure, timed
 
-from zencho.processors.sources.okada import okada
+from zencho.processors.slow_slip.okada import okada
 
 PAIRS = 50_000
 DEPTH, DIP, LENGTH, WIDTH, SLIP = 20.0, 30.0, 20.0, 10.0, (0.5, 0.8, 0.0)

@@ -7,7 +7,7 @@ import numpy as np
 from measuring import figure, timed
 from scipy.spatial import Delaunay
 
-from zencho.observations.documents import parse_document
+from zencho.core.documents import parse_document
 from zencho.regions.load import load_regions
 
 POINTS, POLYHEDRA, VERTICES = 1_000_000, 60, 12

@@ -9,8 +9,8 @@ from measuring import ROOT, command, figure, real, timed
 
 from zencho.commands.options import span
 from zencho.engine.definition.project import load_project
-from zencho.replaying import replayed
 from zencho.reports.incident.page import incident_page
+from zencho.workflows.replaying import replayed
 
 
 def reports(folder, first, last):

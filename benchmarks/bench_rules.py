@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 from measuring import ROOT, command, figure, real, timed
 
-from zencho.engine.assessment import assess
+from zencho.core.documents import parse_document
+from zencho.core.hours import Hours
+from zencho.engine.assessing.assessment import assess
+from zencho.engine.assessing.rule_state import State, has
+from zencho.engine.authoring.sweeping.trials import Table, Tables
 from zencho.engine.definition.project import build_project
-from zencho.engine.history import History
-from zencho.engine.rule_state import State, has
-from zencho.engine.sweeping.trials import Table, Tables
-from zencho.observations.documents import parse_document
-from zencho.observations.hours import Hours
+from zencho.engine.results.history import History
 
 RULES, REGIONS, HOURS = 100, 60, Hours(0, 10 * 365 * 24 - 1)
 PIECE_HOURS = 700_000 // REGIONS

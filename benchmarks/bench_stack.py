@@ -4,8 +4,8 @@ import numpy as np
 from measuring import figure, timed
 
 from support.slow_slip import FIRST, Slip, inputs_of, network, noise, run, stack
-from zencho.observations.hours import Hours
-from zencho.processors.sources.slip import find_source
+from zencho.core.hours import Hours
+from zencho.processors.slow_slip.slip import find_source
 
 NANKAI = (132.0, 138.5, 33.0, 35.3)
 WARM_UP = 32 * 24

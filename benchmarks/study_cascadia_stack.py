@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
+from zencho.core.hours import Hours, format_hour
+from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.definition.project import load_project
-from zencho.engine.observing import read_inputs
-from zencho.observations.hours import Hours, format_hour
-from zencho.processors.sources.slip import find_source
+from zencho.processors.slow_slip.slip import find_source
 
 PUBLISHED_MW = {
     "2005-09-08": None,

@@ -11,14 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from zencho.commands.options import span
-from zencho.engine.assessor import replay
+from zencho.core.documents import Node
+from zencho.engine.assessing.assessor import replay
+from zencho.engine.assessing.observing import read_inputs
+from zencho.engine.authoring.scoring.scorecard import Scorecard, Scored, score_findings
+from zencho.engine.authoring.scoring.targets import main_shocks
 from zencho.engine.definition.project import Project, build_project, load_project
-from zencho.engine.findings import Findings
-from zencho.engine.observing import read_inputs
-from zencho.engine.scoring.gain import Gain
-from zencho.engine.scoring.scorecard import Scorecard, Scored, score_findings
-from zencho.engine.scoring.targets import main_shocks
-from zencho.observations.documents import Node
+from zencho.engine.results.findings import Findings
+from zencho.engine.results.gain import Gain
 from zencho.reports.workbench.score import gain_text, sections
 from zencho.reports.workbench.score_words import percent
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray, TextArray
+from zencho.core.arrays import BoolArray, FloatArray, IntArray, TextArray
 
 EARTHQUAKE = "earthquake"
 NOT_EXISTING = "not_existing"

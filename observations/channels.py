@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from zencho.observations.errors import Problem
+from zencho.core.errors import Problem
 
 Kind = Literal[
     "strain",

@@ -6,7 +6,7 @@ Strike, dip and rake are Aki and Richards' (2002, box 4.4). Every function takes
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 
 Angles = tuple[FloatArray, FloatArray, FloatArray]
 

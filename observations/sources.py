@@ -17,9 +17,9 @@ from pydantic import (
     model_validator,
 )
 
-from zencho.observations.errors import Place, Problem, ZenchoError, suggest
-from zencho.observations.hours import format_duration, parse_duration
-from zencho.observations.options import Delay, Names, Options, ProjectPath, StartUs, Zone
+from zencho.core.errors import Place, Problem, ZenchoError, suggest
+from zencho.core.hours import format_duration, parse_duration
+from zencho.core.options import Delay, Names, Options, ProjectPath, StartUs, Zone
 
 CatalogFormat = Literal[
     "csv", "zmap", "fdsn", "jma", "jma_felt", "quakeml", "geojson", "ndk", "parquet", "xlsx"

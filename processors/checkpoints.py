@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zencho.observations.hours import Hours
+from zencho.core.hours import Hours
 
 Arrays = dict[str, NDArray[Any]]
 """Arrays of numbers or booleans, by name."""

@@ -8,10 +8,10 @@ from typing import TypeVar, cast
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, IntArray
+from zencho.core.arrays import BoolArray, IntArray
+from zencho.core.hours import Hours
 from zencho.observations.catalog import Catalog
 from zencho.observations.channels import Channel
-from zencho.observations.hours import Hours
 from zencho.observations.series.hourly import Series
 from zencho.observations.sources import CatalogSource
 from zencho.processors.checkpoints import Checkpoints

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import Hours
+from zencho.core.options import Options
 from zencho.observations.catalog import Catalog
-from zencho.observations.hours import Hours
-from zencho.observations.options import Options
 from zencho.processors.inputs import Inputs
 
 Subject = Literal["region", "channel", "cell"]

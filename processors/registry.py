@@ -9,8 +9,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from zencho.observations.errors import Place, Problem, ZenchoError, suggest
-from zencho.observations.text import read_text
+from zencho.core.errors import Place, Problem, ZenchoError, suggest
+from zencho.core.text import read_text
 from zencho.processors.interface import Field, Processor
 
 ENTRY_POINTS = "zencho.processors"
@@ -29,7 +29,7 @@ BUILT_IN = {
     "kalman": "series.kalman:Kalman",
     "band": "series.band:Band",
     "radon": "series.radon:Radon",
-    "stack": "sources.stack:Stack",
+    "stack": "slow_slip.stack:Stack",
     "fault": "gnss.fault:Fault",
     "slow_movement": "gnss.slow_movement:SlowMovement",
 }

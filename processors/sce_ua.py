@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 
 Objective = Callable[[FloatArray], FloatArray]
 """Takes points × parameters, and gives each point's cost. NaN counts as the worst."""

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
 
 Parts = tuple[FloatArray, ...]
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray, TextArray
-from zencho.observations.errors import ZenchoError
+from zencho.core.arrays import BoolArray, FloatArray, IntArray, TextArray
+from zencho.core.errors import ZenchoError
 from zencho.regions.coordinates import KM_PER_DEGREE, wrap_longitude
 from zencho.regions.shipped import locate
 from zencho.regions.surfaces import Surface

@@ -7,7 +7,7 @@ by at most 0.6 % in distance and 0.2° in azimuth.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 
 EARTH_RADIUS_KM = 6371.0088
 KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180

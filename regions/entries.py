@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from zencho.observations.options import Names, Options
+from zencho.core.options import Names, Options
 from zencho.regions.region import REACH_KM
 
 

@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from zencho.observations.documents import Node
-from zencho.observations.errors import Problem, ZenchoError
+from zencho.core.documents import Node
+from zencho.core.errors import Problem, ZenchoError
 from zencho.regions.entries import LayerEntry
 
 # WGS84, and the national datums within a few metres of it: Japan, North America, Europe, Oceania.

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from zencho.observations.arrays import BoolArray, FloatArray
-from zencho.observations.errors import ZenchoError
+from zencho.core.arrays import BoolArray, FloatArray
+from zencho.core.errors import ZenchoError
 from zencho.regions.coordinates import western_end, wrap_longitude
 from zencho.regions.entries import GridEntry
 from zencho.regions.region import Region

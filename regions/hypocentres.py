@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zencho.observations.arrays import IntArray
+from zencho.core.arrays import IntArray
 from zencho.regions.shapes.lattice import DEGREE, KM, TURN, snap
 from zencho.regions.shapes.layer import Layer
 from zencho.regions.shapes.polyhedron import Polyhedron

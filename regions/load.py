@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from zencho.observations.documents import Node, read_document
-from zencho.observations.errors import Place, Problem, ZenchoError, suggest
+from zencho.core.documents import Node, read_document
+from zencho.core.errors import Place, Problem, ZenchoError, suggest
 from zencho.regions import geojson
 from zencho.regions.entries import FeatureEntry, GridEntry, LayerEntry, RegionEntry
 from zencho.regions.grid import grid_regions

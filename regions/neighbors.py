@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from zencho.observations.arrays import BoolArray, FloatArray
+from zencho.core.arrays import BoolArray, FloatArray
 from zencho.regions.hypocentres import Hypocentres
 from zencho.regions.shapes.layer import Layer
 from zencho.regions.shapes.meshes import ROUGH_KM, TOUCH_KM, surfaces_meet

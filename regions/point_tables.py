@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
-from zencho.observations.errors import Problem, ZenchoError
+from zencho.core.arrays import FloatArray
+from zencho.core.errors import Problem, ZenchoError
 from zencho.observations.tables.advice import mended_in_the_file
 from zencho.observations.tables.files import open_table
 from zencho.observations.tables.headings import Aliases, Column

@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from zencho.observations.arrays import BoolArray, FloatArray
+from zencho.core.arrays import BoolArray, FloatArray
 from zencho.regions.coordinates import KM_PER_DEGREE, distance_km, to_local, wrap_longitude
 from zencho.regions.hypocentres import Hypocentres
 from zencho.regions.shapes import meshes

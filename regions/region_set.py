@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zencho.observations.arrays import BoolArray, IntArray
-from zencho.observations.errors import Problem, ZenchoError
+from zencho.core.arrays import BoolArray, IntArray
+from zencho.core.errors import Problem, ZenchoError
 from zencho.regions.hypocentres import Hypocentres
 from zencho.regions.neighbors import touching
 from zencho.regions.region import Region

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from zencho.observations.errors import ZenchoError, suggest
+from zencho.core.errors import ZenchoError, suggest
 
 PREFIX = "builtin:"
 

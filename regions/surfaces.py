@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
-from zencho.observations.errors import Place, Problem, ZenchoError
+from zencho.core.arrays import FloatArray
+from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.regions.shapes.surface import Surface, gridded_surface, surface_through
 from zencho.regions.shipped import locate
 

@@ -5,13 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from zencho.engine.history import NORMAL
-from zencho.engine.incidents import Incident
+from zencho.core.hours import HOUR_US, Hours, format_hour, format_instant
+from zencho.engine.assessing.rule_state import State, has
 from zencho.engine.live.decisions import overlay
-from zencho.engine.rule_state import State, has
-from zencho.engine.standings import Standing, standings
+from zencho.engine.results.history import NORMAL
+from zencho.engine.results.incidents import Incident
+from zencho.engine.results.standings import Standing, standings
+from zencho.engine.results.tracks import Track
 from zencho.observations.catalog import Catalog
-from zencho.observations.hours import HOUR_US, Hours, format_hour
 from zencho.reports import records
 from zencho.reports.drawing.sketches import Map, corners
 from zencho.reports.forms import local
@@ -82,8 +83,8 @@ def make_bulletin(recorder: Recorder, period: str, last: int) -> Bulletin:
     return Bulletin(
         **vars(recorder.document("bulletin", hours)),
         period=period,
-        start=records.instant(start_us),
-        end=records.instant(end_us),
+        start=format_instant(start_us),
+        end=format_instant(end_us),
         summary=list(filter(None, summary)),
         regions=regions,
         incidents=[recorder.outline(one, last) for one in incidents],
@@ -133,7 +134,7 @@ def _blind_hours(recorder: Recorder, hours: Hours) -> dict[str, int]:
     )
     for rule in project.rulebase.rules.values():
         own = np.isin(regions, project.network.select(rule.entry.regions))
-        states = recorder.findings.history.read(f"rule:{rule.id}", regions, hours).dense
+        states = recorder.findings.history.read(Track.RULE.of(rule.id), regions, hours).dense
         watched |= own
         decided |= own & ~has(states, State.UNKNOWN)
     return dict(zip(regions, ((~decided).sum(axis=0) * watched).tolist(), strict=True))

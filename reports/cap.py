@@ -10,15 +10,15 @@ from pathlib import Path
 from urllib.parse import quote
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from zencho.core.durable import write_durably
+from zencho.core.hours import HOUR_US, to_datetime
 from zencho.engine.definition.project import Project
-from zencho.engine.history import NORMAL
-from zencho.engine.live.store import Store
-from zencho.observations.durable import write_durably
-from zencho.observations.hours import HOUR_US, to_datetime
+from zencho.engine.results.history import NORMAL
+from zencho.engine.store.store import Store
 from zencho.reports.drawing.footprints import outlines
-from zencho.reports.notifications.bulletins import Bulletin, read_bulletins
-from zencho.reports.notifications.composing import describe
-from zencho.reports.notifications.text import caveat, language_of, printable
+from zencho.reports.messages.bulletins import Bulletin, read_bulletins
+from zencho.reports.messages.composing import describe
+from zencho.reports.messages.text import caveat, language_of, printable
 
 CAP = "urn:oasis:names:tc:emergency:cap:1.2"
 ATOM = "http://www.w3.org/2005/Atom"

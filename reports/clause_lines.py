@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from zencho.core.wording import Clock, number
 from zencho.engine.explanation.clauses import Clause
 from zencho.engine.language.syntax import COMPARISONS, Operation, Outcome
-from zencho.reports.wording import Clock, number
 
 _ARITHMETIC = ("+", "-", "*", "/", "**", "negate")
 _JOINTS = {"and": "all of", "or": "any of", "not": "not"}

@@ -7,7 +7,7 @@ from typing import TextIO
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray, IntArray, TextArray
+from zencho.core.arrays import FloatArray, IntArray, TextArray
 
 _FORMULA = re.compile(r"\s*[=@]|[\t\r]|\s*[+-](?![\d.]+$)")
 

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from zencho.core.hours import format_hour
+from zencho.core.wording import Clock, counted, lasting, listed, number
+from zencho.engine.assessing.statechart import Latch
 from zencho.engine.explanation.clauses import Clause
 from zencho.engine.explanation.verdict import LevelVerdict, RuleVerdict, Step, Verdict
-from zencho.engine.statechart import Latch
 from zencho.observations.catalog import Catalog
-from zencho.observations.hours import format_hour
 from zencho.reports.clause_lines import clause_lines, measured
 from zencho.reports.csv_text import times
 from zencho.reports.probability import probability_data, probability_sentence
-from zencho.reports.wording import Clock, counted, lasting, listed, number
 
 MARKS = {"yes": "✓", "no": "✗", "unknown": "?", "": "·"}
 _EVENTS_SHOWN = 3

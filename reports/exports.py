@@ -6,12 +6,13 @@ from typing import TextIO
 
 import numpy as np
 
-from zencho.engine.findings import Findings
-from zencho.engine.firings import Firing
-from zencho.engine.history import LevelChange
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import Hours, format_hour
+from zencho.engine.results.findings import Findings
+from zencho.engine.results.firings import Firing
+from zencho.engine.results.history import LevelChange
+from zencho.engine.results.tracks import Track
 from zencho.observations.catalog import Catalog
-from zencho.observations.hours import Hours, format_hour
 from zencho.reports.csv_text import numbers, texts, times, write_columns, write_rows
 
 
@@ -65,9 +66,9 @@ def write_indices(path: Path, findings: Findings) -> None:
 
     regions = findings.project.regions.ids
     tracks = {
-        column: f"{kind}:{name}"
+        column: kind.of(name)
         for name in findings.project.rulebase.indices
-        for kind, column in (("index", name), ("coverage", f"{name}_coverage"))
+        for kind, column in ((Track.INDEX, name), (Track.COVERAGE, f"{name}_coverage"))
     }
     instant = pa.timestamp("us", "UTC")
     schema = pa.schema(

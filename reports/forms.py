@@ -11,8 +11,8 @@ import jinja2
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup
 
-from zencho.observations.errors import Place, Problem, ZenchoError
-from zencho.observations.hours import to_datetime
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.hours import to_datetime
 from zencho.reports.i18n.language import Language
 from zencho.reports.pages import TEMPLATES
 from zencho.reports.records import Document, microseconds

@@ -5,19 +5,19 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
+from zencho.core.hours import Hours, format_instant
+from zencho.engine.assessing.rule_state import State, has
 from zencho.engine.explanation.clauses import Clause, Dissector
-from zencho.engine.firings import spans
 from zencho.engine.language.functions import REDUCERS
 from zencho.engine.language.syntax import Call, Outcome
-from zencho.engine.rule_state import State, has
-from zencho.observations.hours import Hours
+from zencho.engine.results.firings import spans
+from zencho.engine.results.tracks import Track
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.health import Health
 from zencho.observations.series.hourly import STANDING_HOURS, standing
 from zencho.processors.inputs import Inputs
 from zencho.processors.seismicity.silence import silent_spans
-from zencho.reports.i18n.notes import translate_note
-from zencho.reports.records import Named, Recorder, Span, instant
+from zencho.reports.records import Named, Recorder, Span
 
 _MOST_REASONS = 2
 _SUSPECT = int(Flag.MAINTENANCE | Flag.STUCK | Flag.CONFLICT | Flag.DOUBTFUL)
@@ -57,7 +57,7 @@ def find_gaps(
     silent: set[tuple[int, int]] = set()
     for region in regions if inputs.catalog_sources else ():
         silent.update(silent_spans(inputs, region, hours.back(1)))
-    catalog = [Span(instant(start), instant(end)) for start, end in sorted(silent)]
+    catalog = [Span(format_instant(start), format_instant(end)) for start, end in sorted(silent)]
     unsampled = {one.id for one in inputs.channels if not one.has_series}
     sampled = [name for name in channels if name not in unsampled]
     return Gaps(len(hours), catalog, _channel_gaps(inputs, sampled, hours))
@@ -82,11 +82,11 @@ def rule_gaps(recorder: Recorder, region: str, hours: Hours) -> list[RuleGap]:
         unknown = spans(findings.history, rule.id, (region,), hours, State.UNKNOWN)
         if not unknown or region not in project.network.select(rule.entry.regions):
             continue
-        states = findings.history.read(f"rule:{rule.id}", (region,), hours).dense
+        states = findings.history.read(Track.RULE.of(rule.id), (region,), hours).dense
         stale = int((has(states, State.UNKNOWN) & has(states, State.FIRING)).sum())
         when = dissector.clause(rule.when, region, unknown[0].hours.first)
         notes = dict.fromkeys(one.note for one in when.walk() if one.value is None and one.note)
-        reasons = [translate_note(one, recorder._, recorder.clock) for one in notes]
+        reasons = [recorder._.note(one, recorder.clock) for one in notes]
         total = sum(len(one.hours) for one in unknown)
         reason, lacking = " / ".join(reasons[:_MOST_REASONS]), _lacks_instruments(when, dissector)
         gaps.append(RuleGap(recorder.rule(rule), total, stale, reason, lacking and not stale))

@@ -7,13 +7,13 @@ from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
+from zencho.core.hours import format_hour
+from zencho.core.wording import Clock, counted, listed, number
 from zencho.engine.definition.project import Project
-from zencho.engine.history import NORMAL
-from zencho.engine.live.health_alarms import HealthAlarm
-from zencho.engine.standings import Standing
-from zencho.observations.hours import format_hour
+from zencho.engine.results.history import NORMAL
+from zencho.engine.results.standings import Standing
+from zencho.engine.store.health_alarms import HealthAlarm
 from zencho.reports.probability import probability_brief, probability_data, probability_legend
-from zencho.reports.wording import Clock, counted, listed, number
 
 _STYLES = ["", "bold black on yellow", "bold black on orange1", "bold white on red"]
 _MOST_ROWS = 15

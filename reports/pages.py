@@ -5,7 +5,7 @@ from pathlib import Path
 
 import jinja2
 
-from zencho.reports import wording
+from zencho.core import wording
 from zencho.reports.i18n.language import Language
 
 TEMPLATES = Path(__file__).with_name("templates")

@@ -1,9 +1,9 @@
 """A probability in words, which say what was measured and foretell nothing."""
 
-from zencho.engine.findings import Findings
-from zencho.engine.scoring.probability import Probability, probabilities
-from zencho.observations.hours import format_hour, hour_count
-from zencho.reports.wording import counted, lasting, number
+from zencho.core.hours import format_hour, hour_count
+from zencho.core.wording import counted, lasting, number
+from zencho.engine.results.findings import Findings
+from zencho.engine.results.probability import Probability, probabilities
 from zencho.reports.workbench.score_words import figure, percent
 
 

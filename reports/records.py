@@ -9,17 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from zencho.core.hours import HOUR_US, Hours, format_hour, format_instant
+from zencho.core.wording import Clock
 from zencho.engine.definition.project import Project
 from zencho.engine.definition.rulebase import Rule
-from zencho.engine.findings import Findings
-from zencho.engine.firings import find_firings
-from zencho.engine.incidents import Incident
 from zencho.engine.live.decisions import Decision, Decisions
-from zencho.engine.live.store import Store
+from zencho.engine.results.findings import Findings
+from zencho.engine.results.firings import find_firings
+from zencho.engine.results.incidents import Incident
+from zencho.engine.store.store import Store
 from zencho.observations.catalog import Catalog
-from zencho.observations.hours import HOUR_US, Hours, format_hour
 from zencho.reports.i18n.language import Language
-from zencho.reports.wording import Clock
 
 FORMAT = 1
 
@@ -172,7 +172,7 @@ class Recorder:
         return Decisions(self.store).all() if self.store else []
 
     def decided(self, one: Decision) -> Decided:
-        time, text = instant(one.made_us), self._decision_text(one)
+        time, text = format_instant(one.made_us), self._decision_text(one)
         if one.lapsed:
             text = self._.joined([text, self._("It came too late to apply.")])
         return Decided(time, one.kind, one.target, one.region, one.by, one.why, text)
@@ -206,16 +206,12 @@ class Recorder:
         return _("{magnitude} at {time} ({place})", magnitude=size, time=time, place=where)
 
 
-def instant(time_us: int) -> str:
-    return f"{np.datetime64(int(time_us), 'us').astype('datetime64[s]')}Z"
-
-
 def microseconds(time: str) -> int:
     return int(np.datetime64(time.removesuffix("Z"), "us").astype(np.int64))
 
 
 def span(hours: Hours) -> Span:
-    return Span(instant(hours.first * HOUR_US), instant(hours.last * HOUR_US))
+    return Span(format_instant(hours.first * HOUR_US), format_instant(hours.last * HOUR_US))
 
 
 def finite(value: float) -> float | None:
@@ -230,7 +226,7 @@ def during(events: Catalog, after_us: int, until_us: int) -> Catalog:
 def earthquake(events: Catalog, row: int) -> Earthquake:
     return Earthquake(
         events.id[row],
-        instant(events.origin_us[row]),
+        format_instant(events.origin_us[row]),
         float(events.latitude[row]),
         float(events.longitude[row]),
         finite(events.depth_km[row]),
@@ -243,4 +239,4 @@ def earthquakes(events: Catalog, span_us: Sequence[int], most: int) -> Earthquak
     own = during(events, *span_us)
     rows = np.argsort(-own.magnitude, kind="stable")[:most]
     largest = [earthquake(own, row) for row in rows]
-    return Earthquakes(instant(span_us[0]), instant(span_us[1]), len(own), largest)
+    return Earthquakes(format_instant(span_us[0]), format_instant(span_us[1]), len(own), largest)

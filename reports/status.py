@@ -5,21 +5,21 @@ from dataclasses import dataclass
 from rich.console import Group
 from rich.text import Text
 
+from zencho.core.errors import ZenchoError
+from zencho.core.hours import HOUR_US, format_hour, format_instant
+from zencho.core.wording import Clock, counted, lasting
 from zencho.engine.definition.project import Project
-from zencho.engine.history import NORMAL, History
 from zencho.engine.live.data_health import DATA_KINDS
 from zencho.engine.live.decisions import Decision, Decisions, overlay
-from zencho.engine.live.health_alarms import HealthAlarm, standing_alarms
-from zencho.engine.live.heartbeat import Heartbeat, format_second, read_heartbeat
-from zencho.engine.live.store import Store
-from zencho.engine.standings import Standing, standings
-from zencho.observations.errors import ZenchoError
-from zencho.observations.hours import HOUR_US, format_hour
-from zencho.reports.notifications.bulletins import last_bulletin
-from zencho.reports.notifications.decision_data import decision_data
-from zencho.reports.notifications.outbox import backlogs
+from zencho.engine.live.heartbeat import Heartbeat, read_heartbeat
+from zencho.engine.results.history import NORMAL, History
+from zencho.engine.results.standings import Standing, standings
+from zencho.engine.store.health_alarms import HealthAlarm, standing_alarms
+from zencho.engine.store.outbox import backlogs
+from zencho.engine.store.store import Store
+from zencho.reports.messages.bulletins import last_bulletin
+from zencho.reports.messages.decision_data import decision_data
 from zencho.reports.operator_table import health_table, operator_table, standing_data
-from zencho.reports.wording import Clock, counted, lasting
 
 _MOST_HOURS_BEHIND = 2
 
@@ -137,7 +137,7 @@ def status_data(status: Status) -> dict[str, object]:
         "regions": [standing_data(one) for one in status.regions],
         "health": [
             {"kind": one.kind, "subject": one.subject, "message": one.message}
-            | {"since": format_second(one.since_us)}
+            | {"since": format_instant(one.since_us)}
             for one in status.alarms
         ],
         "waiting": [vars(one) for one in status.questions],

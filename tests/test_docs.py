@@ -12,12 +12,12 @@ import yaml
 
 from support.commands import zencho
 from zencho import cli
+from zencho.core.documents import parse_document
+from zencho.core.errors import ZenchoError
+from zencho.engine.authoring.rule_suites import run_project_tests
 from zencho.engine.definition.json_schema import project_schema
 from zencho.engine.definition.project import build_project
 from zencho.engine.definition.schema import ProjectFile
-from zencho.engine.rule_suites import run_project_tests
-from zencho.observations.documents import parse_document
-from zencho.observations.errors import ZenchoError
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("examples/*/*.md"))]

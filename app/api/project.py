@@ -14,30 +14,30 @@ from zencho.api import results
 from zencho.api.results import Replay, Result
 from zencho.api.tables import hourly_table
 from zencho.commands.terminal import problem_data, progress, warn
-from zencho.engine.assessor import parameter_pieces
-from zencho.engine.comparison import compare, read_both
-from zencho.engine.definition.checking import check_project
-from zencho.engine.definition.project import load_project, project_file
-from zencho.engine.explanation.verdict import explain
-from zencho.engine.observing import read_inputs
-from zencho.engine.rule_suites import run_project_tests
-from zencho.engine.scoring.calibration import calibrate
-from zencho.engine.scoring.patch import make_patch
-from zencho.engine.scoring.scorecard import score_findings
-from zencho.engine.scoring.targets import Targets
-from zencho.observations.documents import Node, read_document
-from zencho.observations.errors import Place, ZenchoError
-from zencho.observations.hours import (
+from zencho.core.documents import Node, read_document
+from zencho.core.errors import Place, ZenchoError
+from zencho.core.hours import (
     HOUR_US,
     Hours,
     format_duration,
     hour_at_or_after,
     parse_duration,
 )
-from zencho.observations.options import parse_instant
-from zencho.replaying import findings_at, replayed, replayed_on
-from zencho.scoring import Goal, cautions
-from zencho.sweeping import swept
+from zencho.core.options import parse_instant
+from zencho.engine.assessing.assessor import parameter_pieces
+from zencho.engine.assessing.observing import read_inputs
+from zencho.engine.authoring.checking import check_project
+from zencho.engine.authoring.comparison import compare, read_both
+from zencho.engine.authoring.rule_suites import run_project_tests
+from zencho.engine.authoring.scoring.calibration import calibrate
+from zencho.engine.authoring.scoring.patch import make_patch
+from zencho.engine.authoring.scoring.scorecard import score_findings
+from zencho.engine.authoring.scoring.targets import Targets
+from zencho.engine.definition.project import load_project, project_file
+from zencho.engine.explanation.verdict import explain
+from zencho.workflows.replaying import findings_at, replayed, replayed_on
+from zencho.workflows.scoring import Goal, cautions
+from zencho.workflows.sweeping import swept
 
 Time = str | date | np.datetime64
 """Without a zone, it is in the project's. A date at the end of a span takes its whole day."""

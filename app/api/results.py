@@ -13,23 +13,24 @@ from matplotlib.figure import Figure
 from rich.console import Console
 
 from zencho.api.tables import SCORE_COLUMNS, hourly_table, score_row, table
-from zencho.engine.comparison import Match
+from zencho.core.hours import Hours
+from zencho.core.wording import Clock, counted
+from zencho.engine.authoring.comparison import Match
+from zencho.engine.authoring.scoring.calibration import Calibration
+from zencho.engine.authoring.scoring.scorecard import Scorecard
+from zencho.engine.authoring.sweeping.sweep import Sweep
 from zencho.engine.definition.project import Project
 from zencho.engine.explanation.verdict import Verdict
-from zencho.engine.findings import Findings
-from zencho.engine.firings import find_firings
-from zencho.engine.scoring.calibration import Calibration
-from zencho.engine.scoring.scorecard import Scorecard
-from zencho.engine.sweeping.sweep import Sweep
-from zencho.observations.hours import Hours
-from zencho.replaying import write_replay
+from zencho.engine.results.findings import Findings
+from zencho.engine.results.firings import find_firings
+from zencho.engine.results.tracks import Track
 from zencho.reports.explanation import explanation_data, explanation_text
-from zencho.reports.wording import Clock, counted
 from zencho.reports.workbench import plots
 from zencho.reports.workbench.calibration import calibration_data, calibration_text
 from zencho.reports.workbench.comparison import comparison_data, comparison_text
 from zencho.reports.workbench.score import score_data, score_table, scored_data, sections
 from zencho.reports.workbench.sweep import sweep_data, sweep_text
+from zencho.workflows.replaying import write_replay
 
 _TEXT_WIDTH = 120
 
@@ -96,9 +97,9 @@ class Replay:
         """A row for each hour and region, with each index and its coverage."""
         found, regions = self._findings, self._findings.project.regions.ids
         fields = {
-            name + suffix: found.history.read(f"{kind}:{name}", regions, found.hours).dense
+            name + suffix: found.history.read(kind.of(name), regions, found.hours).dense
             for name in found.project.rulebase.indices
-            for kind, suffix in (("index", ""), ("coverage", "_coverage"))
+            for kind, suffix in ((Track.INDEX, ""), (Track.COVERAGE, "_coverage"))
         }
         return hourly_table(found.hours, "region", regions, fields)
 

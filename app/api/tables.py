@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from zencho.observations.arrays import FloatArray
-from zencho.observations.hours import Hours
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import Hours
 
 
 def table(

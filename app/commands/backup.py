@@ -18,9 +18,9 @@ def backup(target: Path, as_json: bool, folder: Path) -> None:
     \b
     Example: zencho backup /mnt/backups/hakone-2024-01-31
     """
+    from zencho.core.hours import format_hour
     from zencho.engine.definition.project import project_file
-    from zencho.engine.live.backup import back_up
-    from zencho.observations.hours import format_hour
+    from zencho.engine.store.backup import back_up
 
     hours = back_up(project_file(folder).parent, target)
     last = format_hour(hours.last) if hours else None

@@ -33,10 +33,10 @@ def bulletin(
     Example: zencho bulletin --period weekly --until 2024-03-04T09:00 --out week.html
     """
     from zencho.engine.definition.project import load_project
-    from zencho.reporting import findings_until
     from zencho.reports.bulletin import bulletin_page, make_bulletin
     from zencho.reports.i18n.language import Language
     from zencho.reports.records import Recorder
+    from zencho.workflows.reporting import findings_until
 
     output, project = Output(form, out, template, as_json), load_project(folder)
     hour = None if last is None else last_hour(last, project.settings.timezone, "--until")

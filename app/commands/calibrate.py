@@ -16,7 +16,7 @@ from zencho.commands.terminal import print_json, progress, warn
 
 
 def _duration(_context: click.Context, _option: click.Parameter, text: str) -> timedelta:
-    from zencho.observations.hours import parse_duration
+    from zencho.core.hours import parse_duration
 
     try:
         duration = parse_duration(text)
@@ -64,14 +64,14 @@ def calibrate(
     In a rule: calibrate: {threshold: quakes.z, false_alarms_a_year: 1}
     Example: zencho calibrate --from 2023-07-01 --to 2024-06-30 --magnitude 4.5
     """
+    from zencho.core.hours import Hours
+    from zencho.engine.assessing.observing import read_inputs
+    from zencho.engine.authoring.scoring import calibration
+    from zencho.engine.authoring.scoring.patch import make_patch
+    from zencho.engine.authoring.scoring.targets import Targets
     from zencho.engine.definition.project import load_project
-    from zencho.engine.observing import read_inputs
-    from zencho.engine.scoring import calibration
-    from zencho.engine.scoring.patch import make_patch
-    from zencho.engine.scoring.targets import Targets
-    from zencho.observations.hours import Hours
     from zencho.reports.workbench.calibration import calibration_data, calibration_text
-    from zencho.scoring import cautions
+    from zencho.workflows.scoring import cautions
 
     goal = None if magnitude is None and table is None else goal_of(magnitude, table)
     project = load_project(folder)

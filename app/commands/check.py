@@ -17,7 +17,7 @@ def check(data: bool, schema: bool, as_json: bool, folder: Path) -> None:
     \b
     Example: zencho check --data
     """
-    from zencho.engine.definition.checking import check_project
+    from zencho.engine.authoring.checking import check_project
 
     if schema:
         from zencho.engine.definition.json_schema import project_schema

@@ -15,8 +15,8 @@ def clear(region: str, rule: str, by: str | None, why: str, as_json: bool, folde
     \b
     Example: zencho clear hakone tilt_coincidence --why "Lightning took the logger"
     """
+    from zencho.core.wording import Clock
     from zencho.engine.live import decisions
-    from zencho.reports.wording import Clock
 
     with opened(folder) as (project, store):
         made = decisions.clear(project, store, region, rule, signed(by, why))

@@ -5,7 +5,7 @@ import click
 from zencho.commands.deciding import decision_options, opened, report, signed
 from zencho.commands.options import now_us
 from zencho.commands.terminal import warn
-from zencho.observations.errors import Problem
+from zencho.core.errors import Problem
 
 
 @click.command()
@@ -21,7 +21,7 @@ def confirm(
     Example: zencho confirm noto --why "Two networks agree"
     """
     from zencho.engine.live import decisions
-    from zencho.reports.notifications.delivery import deliver
+    from zencho.notifications.delivery import deliver
 
     answer, done = (decisions.reject, "rejected") if reject else (decisions.confirm, "confirmed")
     with opened(folder) as (project, store):

@@ -42,7 +42,7 @@ def convert(file: Path, **options: object) -> None:
     \b
     Example: zencho convert events.csv.gz --timezone Asia/Tokyo > plain.csv
     """
-    from zencho.converting import convert_file
+    from zencho.workflows.converting import convert_file
 
     zone_of(str(options["timezone"] or "UTC"))
     convert_file(file, {key: value for key, value in options.items() if value}, sys.stdout)

@@ -32,10 +32,10 @@ def corrections(
     """
     from dataclasses import asdict
 
+    from zencho.core.errors import ZenchoError, suggest
+    from zencho.core.hours import Hours
+    from zencho.engine.assessing.observing import read_inputs
     from zencho.engine.definition.project import load_project
-    from zencho.engine.observing import read_inputs
-    from zencho.observations.errors import ZenchoError, suggest
-    from zencho.observations.hours import Hours
     from zencho.reports.workbench.corrections import corrected_channels, corrections_page, summarize
     from zencho.reports.workbench.corrections_text import summary_text
 

@@ -10,12 +10,12 @@ import click
 
 from zencho.commands.options import json_option, now_us, project_option
 from zencho.commands.terminal import print_json, warn
-from zencho.observations.errors import Problem
+from zencho.core.errors import Problem
 
 if TYPE_CHECKING:
     from zencho.engine.definition.project import Project
     from zencho.engine.live.decisions import Decision, Signature
-    from zencho.engine.live.store import Store
+    from zencho.engine.store.store import Store
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -38,7 +38,7 @@ def signed(by: str | None, why: str) -> "Signature":
 @contextmanager
 def opened(folder: Path, *, create: bool = False) -> Iterator[tuple["Project", "Store"]]:
     from zencho.engine.live.last_good import running_project
-    from zencho.engine.live.store import open_store
+    from zencho.engine.store.store import open_store
 
     project, refused = running_project(folder)
     if refused:
@@ -50,7 +50,7 @@ def opened(folder: Path, *, create: bool = False) -> Iterator[tuple["Project", "
 
 
 def report(decision: "Decision", sentence: str, as_json: bool) -> None:
-    from zencho.reports.notifications.decision_data import decision_data
+    from zencho.reports.messages.decision_data import decision_data
 
     if as_json:
         print_json(decision_data(decision))

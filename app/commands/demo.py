@@ -13,13 +13,13 @@ def demo(folder: Path) -> None:
     \b
     Example: zencho demo
     """
+    from zencho.core.hours import Hours
+    from zencho.core.wording import Clock
+    from zencho.engine.assessing.observing import read_inputs
     from zencho.engine.definition.project import load_project
-    from zencho.engine.observing import read_inputs
-    from zencho.observations.hours import Hours
-    from zencho.replaying import replayed, write_replay
-    from zencho.reports.wording import Clock
     from zencho.simulation.scenario import ASSESSED_DAYS, scenario
     from zencho.simulation.writing import write_project
+    from zencho.workflows.replaying import replayed, write_replay
 
     click.echo("Simulating a year on the Tokai coast, and assessing its last five months...")
     made = scenario(seed=1, days=365, stations=True)

@@ -21,11 +21,11 @@ def diff(old: Path, new: Path | None, first: str, last: str, as_json: bool, fold
     \b
     Example: zencho diff before.yaml --from 2024-01-01 --to 2024-06-30
     """
-    from zencho.engine.comparison import compare, read_both
+    from zencho.core.wording import Clock
+    from zencho.engine.authoring.comparison import compare, read_both
     from zencho.engine.definition.project import load_project
-    from zencho.replaying import replayed
-    from zencho.reports.wording import Clock
     from zencho.reports.workbench.comparison import comparison_data, comparison_text
+    from zencho.workflows.replaying import replayed
 
     before, after = load_project(old), load_project(new or folder)
     hours = span(first, last, after.settings.timezone)

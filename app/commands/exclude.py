@@ -27,9 +27,9 @@ def exclude(
     \b
     Example: zencho exclude KOM.n --from 2024-03-01 --to 2024-03-04 --why "Sensor replaced"
     """
+    from zencho.core.hours import SECOND_US
+    from zencho.core.wording import Clock
     from zencho.engine.live import decisions
-    from zencho.observations.hours import SECOND_US
-    from zencho.reports.wording import Clock
 
     with opened(folder, create=True) as (project, store):
         zone = project.settings.timezone

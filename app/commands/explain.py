@@ -26,12 +26,12 @@ def explain(
     \b
     Example: zencho explain noto --at 2024-01-01T17:00
     """
+    from zencho.core.errors import ZenchoError, suggest
+    from zencho.core.wording import Clock
     from zencho.engine.definition.project import load_project
     from zencho.engine.explanation import verdict as verdicts
-    from zencho.observations.errors import ZenchoError, suggest
-    from zencho.replaying import findings_at
     from zencho.reports.explanation import explanation_data, explanation_text
-    from zencho.reports.wording import Clock
+    from zencho.workflows.replaying import findings_at
 
     project = load_project(folder)
     region, zone = project.region_id(region), project.settings.timezone

@@ -20,7 +20,7 @@ def export() -> None:
 def levels(folder: Path) -> None:
     """Every change of level, as CSV: time,region,from,to,proposed."""
     from zencho.engine.definition.project import project_file
-    from zencho.engine.live.store import open_store
+    from zencho.engine.store.store import open_store
     from zencho.reports.exports import write_levels
 
     with open_store(project_file(folder).parent) as store:
@@ -34,7 +34,7 @@ def geojson(folder: Path) -> None:
     import json
 
     from zencho.engine.definition.project import load_project
-    from zencho.engine.live.store import open_store
+    from zencho.engine.store.store import open_store
     from zencho.reports.drawing.footprints import regions_geojson
 
     project = load_project(folder)
@@ -48,9 +48,9 @@ def geojson(folder: Path) -> None:
 def cap(out: Path | None, folder: Path) -> None:
     """A CAP 1.2 message for each public raise, update and cancellation, in an Atom feed."""
     from zencho.engine.definition.project import load_project
-    from zencho.engine.live.store import open_store
+    from zencho.engine.store.store import open_store
     from zencho.reports.cap import alerts, feed_text, write_alerts
-    from zencho.reports.notifications.bulletins import read_bulletins
+    from zencho.reports.messages.bulletins import read_bulletins
 
     project = load_project(folder)
     with open_store(project.folder) as store:

@@ -34,10 +34,10 @@ def init(
     \b
     Example: zencho init my-area events.csv --timezone Asia/Tokyo
     """
-    from zencho import starting
+    from zencho.core.errors import ZenchoError
     from zencho.engine.definition.project import PROJECT_FILE
-    from zencho.observations.errors import ZenchoError
     from zencho.reports.exports import write_channels
+    from zencho.workflows import starting
 
     if fdsn and not box:
         raise click.UsageError("--fdsn needs the area to watch, as in --box 138,141,34,37.")

@@ -22,10 +22,10 @@ def limits(at: str | None, name: str | None, out: Path | None, as_json: bool, fo
     \b
     Example: zencho limits --at 2024-03-01T09:00
     """
+    from zencho.core.errors import ZenchoError
+    from zencho.engine.assessing.observing import read_inputs
     from zencho.engine.definition.project import load_project
-    from zencho.engine.observing import read_inputs
-    from zencho.observations.errors import ZenchoError
-    from zencho.processors.sources.limits import detection_limits
+    from zencho.processors.slow_slip.limits import detection_limits
     from zencho.reports.sources.limits import limit_sentences, limits_geojson, write_limits
 
     project = load_project(folder)

@@ -4,7 +4,7 @@ import click
 
 from zencho.commands.options import json_option, now_us, project_option
 from zencho.commands.terminal import print_json, warn
-from zencho.observations.errors import Problem, ZenchoError, suggest
+from zencho.core.errors import Problem, ZenchoError, suggest
 
 
 @click.command()
@@ -27,8 +27,8 @@ def notify(test: bool, name: str | None, as_json: bool, folder: Path) -> None:
 def _test(folder: Path, name: str | None, as_json: bool) -> bool:
     from zencho.engine.definition.notify_checks import notify_errors, notify_warnings
     from zencho.engine.definition.project import load_project
-    from zencho.reports.notifications.delivery import send_tests
-    from zencho.reports.notifications.standby import fetch_heartbeat
+    from zencho.notifications.delivery import send_tests
+    from zencho.notifications.standby import fetch_heartbeat
 
     project = load_project(folder)
     options = project.settings.notify
@@ -61,8 +61,8 @@ def _flush(folder: Path, as_json: bool) -> bool:
     from dataclasses import asdict
 
     from zencho.engine.live.last_good import running_project
-    from zencho.engine.live.store import open_store
-    from zencho.reports.notifications.delivery import deliver
+    from zencho.engine.store.store import open_store
+    from zencho.notifications.delivery import deliver
 
     project, refused = running_project(folder)
     if refused:

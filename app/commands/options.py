@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from zencho.observations.hours import Hours
+    from zencho.core.hours import Hours
 
 PATH = click.Path(path_type=Path, readable=False)
 """A shell completes it. What is wrong with the file is left to its reader to say."""
@@ -47,7 +47,7 @@ def now_us() -> int:
 
 
 def instant(text: str, zone: tzinfo, option: str, *, end: bool = False) -> int:
-    from zencho.observations.options import parse_instant
+    from zencho.core.options import parse_instant
 
     try:
         return now_us() if text == "now" else parse_instant(text, zone, end=end)
@@ -56,19 +56,19 @@ def instant(text: str, zone: tzinfo, option: str, *, end: bool = False) -> int:
 
 
 def first_hour(text: str, zone: tzinfo, option: str = "--from") -> int:
-    from zencho.observations.hours import hour_at_or_after
+    from zencho.core.hours import hour_at_or_after
 
     return hour_at_or_after(instant(text, zone, option))
 
 
 def last_hour(text: str, zone: tzinfo, option: str = "--to", *, whole_day: bool = True) -> int:
-    from zencho.observations.hours import HOUR_US
+    from zencho.core.hours import HOUR_US
 
     return instant(text, zone, option, end=whole_day) // HOUR_US
 
 
 def span(first: str, last: str, zone: tzinfo) -> "Hours":
-    from zencho.observations.hours import Hours
+    from zencho.core.hours import Hours
 
     hours = Hours(first_hour(first, zone), last_hour(last, zone))
     if not hours:
@@ -79,7 +79,7 @@ def span(first: str, last: str, zone: tzinfo) -> "Hours":
 
 
 def zone_of(name: str | None) -> tzinfo:
-    from zencho.observations.options import parse_zone
+    from zencho.core.options import parse_zone
 
     try:
         return parse_zone(name or "UTC")

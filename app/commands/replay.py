@@ -40,10 +40,10 @@ def replay(
     \b
     Example: zencho replay --from 2024-01-01 --to 2024-06-30 --out out
     """
+    from zencho.core.hours import format_hour
+    from zencho.core.wording import counted
     from zencho.engine.definition.project import load_project
-    from zencho.observations.hours import format_hour
-    from zencho.replaying import replayed, replayed_as_known, replayed_on, write_replay
-    from zencho.reports.wording import counted
+    from zencho.workflows.replaying import replayed, replayed_as_known, replayed_on, write_replay
 
     project = load_project(folder)
     hours = span(first, last, project.settings.timezone)

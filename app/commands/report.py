@@ -32,11 +32,11 @@ def report(
     Example: zencho report noto-20240101T08Z --out noto.html --language ja
     """
     from zencho.engine.definition.project import load_project
-    from zencho.reporting import chosen_incident, findings_of_incident
     from zencho.reports.i18n.language import Language
     from zencho.reports.incident.facts import Facts
     from zencho.reports.incident.page import incident_page
     from zencho.reports.incident.report import incident_report
+    from zencho.workflows.reporting import chosen_incident, findings_of_incident
 
     output, project = Output(form, out, template, as_json), load_project(folder)
     zone, language = project.settings.timezone, language or project.settings.language

@@ -25,9 +25,9 @@ def run(first: str | None, last: str | None, watch: bool, as_json: bool, folder:
     \b
     Example: zencho run --from 2024-01-01 --watch
     """
+    from zencho.core.errors import ZenchoError
     from zencho.engine.live.hourly import sole_writer
     from zencho.engine.live.last_good import running_project
-    from zencho.observations.errors import ZenchoError
 
     if watch and last not in (None, "now"):
         raise click.UsageError("--watch follows the clock, so it takes no --until.")
@@ -47,17 +47,17 @@ def run(first: str | None, last: str | None, watch: bool, as_json: bool, folder:
 def _run_once(
     project: "Project", refused: str, first: int | None, last: int | None, as_json: bool
 ) -> None:
+    from zencho.core.errors import ZenchoError
+    from zencho.core.hours import HOUR_US, format_hour
     from zencho.engine.definition.project import PROJECT_FILE
-    from zencho.engine.history import History
     from zencho.engine.live.decisions import overlay
-    from zencho.engine.live.health_alarms import standing_alarms
     from zencho.engine.live.heartbeat import read_heartbeat
     from zencho.engine.live.hourly import hours_due
     from zencho.engine.live.last_good import keep_project
-    from zencho.engine.live.store import STATE_FOLDER
-    from zencho.engine.standings import standings
-    from zencho.observations.errors import ZenchoError
-    from zencho.observations.hours import HOUR_US, format_hour
+    from zencho.engine.results.history import History
+    from zencho.engine.results.standings import standings
+    from zencho.engine.store.health_alarms import standing_alarms
+    from zencho.engine.store.store import STATE_FOLDER
     from zencho.reports.operator_table import health_table, operator_table, standing_data
     from zencho.watch.cycle import open_cycle
     from zencho.watch.failures import Failures

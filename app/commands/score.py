@@ -32,12 +32,12 @@ def score(
     \b
     Example: zencho score --from 2023-07-01 --to 2024-06-30 --magnitude 5 --out out
     """
+    from zencho.engine.assessing.observing import read_inputs
+    from zencho.engine.authoring.scoring.scorecard import score_findings
     from zencho.engine.definition.project import load_project
-    from zencho.engine.observing import read_inputs
-    from zencho.engine.scoring.scorecard import score_findings
-    from zencho.replaying import replayed
     from zencho.reports.workbench.score import score_data, score_table
-    from zencho.scoring import cautions
+    from zencho.workflows.replaying import replayed
+    from zencho.workflows.scoring import cautions
 
     goal, project = goal_of(magnitude, table), load_project(folder)
     hours, inputs = span(first, last, project.settings.timezone), read_inputs(project, warn)

@@ -8,7 +8,7 @@ import click
 from zencho.commands.options import PATH
 
 if TYPE_CHECKING:
-    from zencho.scoring import Goal
+    from zencho.workflows.scoring import Goal
 
 magnitude_option = click.option(
     "--magnitude", type=float, metavar="M", help="Targets are the main shocks of this size or more."
@@ -23,7 +23,7 @@ targets_option = click.option(
 
 
 def goal_of(magnitude: float | None, table: Path | None) -> "Goal":
-    from zencho.scoring import Goal
+    from zencho.workflows.scoring import Goal
 
     if magnitude is None and table is None:
         raise click.UsageError("say what to score against: --magnitude 5, or --targets CSV.")

@@ -4,7 +4,7 @@ from pathlib import Path
 import click
 
 from zencho.commands.options import now_us, project_option
-from zencho.observations.errors import ZenchoError
+from zencho.core.errors import ZenchoError
 
 _SHORTEST_TOKEN = 16
 _MAKE_TOKEN = "python -c 'import secrets; print(secrets.token_urlsafe())'"

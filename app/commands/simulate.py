@@ -23,7 +23,7 @@ def simulate(folder: Path, seed: int, days: int, no_stations: bool) -> None:
     \b
     Example: zencho simulate practice --seed 7
     """
-    from zencho.observations.hours import format_hour
+    from zencho.core.hours import format_hour
     from zencho.simulation.scenario import scenario
     from zencho.simulation.writing import write_project
 

@@ -8,7 +8,7 @@ from zencho.commands.terminal import print_json, warn
 
 if TYPE_CHECKING:
     from zencho.engine.definition.project import Project
-    from zencho.processors.sources.stack import Stack
+    from zencho.processors.slow_slip.stack import Stack
 
 _FORMATS = (".html", ".png", ".svg", ".pdf")
 
@@ -33,8 +33,8 @@ out_option = click.option(
 
 
 def chosen_stack(project: "Project", name: str | None) -> "Stack":
-    from zencho.observations.errors import ZenchoError, suggest
-    from zencho.processors.sources.stack import Stack
+    from zencho.core.errors import ZenchoError, suggest
+    from zencho.processors.slow_slip.stack import Stack
 
     processors = {key: parameter.processor for key, parameter in project.parameters.items()}
     stacks = {key: one for key, one in processors.items() if isinstance(one, Stack)}
@@ -72,10 +72,10 @@ def slip(
     \b
     Example: zencho slip --from 2024-03-02 --to 2024-03-06
     """
+    from zencho.core.errors import ZenchoError
+    from zencho.engine.assessing.observing import read_inputs
     from zencho.engine.definition.project import load_project
-    from zencho.engine.observing import read_inputs
-    from zencho.observations.errors import ZenchoError
-    from zencho.processors.sources.slip import find_source
+    from zencho.processors.slow_slip.slip import find_source
     from zencho.reports.i18n.language import Language
     from zencho.reports.sources.slip import source_data, source_sentences, write_source
 

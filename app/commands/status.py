@@ -19,7 +19,7 @@ def status(as_json: bool, folder: Path) -> None:
     Example: zencho status --json
     """
     from zencho.engine.live.last_good import running_project
-    from zencho.engine.live.store import open_store
+    from zencho.engine.store.store import open_store
     from zencho.reports.status import read_status, status_data, status_page
 
     project, refused = running_project(folder)

@@ -53,11 +53,11 @@ def sweep(
     \b
     Example: zencho sweep swarm.quakes.z=3,4,5 --from 2023-07-01 --to 2024-06-30 --magnitude 5
     """
+    from zencho.core.documents import read_document
+    from zencho.engine.authoring.sweeping.grid import parse_argument
     from zencho.engine.definition.project import load_project
-    from zencho.engine.sweeping.grid import parse_argument
-    from zencho.observations.documents import read_document
     from zencho.reports.workbench.sweep import sweep_data, sweep_text
-    from zencho.sweeping import swept
+    from zencho.workflows.sweeping import swept
 
     goal, project = goal_of(magnitude, table), load_project(folder)
     hours = span(first, last, project.settings.timezone)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from zencho.observations.errors import Place, Problem
+from zencho.core.errors import Place, Problem
 
 
 def warn(problem: Problem) -> None:

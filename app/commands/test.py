@@ -19,9 +19,9 @@ def test(targets: tuple[str, ...], as_json: bool, folder: Path) -> None:
     Example: zencho test
     A pack:  zencho test builtin:seismicity
     """
+    from zencho.engine.authoring.rule_suites import run_pack_tests, run_project_tests
     from zencho.engine.definition.packs import PREFIX
     from zencho.engine.definition.project import load_project
-    from zencho.engine.rule_suites import run_pack_tests, run_project_tests
 
     if len(targets) == 1 and targets[0].startswith(PREFIX):
         suite = run_pack_tests(targets[0])

@@ -19,9 +19,9 @@ def values(name: str, first: str, last: str, chosen: tuple[str, ...], folder: Pa
     \b
     Example: zencho values quakes --from 2024-01-01 --to 2024-01-07
     """
-    from zencho.engine.assessor import parameter_pieces
+    from zencho.engine.assessing.assessor import parameter_pieces
+    from zencho.engine.assessing.observing import read_inputs
     from zencho.engine.definition.project import load_project
-    from zencho.engine.observing import read_inputs
     from zencho.reports.csv_text import write_rows
     from zencho.reports.exports import write_values
 

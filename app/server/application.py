@@ -19,16 +19,16 @@ from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Respon
 from starlette.routing import Route
 from starlette.types import ASGIApp
 
+from zencho.core.errors import ZenchoError
 from zencho.engine.definition.project import Project
 from zencho.engine.live.decisions import Decisions
 from zencho.engine.live.heartbeat import read_heartbeat
-from zencho.engine.live.store import open_store
-from zencho.observations.errors import ZenchoError
+from zencho.engine.store.store import open_store
 from zencho.reports.map.layers import page_path
 from zencho.reports.map.outline import shown_incidents
 from zencho.reports.map.page import assets, content_policy, map_page
 from zencho.reports.map.pieces import UNOBSERVED, NoSuchPieceError, make_piece
-from zencho.reports.notifications.decision_data import decision_data
+from zencho.reports.messages.decision_data import decision_data
 from zencho.server.deciding import decide, parse_request
 from zencho.server.guard import Access, Guard, has_token, refusal
 from zencho.server.queries import QUERIES, Answer, Asked, BadQueryError
@@ -179,7 +179,7 @@ class _Site:
 
     def _deliver(self, project: Project) -> None:
         """A confirmed level's messages go at once. Those that fail, the next cycle tries again."""
-        from zencho.reports.notifications.delivery import deliver
+        from zencho.notifications.delivery import deliver
 
         try:
             with open_store(project.folder) as store:

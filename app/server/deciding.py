@@ -4,13 +4,13 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
+from zencho.core.errors import ZenchoError
+from zencho.core.options import parse_instant
+from zencho.engine.assessing.statechart import Latch
 from zencho.engine.definition.project import Project
 from zencho.engine.live import decisions
 from zencho.engine.live.decisions import Decision, Decisions, Signature
-from zencho.engine.live.store import Store
-from zencho.engine.statechart import Latch
-from zencho.observations.errors import ZenchoError
-from zencho.observations.options import parse_instant
+from zencho.engine.store.store import Store
 from zencho.server.queries import BadQueryError
 
 

@@ -9,17 +9,18 @@ from urllib.parse import quote
 
 import numpy as np
 
+from zencho.core.errors import ZenchoError, suggest
+from zencho.core.hours import HOUR_US, Hours, format_hour, hour_at_or_after
+from zencho.core.options import parse_instant
 from zencho.engine.explanation.verdict import explain
 from zencho.engine.live.decisions import Decisions
+from zencho.engine.results.tracks import Track
 from zencho.observations.catalog import NOT_EXISTING, Catalog
-from zencho.observations.errors import ZenchoError, suggest
-from zencho.observations.hours import HOUR_US, Hours, format_hour, hour_at_or_after
-from zencho.observations.options import parse_instant
 from zencho.reports import exports
 from zencho.reports.drawing.footprints import regions_geojson
 from zencho.reports.explanation import events_data, explanation_data
 from zencho.reports.map.layers import page_path
-from zencho.reports.notifications.decision_data import decision_data
+from zencho.reports.messages.decision_data import decision_data
 from zencho.server.source import Reading, Source
 
 MOST_HOURS = 366 * 24
@@ -133,14 +134,14 @@ def _indices(asked: Asked) -> Answer:
     if not (hours := Hours(hour_at_or_after(start), end // HOUR_US)):
         raise BadQueryError("there is no whole hour between from and to.")
 
-    def series(kind: str) -> dict[str, list[float | None]]:
+    def series(kind: Track) -> dict[str, list[float | None]]:
         names = reading.project.rulebase.indices
-        dense = (reading.store.read(f"{kind}:{one}", (region,), hours).dense for one in names)
+        dense = (reading.store.read(kind.of(one), (region,), hours).dense for one in names)
         columns = ([None if math.isnan(x) else x for x in one[:, 0].tolist()] for one in dense)
         return dict(zip(names, columns, strict=True))
 
     times = [format_hour(hour) for hour in range(hours.first, hours.last + 1)]
-    found = {"time": times, "indices": series("index"), "coverage": series("coverage")}
+    found = {"time": times, "indices": series(Track.INDEX), "coverage": series(Track.COVERAGE)}
     return Answer.of({"region": region} | found)
 
 

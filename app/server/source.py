@@ -9,15 +9,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
+from zencho.core.errors import ZenchoError
+from zencho.core.hours import Hours
 from zencho.engine.definition.project import Project, project_file
-from zencho.engine.findings import Findings
-from zencho.engine.history import History
 from zencho.engine.live.as_known import inputs_known_at
 from zencho.engine.live.decisions import Decisions
 from zencho.engine.live.last_good import running_project
-from zencho.engine.live.store import STATE_FOLDER, Store, open_store
-from zencho.observations.errors import ZenchoError
-from zencho.observations.hours import Hours
+from zencho.engine.results.findings import Findings
+from zencho.engine.results.history import History
+from zencho.engine.store.store import STATE_FOLDER, Store, open_store
 from zencho.processors.inputs import Inputs
 from zencho.reports.map.layers import layer_files
 from zencho.reports.map.outline import project_outline

@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from zencho.engine.history import NORMAL, History
-from zencho.engine.incidents import find_incidents
+from zencho.core.hours import HOUR_US, SECOND_US, format_hour, format_instant, hour_count
 from zencho.engine.live.decisions import Decision, Decisions, overlay
-from zencho.engine.live.health_alarms import standing_alarms
-from zencho.engine.live.heartbeat import Heartbeat, format_second, read_heartbeat
-from zencho.engine.standings import Standing, standings
-from zencho.observations.hours import HOUR_US, SECOND_US, format_hour, hour_count
-from zencho.reports.notifications.decision_data import decision_data
+from zencho.engine.live.heartbeat import Heartbeat, read_heartbeat
+from zencho.engine.results.history import NORMAL, History
+from zencho.engine.results.incidents import find_incidents
+from zencho.engine.results.standings import Standing, standings
+from zencho.engine.store.health_alarms import standing_alarms
+from zencho.reports.messages.decision_data import decision_data
 from zencho.reports.operator_table import standing_data
 from zencho.server.source import Reading
 
@@ -61,7 +61,7 @@ def status_data(reading: Reading, regions: list[Present], now_us: int) -> dict[s
             "kind": one.kind,
             "subject": one.subject,
             "message": one.message,
-            "since": format_second(one.since_us),
+            "since": format_instant(one.since_us),
         }
         for one in standing_alarms(reading.store)
     ]
@@ -76,7 +76,7 @@ def status_data(reading: Reading, regions: list[Present], now_us: int) -> dict[s
     return {
         "project": reading.project.name,
         "time": format_hour(reading.hours.last),
-        "now": format_second(now_us),
+        "now": format_instant(now_us),
         "engine": {
             "state": engine_state(reading, heartbeat, now_us),
             "heartbeat": heartbeat and heartbeat.data,
@@ -99,7 +99,7 @@ def _large_earthquakes(reading: Reading) -> list[dict[str, object]]:
         (reading.hours.last * HOUR_US,),
     )
     return [
-        {"time": format_second(origin_us), "region": region, "magnitude": magnitude}
+        {"time": format_instant(origin_us), "region": region, "magnitude": magnitude}
         for origin_us, region, magnitude in rows
     ]
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray
+from zencho.core.arrays import BoolArray, FloatArray
+from zencho.core.hours import DAY_US
 from zencho.observations.catalog import Catalog
-from zencho.observations.hours import DAY_US
 
 Span = tuple[int, int]
 """From and until, in microseconds since 1970."""

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import HOUR_US, Hours
 from zencho.observations.catalog import Catalog
 from zencho.observations.channels import Channel
-from zencho.observations.hours import HOUR_US, Hours
 from zencho.regions.cells import read_cells
 from zencho.simulation import etas
 from zencho.simulation.etas import Box

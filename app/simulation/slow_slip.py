@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import Hours
 from zencho.observations.channels import Channel
-from zencho.observations.hours import Hours
-from zencho.processors.sources.faults import Faults, moment_of
-from zencho.processors.sources.stack_options import GROUND_KINDS
+from zencho.processors.slow_slip.faults import Faults, moment_of
+from zencho.processors.slow_slip.stack_options import GROUND_KINDS
 from zencho.regions.cells import Cells
 from zencho.regions.coordinates import distance_km
 
@@ -37,7 +37,7 @@ def with_slow_slip(
 
     A square moves along the path, at the depth and with the angles of the cells around it.
     """
-    from zencho.processors.sources.response import Response
+    from zencho.processors.slow_slip.response import Response
 
     felt = [column for column, channel in enumerate(channels) if channel.kind in GROUND_KINDS]
     if not felt:

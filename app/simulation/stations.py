@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import lfilter
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import Hours
 from zencho.observations.channels import Channel
-from zencho.observations.hours import Hours
 
 # The period in hours, and the size relative to M2, of M2, S2, N2, K1 and O1.
 _TIDES = (

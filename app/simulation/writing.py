@@ -6,9 +6,9 @@ from typing import TextIO
 
 import numpy as np
 
+from zencho.core.errors import ZenchoError
+from zencho.core.hours import format_hour
 from zencho.engine.definition.project import PROJECT_FILE
-from zencho.observations.errors import ZenchoError
-from zencho.observations.hours import format_hour
 from zencho.reports.csv_text import numbers, times, write_columns, write_rows
 from zencho.reports.exports import write_catalog, write_channels
 from zencho.simulation.scenario import REGIONS, Scenario

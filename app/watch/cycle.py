@@ -8,29 +8,29 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from zencho.engine.assessor import Progress
-from zencho.engine.data_doubts import uncounted
+from zencho.core.errors import Problem, ZenchoError
+from zencho.core.hours import HOUR_US, Hours
+from zencho.engine.assessing.assessor import Progress
+from zencho.engine.assessing.data_doubts import uncounted
+from zencho.engine.assessing.observing import Warn, observed_hours
 from zencho.engine.definition.project import Project
-from zencho.engine.findings import Findings
-from zencho.engine.history import History, LevelChange
 from zencho.engine.live import hourly
 from zencho.engine.live.archived import archived_inputs
 from zencho.engine.live.data_health import Found, data_faults, lost_coverage
 from zencho.engine.live.decisions import Decisions
 from zencho.engine.live.extra import large_earthquakes, provisional_standings, record_extra
-from zencho.engine.live.health_alarms import HealthAlarm, update_alarms
 from zencho.engine.live.intake import take_in
-from zencho.engine.live.store import Store, archive_path, cache_path, open_store
-from zencho.engine.observing import Warn, observed_hours
-from zencho.engine.standings import standings
+from zencho.engine.results.findings import Findings
+from zencho.engine.results.history import History, LevelChange
+from zencho.engine.results.standings import standings
+from zencho.engine.store.health_alarms import HealthAlarm, update_alarms
+from zencho.engine.store.outbox import backlogs
+from zencho.engine.store.store import Store, archive_path, cache_path, open_store
+from zencho.notifications.announcing import announce, announce_notice
+from zencho.notifications.delivery import Delivery, deliver
 from zencho.observations.archive.archive import Archive, open_archive
 from zencho.observations.archive.cache import Cache, open_cache
-from zencho.observations.errors import Problem, ZenchoError
-from zencho.observations.hours import HOUR_US, Hours
 from zencho.processors.inputs import Inputs
-from zencho.reports.notifications.announcing import announce, announce_notice
-from zencho.reports.notifications.delivery import Delivery, deliver
-from zencho.reports.notifications.outbox import backlogs
 from zencho.watch import notices
 
 _RECENT_HOURS = 2

@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 
+from zencho.core.errors import ZenchoError
 from zencho.engine.definition.project import Project
-from zencho.engine.live.health_alarms import HealthAlarm
-from zencho.engine.live.store import open_store
-from zencho.observations.errors import ZenchoError
-from zencho.reports.notifications.announcing import announce_notice
-from zencho.reports.notifications.delivery import deliver, send_unstored
+from zencho.engine.store.health_alarms import HealthAlarm
+from zencho.engine.store.store import open_store
+from zencho.notifications.announcing import announce_notice
+from zencho.notifications.delivery import deliver, send_unstored
 from zencho.watch import notices
 from zencho.watch.cycle import Cycle, check_health
 

@@ -5,13 +5,13 @@ A job is a function of the Cycle. If it raises, that is a health alarm until it 
 
 from collections.abc import Callable, Mapping
 
-from zencho.engine.assessor import Progress
+from zencho.core.errors import Problem, ZenchoError
+from zencho.core.hours import Hours
+from zencho.engine.assessing.assessor import Progress
 from zencho.engine.live.intake import apply_retention
-from zencho.engine.live.store import STATE_FOLDER
-from zencho.observations.errors import Problem, ZenchoError
-from zencho.observations.hours import Hours
+from zencho.engine.store.store import STATE_FOLDER
 from zencho.watch.cycle import Cycle, Job
-from zencho.watch.faults import model_faults
+from zencho.watch.processor_jobs import processor_jobs
 
 
 def once_stored(name: str, work: Callable[[Cycle, Hours], None], every_hours: int = 1) -> Job:
@@ -56,7 +56,6 @@ def _locate(cycle: Cycle) -> None:
 BEFORE: dict[str, Job] = {"locating": _locate}
 """Those that make observations: what they write into a source's folder is taken in at once."""
 AFTER: dict[str, Job] = {
-    "fault models": model_faults,
     "reports": once_stored("reports", _write_reports),
     "compaction": lambda cycle: cycle.archive.compact(),
     "retention": once_stored("retention", _thin, every_hours=24),
@@ -77,7 +76,12 @@ def turn(
     faults |= _attempt({"extra assessment": Cycle.assess_large_earthquakes}, cycle)
     cycle.deliver()
     waiting = _letters(cycle)
-    cycle.check({"job": faults | _attempt(AFTER, cycle), "route": cycle.failing_routes()})
+    cycle.check(
+        {
+            "job": faults | _attempt(processor_jobs(cycle.project) | AFTER, cycle),
+            "route": cycle.failing_routes(),
+        }
+    )
     if _letters(cycle) != waiting:
         cycle.deliver()
 

@@ -14,13 +14,13 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, timedelta, tzinfo
 from pathlib import Path
 
+from zencho.core.durable import write_durably
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.hours import SECOND_US, to_datetime, to_us
+from zencho.core.options import parse_instant
 from zencho.engine.definition.watch_options import LOCATED, Waveforms
-from zencho.engine.live.store import STATE_FOLDER
+from zencho.engine.store.store import STATE_FOLDER
 from zencho.observations.catalog import NOT_EXISTING
-from zencho.observations.durable import write_durably
-from zencho.observations.errors import Place, Problem, ZenchoError
-from zencho.observations.hours import SECOND_US, to_datetime, to_us
-from zencho.observations.options import parse_instant
 from zencho.observations.sources import find_files
 from zencho.observations.waveforms.files import Part, WaveformFile, index_file, waveform_files
 from zencho.observations.waveforms.station_files import read_stations

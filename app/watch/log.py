@@ -4,10 +4,9 @@ import json
 from collections.abc import Callable
 from contextlib import suppress
 
-from zencho.engine.live.heartbeat import format_second
-from zencho.observations.errors import Problem
-from zencho.observations.hours import DAY_US, format_hour
-from zencho.reports.wording import counted
+from zencho.core.errors import Problem
+from zencho.core.hours import DAY_US, format_hour, format_instant
+from zencho.core.wording import counted
 from zencho.watch.cycle import Outcome
 from zencho.watch.notices import no_longer
 
@@ -20,7 +19,7 @@ class Log:
         self._heard: dict[str, int] = {}
 
     def event(self, event: str, message: str, level: str = "info", **more: object) -> None:
-        time = format_second(self._now_us())
+        time = format_instant(self._now_us())
         fields = {"time": time, "level": level, "event": event, "message": message, **more}
         with suppress(OSError):  # A log that cannot be written is no cause to stop watching.
             self._write(

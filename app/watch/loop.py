@@ -5,13 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from zencho.core.errors import Problem, ZenchoError
+from zencho.core.hours import HOUR_US, Hours, format_hour, format_instant, to_us
 from zencho.engine.definition.project import PROJECT_FILE, Project, load_project
-from zencho.engine.live.heartbeat import Heartbeat, format_second, read_heartbeat, write_heartbeat
+from zencho.engine.live.heartbeat import Heartbeat, read_heartbeat, write_heartbeat
 from zencho.engine.live.hourly import hours_due
 from zencho.engine.live.last_good import keep_project, refusal
-from zencho.engine.live.store import open_store
-from zencho.observations.errors import Problem, ZenchoError
-from zencho.observations.hours import HOUR_US, Hours, format_hour, to_us
+from zencho.engine.store.store import open_store
 from zencho.observations.sources import find_files
 from zencho.watch.cycle import Cycle, Outcome, open_cycle
 from zencho.watch.failures import Failures
@@ -120,9 +120,9 @@ class Watch:
             borne_out_us = max(expected_us, observed.last * HOUR_US if observed else expected_us)
             if now_us - borne_out_us > _JUMP_US:
                 doubt = (
-                    f"The clock has leapt from {format_second(expected_us)[:13]}h UTC to "
-                    f"{format_second(now_us)[:13]}h, and no observation is as new. The watch keeps "
-                    "its own time. If the clock is right, restart it."
+                    f"The clock has leapt from {format_instant(expected_us)[:13]}h UTC to "
+                    f"{format_instant(now_us)[:13]}h, and no observation is as new. The watch "
+                    "keeps its own time. If the clock is right, restart it."
                 )
                 now_us = borne_out_us
         elif stored and now_us // HOUR_US < stored.last:

@@ -4,16 +4,16 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from zencho.core.hours import Hours, format_hour, format_instant
+from zencho.core.wording import Clock, listed, number
+from zencho.engine.assessing.rule_state import State, has
 from zencho.engine.definition.project import Project
 from zencho.engine.live.extra import LargeEarthquake
-from zencho.engine.live.health_alarms import HealthAlarm
-from zencho.engine.live.heartbeat import format_second
-from zencho.engine.live.store import Store
-from zencho.engine.rule_state import State, has
-from zencho.engine.standings import Standing
-from zencho.observations.hours import Hours, format_hour
-from zencho.reports.notifications.announcing import Notice
-from zencho.reports.wording import Clock, listed, number
+from zencho.engine.results.standings import Standing
+from zencho.engine.results.tracks import Track
+from zencho.engine.store.health_alarms import HealthAlarm
+from zencho.engine.store.store import Store
+from zencho.notifications.announcing import Notice
 
 _TITLES = {
     "late": "Late",
@@ -55,7 +55,7 @@ def of_alarms(
             rest = ['"zencho status" lists all that stand.'] * (len(own) > _MOST_DESCRIBED)
             digest = hashlib.sha256("\n".join(names).encode()).hexdigest()[:8]
             yield Notice(
-                f"health.{kind}{'.over' * over}.{format_second(now_us)}.{digest}",
+                f"health.{kind}{'.over' * over}.{format_instant(now_us)}.{digest}",
                 "health",
                 f"Over. {title}" if over else title,
                 "\n".join(lines[:_MOST_DESCRIBED] + rest),
@@ -70,7 +70,7 @@ def of_stale_rules(
     for standing in standings:
         for rule in standing.overdue:
             region, past = standing.region, Hours(store.hours.first, hour)
-            states = store.read(f"rule:{rule}", (region,), past)
+            states = store.read(Track.RULE.of(rule), (region,), past)
             since = int(states.having(has(states.value, State.UNKNOWN)).hour[-1])
             yield Notice(
                 f"stale.{region}.{rule}.{format_hour(since)}",
@@ -108,7 +108,7 @@ def after_earthquake(
     lines.append("This is an extra assessment. Levels change only at the full hour.")
     size = f"M{event.magnitude:.1f}"
     notice = Notice(
-        f"earthquake.{event.region}.{format_second(event.origin_us)}.{size}",
+        f"earthquake.{event.region}.{format_instant(event.origin_us)}.{size}",
         "earthquake",
         f"{size} earthquake in {project.regions[event.region].name or event.region}",
         "\n".join(lines),

@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 from matplotlib.figure import Figure
 
-from zencho.observations.documents import parse_document
+from zencho.core.documents import parse_document
 from zencho.regions.coordinates import distance_km
 from zencho.regions.load import load_regions
 

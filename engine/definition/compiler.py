@@ -4,19 +4,19 @@ from collections.abc import Mapping
 from dataclasses import replace
 from graphlib import CycleError
 
+from zencho.core.documents import Node
+from zencho.core.errors import suggest
 from zencho.engine.definition.includes import Entries, items
 from zencho.engine.definition.mistakes import Mistakes
+from zencho.engine.definition.network import Network
 from zencho.engine.definition.parameters import select_regions
 from zencho.engine.definition.rulebase import Level, Rule, RuleBase
 from zencho.engine.definition.schema import LevelEntry, RuleEntry
-from zencho.engine.history import NORMAL
 from zencho.engine.language.checker import Declared, Vocabulary, check
 from zencho.engine.language.functions import Kind
 from zencho.engine.language.parser import parse
 from zencho.engine.language.syntax import Always, Constant, Expression, ExpressionError
-from zencho.engine.network import Network
-from zencho.observations.documents import Node
-from zencho.observations.errors import suggest
+from zencho.engine.results.history import NORMAL
 
 _RULE_KEYS: dict[str, Kind] = {"when": "condition", "unless": "condition", "grade": "number"}
 _LEVEL_KEYS: dict[str, Kind] = {"when": "condition", "release": "condition"}

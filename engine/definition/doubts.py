@@ -7,14 +7,14 @@ from functools import partial
 from itertools import combinations
 from typing import TypeGuard
 
+from zencho.core.documents import Node
+from zencho.core.errors import Problem, suggest
+from zencho.engine.authoring.scoring.thresholds import as_mark
 from zencho.engine.definition.packs import PREFIX
 from zencho.engine.definition.project import Project
 from zencho.engine.language.bounds import ANYTHING, Bounds, outcome_of
 from zencho.engine.language.functions import REDUCERS
 from zencho.engine.language.syntax import Call, Expression, Outcome, Reference
-from zencho.engine.scoring.thresholds import as_mark
-from zencho.observations.documents import Node
-from zencho.observations.errors import Problem, suggest
 from zencho.processors.seismicity.selection import SeismicityProcessor
 
 _MOST_NAMED = 6

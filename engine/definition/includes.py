@@ -4,13 +4,13 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from pathlib import Path
 
+from zencho.core.documents import Node, parse_document, read_document
+from zencho.core.errors import Problem, ZenchoError, suggest
+from zencho.core.text import read_text
 from zencho.engine.definition.mistakes import Mistakes
 from zencho.engine.definition.packs import PREFIX, TESTS_SUFFIX, find_pack
 from zencho.engine.definition.schema import RuleFile
-from zencho.observations.documents import Node, parse_document, read_document
-from zencho.observations.errors import Problem, ZenchoError, suggest
 from zencho.observations.sources import find_files
-from zencho.observations.text import read_text
 
 # Entries override those of a lower rank.
 _PACK, _FILE, _PROJECT = range(3)

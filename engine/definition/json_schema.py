@@ -5,9 +5,9 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
+from zencho.core.option_help import add_help
+from zencho.engine.authoring.rule_tests import Case
 from zencho.engine.definition.schema import LevelEntry, ParameterEntry, ProjectFile, RuleEntry
-from zencho.engine.rule_tests import Case
-from zencho.observations.option_help import add_help
 from zencho.processors.registry import BUILT_IN, Registry
 from zencho.regions.entries import GridEntry, RegionEntry
 

@@ -4,7 +4,7 @@ import re
 
 from pydantic import field_validator
 
-from zencho.observations.options import Options
+from zencho.core.options import Options
 
 _TILE_URL = re.compile(r"https?://(\{s\}\.)?[\w.-]+(:\d+)?/\S*", re.ASCII)
 

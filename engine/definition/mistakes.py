@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from zencho.observations.errors import Place, Problem, ZenchoError
+from zencho.core.errors import Place, Problem, ZenchoError
 
 
 class Mistakes:

@@ -1,8 +1,8 @@
 """Mistakes under `notify:` and `cap:` that only the rest of the project can show."""
 
+from zencho.core.errors import Problem, suggest
 from zencho.engine.definition.includes import items
 from zencho.engine.definition.project import Project
-from zencho.observations.errors import Problem, suggest
 
 
 def notify_errors(project: Project) -> list[Problem]:

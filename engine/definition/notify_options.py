@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
-from zencho.observations.options import Duration, Names, OneOrMany, Options, ProjectPath
+from zencho.core.options import Duration, Names, OneOrMany, Options, ProjectPath
 
 Kind = Literal["level", "health", "stale", "earthquake", "fault"]
 Severity = Literal["Extreme", "Severe", "Moderate", "Minor", "Unknown"]

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from zencho import rules
-from zencho.observations.errors import ZenchoError, suggest
+from zencho.core.errors import ZenchoError, suggest
 
 PREFIX = "builtin:"
 TESTS_SUFFIX = ".tests.yaml"

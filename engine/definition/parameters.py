@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+from zencho.core.arrays import BoolArray, FloatArray
+from zencho.core.documents import Node
+from zencho.core.errors import Place, Problem, ZenchoError, suggest
+from zencho.core.hours import Hours
+from zencho.engine.definition.network import Network
 from zencho.engine.definition.schema import ParameterEntry
 from zencho.engine.language.parser import KEYWORDS
-from zencho.engine.network import Network
-from zencho.observations.arrays import BoolArray, FloatArray
-from zencho.observations.documents import Node
-from zencho.observations.errors import Place, Problem, ZenchoError, suggest
-from zencho.observations.hours import Hours
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Processor
 from zencho.processors.registry import Registry, failure_place

@@ -9,20 +9,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import NoReturn
 
+from zencho.core.documents import Node, read_document
+from zencho.core.errors import Problem, ZenchoError, suggest
+from zencho.core.options import parse_zone
 from zencho.engine.definition.compiler import compile_rules, is_disabled
 from zencho.engine.definition.includes import Entries, gather, items
 from zencho.engine.definition.mistakes import Mistakes
+from zencho.engine.definition.network import Network
 from zencho.engine.definition.parameters import Parameter, read_parameter, with_variants
 from zencho.engine.definition.rulebase import RuleBase
 from zencho.engine.definition.schema import ProjectFile
 from zencho.engine.definition.survey import survey
 from zencho.engine.definition.watch_options import LOCATED
 from zencho.engine.language.checker import Declared
-from zencho.engine.network import Network
 from zencho.observations.channels import ChannelTable
-from zencho.observations.documents import Node, read_document
-from zencho.observations.errors import Problem, ZenchoError, suggest
-from zencho.observations.options import parse_zone
 from zencho.observations.sources import CatalogSource, find_files
 from zencho.processors.corrections.check import check_corrections
 from zencho.processors.inputs import Inputs

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from graphlib import TopologicalSorter
 
+from zencho.core.documents import Node
+from zencho.core.hours import HOUR_US, hour_count, to_us
 from zencho.engine.definition.schema import LevelEntry, RuleEntry
-from zencho.engine.history import NORMAL
 from zencho.engine.language.evaluator import hours_needed
 from zencho.engine.language.syntax import Expression, Operation, Outcome
-from zencho.observations.documents import Node
-from zencho.observations.hours import HOUR_US, hour_count, to_us
+from zencho.engine.results.history import NORMAL
 
 
 @dataclass(frozen=True, eq=False)

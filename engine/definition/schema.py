@@ -5,11 +5,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field, WithJsonSchema
 
+from zencho.core.options import Delay, Names, OneOrMany, Options, ProjectPath, Zone
 from zencho.engine.definition.map_options import Tiles
 from zencho.engine.definition.notify_options import Cap, Notify
+from zencho.engine.definition.scoring_options import Budget, ProbabilityTable
 from zencho.engine.definition.watch_options import Retention, Watch, Waveforms
-from zencho.engine.scoring.keys import Budget, ProbabilityTable
-from zencho.observations.options import Delay, Names, OneOrMany, Options, ProjectPath, Zone
 from zencho.observations.series.source import SeriesSource
 from zencho.observations.sources import CatalogSource
 from zencho.processors.corrections.options import Correction

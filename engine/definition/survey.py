@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from zencho.core.arrays import BoolArray
+from zencho.core.errors import ZenchoError
 from zencho.engine.definition.mistakes import Mistakes
+from zencho.engine.definition.network import Network
 from zencho.engine.definition.parameters import Parameter
-from zencho.engine.network import Network
-from zencho.observations.arrays import BoolArray
-from zencho.observations.errors import ZenchoError
 from zencho.processors.inputs import Inputs
 from zencho.regions.region_set import RegionSet
 

@@ -4,7 +4,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Annotated
 
-from zencho.observations.options import Delay, Duration, OneOrMany, Options, ProjectPath, Zone
+from zencho.core.options import Delay, Duration, OneOrMany, Options, ProjectPath, Zone
 from zencho.observations.sources import Silence
 
 LOCATED = Path(".zencho", "located")

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from zencho.engine.findings import Findings
+from zencho.core.hours import Hours
 from zencho.engine.language.evaluator import Evaluator
 from zencho.engine.language.functions import FUNCTIONS, REDUCERS
 from zencho.engine.language.syntax import Always, Call, Constant, Expression, Length, Reference
 from zencho.engine.language.values import Truth
+from zencho.engine.results.findings import Findings
 from zencho.observations.catalog import Catalog
-from zencho.observations.hours import Hours
 from zencho.processors.interface import OF_THE_CHANNEL, Basis
 
 MOST_MEMBERS = 8

@@ -6,21 +6,22 @@ from typing import Literal
 
 import numpy as np
 
+from zencho.core.hours import Hours
+from zencho.engine.assessing.outcomes import Outcomes
+from zencho.engine.assessing.rule_state import State, has
+from zencho.engine.assessing.statechart import Latch
 from zencho.engine.definition.rulebase import Level, Rule
 from zencho.engine.explanation.clauses import Clause, Dissector
 from zencho.engine.explanation.nearest import NO_WAY, Way, nearest, way_to
-from zencho.engine.findings import Findings
-from zencho.engine.firings import spans
-from zencho.engine.history import NORMAL
-from zencho.engine.incidents import change_at
 from zencho.engine.language.evaluator import Evaluator
 from zencho.engine.language.syntax import Expression, Outcome
 from zencho.engine.language.values import Number, Truth, Value
-from zencho.engine.outcomes import Outcomes
-from zencho.engine.rule_state import State, has
-from zencho.engine.scoring.probability import Probability, probabilities
-from zencho.engine.statechart import Latch
-from zencho.observations.hours import Hours
+from zencho.engine.results.findings import Findings
+from zencho.engine.results.firings import spans
+from zencho.engine.results.history import NORMAL
+from zencho.engine.results.incidents import change_at
+from zencho.engine.results.probability import Probability, probabilities
+from zencho.engine.results.tracks import Track
 
 Status = Literal["firing", "kept", "stale", "pending", "vetoed", "quiet", "unknown"]
 
@@ -111,7 +112,8 @@ class Explainer:
         levels = tuple(self.level(one, region) for one in self.rulebase.levels)
         indices = tuple(
             IndexVerdict(
-                name, *(self.recorded(f"{kind}:{name}", region) for kind in ("index", "coverage"))
+                name,
+                *(self.recorded(kind.of(name), region) for kind in (Track.INDEX, Track.COVERAGE)),
             )
             for name in self.rulebase.indices
         )
@@ -140,7 +142,7 @@ class Explainer:
             for tree in (rule.when, rule.unless, rule.grade)
         )
         assert when
-        state = self.history.at(f"rule:{rule.id}", own, hour)
+        state = self.history.at(Track.RULE.of(rule.id), own, hour)
         firing, met, unknown, unchecked = (
             bool(has(state, flag)[0])
             for flag in (State.FIRING, State.MET, State.UNKNOWN, State.UNCHECKED)
@@ -155,14 +157,16 @@ class Explainer:
                 last_met = self.dissector.clause(rule.when, region, earlier[-1].hours.last)
         elif when.value:
             status = "vetoed" if unless and unless.value else "pending"
-        grade = (self.recorded(f"grade:{rule.id}", region) or 0.0) if rule.grade else float(firing)
+        grade = (
+            (self.recorded(Track.GRADE.of(rule.id), region) or 0.0) if rule.grade else float(firing)
+        )
         true_for = self.running(rule.when, rule.unless, region, rule.for_hours)
         return RuleVerdict(
             rule, status, grade, since, true_for, unchecked, when, unless, graded, last_met
         )
 
     def level(self, level: Level, region: str) -> LevelVerdict:
-        latch = Latch(int(self.recorded(f"level:{level.name}", region) or 0))
+        latch = Latch(int(self.recorded(Track.LEVEL.of(level.name), region) or 0))
         when = self.dissector.clause(level.when, region, self.hour)
         release = (
             self.dissector.clause(level.release, region, self.hour) if level.own_release else None

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
+from zencho.core.errors import suggest
 from zencho.engine.language.functions import FUNCTIONS, OPERATORS, REDUCERS, Kind, Reducer
 from zencho.engine.language.syntax import (
     Always,
@@ -15,7 +16,6 @@ from zencho.engine.language.syntax import (
     Outcome,
     Reference,
 )
-from zencho.observations.errors import suggest
 from zencho.processors.interface import Field, Subject
 
 # Names from spreadsheets, for which the nearest spelling is another function.

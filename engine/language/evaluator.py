@@ -6,7 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from zencho.engine.history import History, Steps
+from zencho.core.arrays import BoolArray, FloatArray
+from zencho.core.hours import Hours
+from zencho.engine.definition.network import Network
 from zencho.engine.language import reducers
 from zencho.engine.language.functions import FUNCTIONS, OPERATORS, REDUCERS, Function
 from zencho.engine.language.syntax import (
@@ -20,9 +22,8 @@ from zencho.engine.language.syntax import (
     Reference,
 )
 from zencho.engine.language.values import Number, Truth, Value, as_truth
-from zencho.engine.network import Network
-from zencho.observations.arrays import BoolArray, FloatArray
-from zencho.observations.hours import Hours
+from zencho.engine.results.history import History, Steps
+from zencho.engine.results.tracks import Track
 from zencho.processors.interface import Subject
 from zencho.processors.windows import carry_forward
 
@@ -199,7 +200,7 @@ class Evaluator:
         else:
             value = self.number(argument, subjects, hours)
             shown = value.low if node.function == "lowest" else value.high
-        track, known = f"silent:{node}", value.known
+        track, known = Track.SILENT.of(node), value.known
         before = self.history.at(track, subjects, hours.first)
         told = known.copy()
         for other, region, hour in self._forgotten:

@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
+from zencho.core.arrays import BoolArray, FloatArray
 from zencho.engine.language.values import Number, Truth, Value
-from zencho.observations.arrays import BoolArray, FloatArray
 from zencho.processors import windows
 from zencho.processors.interface import Subject
 

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from dataclasses import dataclass, replace
 
+from zencho.core.hours import DURATION_UNITS, parse_duration
 from zencho.engine.language.syntax import (
     BINDING,
     COMPARISONS,
@@ -18,7 +19,6 @@ from zencho.engine.language.syntax import (
     Outcome,
     Reference,
 )
-from zencho.observations.hours import DURATION_UNITS, parse_duration
 
 KEYWORDS = ("and", "or", "not", "true", "false", "rule", "index")
 MOST_TOKENS = 2000

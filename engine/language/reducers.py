@@ -6,8 +6,8 @@ silent now, and NaN for the others: what a subject showed as it fell silent may 
 
 import numpy as np
 
+from zencho.core.arrays import BoolArray, FloatArray
 from zencho.engine.language.values import Number, Truth
-from zencho.observations.arrays import BoolArray, FloatArray
 
 
 def count(

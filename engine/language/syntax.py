@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import timedelta
 
-from zencho.observations.hours import format_duration, hour_count
+from zencho.core.hours import format_duration, hour_count
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 BINDING = {"or": 1, "and": 2, "not": 3, **dict.fromkeys(COMPARISONS, 4)}

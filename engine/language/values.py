@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray
+from zencho.core.arrays import BoolArray, FloatArray
 
 
 @dataclass(frozen=True, eq=False)

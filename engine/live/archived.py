@@ -9,11 +9,13 @@ from contextlib import AbstractContextManager, ExitStack
 from importlib.metadata import version
 from typing import TypeVar
 
+from zencho.core.errors import ZenchoError
+from zencho.core.hours import HOUR_US, hour_at_or_after
+from zencho.engine.assessing.observing import Warn
 from zencho.engine.definition.project import Project
 from zencho.engine.live.decisions import Exclusion
 from zencho.engine.live.intake import archived_sources, take_in
-from zencho.engine.live.store import archive_path, cache_path
-from zencho.engine.observing import Warn
+from zencho.engine.store.store import archive_path, cache_path
 from zencho.observations.archive.archive import KINDS, Archive, draft_archive
 from zencho.observations.archive.cache import FIRST_HOUR, Cache, draft_cache
 from zencho.observations.archive.events import archived_catalog
@@ -22,8 +24,6 @@ from zencho.observations.archive.samples import streams
 from zencho.observations.archive.series import archived_series
 from zencho.observations.catalog import Catalog
 from zencho.observations.channels import DUSK_US
-from zencho.observations.errors import ZenchoError
-from zencho.observations.hours import HOUR_US, hour_at_or_after
 from zencho.observations.series.hourly import Series
 from zencho.processors.checkpoints import Arrays, Checkpoints
 from zencho.processors.inputs import Inputs

@@ -6,19 +6,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from zencho.engine.assessor import Progress, advance
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.hours import HOUR_US, SECOND_US, Hours, format_hour
+from zencho.engine.assessing.assessor import Progress, advance
+from zencho.engine.assessing.observing import Warn, read_inputs
 from zencho.engine.definition.project import Project
-from zencho.engine.findings import Findings
-from zencho.engine.history import History
 from zencho.engine.live.archived import archived_inputs, open_drafts
 from zencho.engine.live.decisions import Decisions
 from zencho.engine.live.hourly import contained
 from zencho.engine.live.last_good import with_rules
-from zencho.engine.live.store import Assessment, Store, archive_path
-from zencho.engine.observing import Warn, read_inputs
+from zencho.engine.results.findings import Findings
+from zencho.engine.results.history import History
+from zencho.engine.store.store import Assessment, Store, archive_path
 from zencho.observations.archive.archive import Archive
-from zencho.observations.errors import Place, Problem, ZenchoError
-from zencho.observations.hours import HOUR_US, SECOND_US, Hours, format_hour
 from zencho.processors.inputs import Inputs
 
 _REVISED_BY_US = 60 * SECOND_US

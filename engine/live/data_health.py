@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from zencho.core.hours import HOUR_US, format_hour
 from zencho.engine.definition.project import Project
 from zencho.engine.live.decisions import Exclusion
 from zencho.engine.live.intake import source_names
-from zencho.engine.live.store import Store
-from zencho.engine.standings import Standing
+from zencho.engine.results.standings import Standing
+from zencho.engine.store.store import Store
 from zencho.observations.archive.series import ArchivedSeries
-from zencho.observations.hours import HOUR_US, format_hour
 from zencho.observations.series.flags import Flag
 from zencho.processors.inputs import Inputs
 from zencho.processors.seismicity.silence import source_silence

@@ -9,16 +9,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from zencho.engine.assessment import Intervention
+from zencho.core.errors import ZenchoError, suggest
+from zencho.core.hours import HOUR_US, Hours
+from zencho.engine.assessing.assessment import Intervention
+from zencho.engine.assessing.rule_state import State, has
+from zencho.engine.assessing.statechart import Latch
 from zencho.engine.definition.project import Project
-from zencho.engine.history import NORMAL
-from zencho.engine.incidents import Incident, find_incidents
-from zencho.engine.live.store import Store
-from zencho.engine.rule_state import State, has
-from zencho.engine.standings import Standing
-from zencho.engine.statechart import Latch
-from zencho.observations.errors import ZenchoError, suggest
-from zencho.observations.hours import HOUR_US, Hours
+from zencho.engine.results.history import NORMAL
+from zencho.engine.results.incidents import Incident, find_incidents
+from zencho.engine.results.standings import Standing
+from zencho.engine.results.tracks import Track
+from zencho.engine.store.store import Store
 
 Kind = Literal["ack", "confirm", "reject", "clear", "exclude"]
 BEFORE_ANY_HOUR = -(2**31)
@@ -111,7 +112,7 @@ class Decisions:
             lapsed = False
             if one.kind in _OUTCOMES and one.region:
                 # It must not fall on a later proposal, which nobody has seen.
-                latches = self.store.read(f"level:{one.target}", (one.region,), hours).value
+                latches = self.store.read(Track.LEVEL.of(one.target), (one.region,), hours).value
                 lapsed = bool((latches == Latch.CLEAR).any())
             self.store.connection.execute(
                 "UPDATE decisions SET hour = ?, lapsed = ? WHERE number = ?",
@@ -133,7 +134,7 @@ def decided(
 def stored_latches(project: Project, store: Store, region: str, hour: int) -> dict[str, Latch]:
     """Lowest level first."""
     values = {
-        level.name: store.read(f"level:{level.name}", (region,), Hours(hour, hour)).value[0]
+        level.name: store.read(Track.LEVEL.of(level.name), (region,), Hours(hour, hour)).value[0]
         for level in project.rulebase.levels
     }
     return {name: Latch(int(value)) if value > 0 else Latch.CLEAR for name, value in values.items()}
@@ -220,7 +221,7 @@ def clear(project: Project, store: Store, region: str, rule: str, signature: Sig
         raise ZenchoError(f'there is no rule "{rule}". {suggest(rule, project.rulebase.rules)}')
     with store.transaction():
         hour = _last_hour(store)
-        state = store.read(f"rule:{rule}", (region,), Hours(hour, hour)).value
+        state = store.read(Track.RULE.of(rule), (region,), Hours(hour, hour)).value
         if not has(state, State.FIRING | State.DOUBTFUL)[0]:
             raise ZenchoError(f"{rule} is not firing in {region}, so there is nothing to clear.")
         if not has(state, State.UNKNOWN)[0]:

@@ -7,21 +7,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from zencho.engine.assessor import advance
+from zencho.core.errors import Problem
+from zencho.core.hours import DAY_US, HOUR_US, SECOND_US, Hours, hour_at_or_after
+from zencho.engine.assessing.assessor import advance
 from zencho.engine.definition.project import Project
-from zencho.engine.history import History
 from zencho.engine.live.archived import archived_inputs
 from zencho.engine.live.decisions import Decisions
 from zencho.engine.live.hourly import contained
 from zencho.engine.live.intake import archived_sources
-from zencho.engine.live.store import Store, cache_path
-from zencho.engine.standings import Standing, standings
+from zencho.engine.results.history import History
+from zencho.engine.results.standings import Standing, standings
+from zencho.engine.store.store import Store, cache_path
 from zencho.observations.archive.archive import Archive
 from zencho.observations.archive.cache import draft_cache
 from zencho.observations.archive.files import file_ranks
 from zencho.observations.catalog import EARTHQUAKE
-from zencho.observations.errors import Problem
-from zencho.observations.hours import DAY_US, HOUR_US, SECOND_US, Hours, hour_at_or_after
 
 _SAME_EVENT_US = 60 * SECOND_US
 _LARGER = 0.5

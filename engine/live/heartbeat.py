@@ -5,12 +5,10 @@ from dataclasses import dataclass
 from datetime import UTC
 from pathlib import Path
 
-import numpy as np
-
-from zencho.engine.live.store import STATE_FOLDER
-from zencho.observations.durable import write_durably
-from zencho.observations.hours import HOUR_US, SECOND_US, format_hour
-from zencho.observations.options import parse_instant
+from zencho.core.durable import write_durably
+from zencho.core.hours import HOUR_US, SECOND_US, format_hour, format_instant
+from zencho.core.options import parse_instant
+from zencho.engine.store.store import STATE_FOLDER
 
 _GRACE_S = 300
 
@@ -37,16 +35,12 @@ class Heartbeat:
     @property
     def data(self) -> dict[str, object]:
         return {
-            "time": format_second(self.time_us),
+            "time": format_instant(self.time_us),
             "last_hour": None if self.last_hour is None else format_hour(self.last_hour),
             "ok": self.ok,
             "interval_s": self.interval_s,
             "problem": self.problem or None,
         }
-
-
-def format_second(time_us: int) -> str:
-    return f"{np.datetime64(time_us // SECOND_US, 's')}Z"
 
 
 def heartbeat_path(folder: Path) -> Path:

@@ -5,17 +5,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from zencho.engine.assessor import advance
+from zencho.core.arrays import FloatArray
+from zencho.core.errors import Problem, ZenchoError
+from zencho.core.hours import HOUR_US, Hours, format_hour
+from zencho.engine.assessing.assessor import advance
+from zencho.engine.assessing.observing import Warn
 from zencho.engine.definition.parameters import Parameter
 from zencho.engine.definition.project import Project
-from zencho.engine.history import History
 from zencho.engine.live.decisions import Decisions
-from zencho.engine.live.store import STATE_FOLDER, Store
-from zencho.engine.observing import Warn
+from zencho.engine.results.history import History
+from zencho.engine.store.store import STATE_FOLDER, Store
 from zencho.observations.archive.archive import StorageError
-from zencho.observations.arrays import FloatArray
-from zencho.observations.errors import Problem, ZenchoError
-from zencho.observations.hours import HOUR_US, Hours, format_hour
 from zencho.processors.inputs import Inputs
 
 

@@ -7,14 +7,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TypeVar
 
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.hours import DAY_US, HOUR_US, SECOND_US, to_us
 from zencho.engine.definition.project import Project
 from zencho.observations.archive import files
 from zencho.observations.archive.archive import Archive, Kind
 from zencho.observations.archive.thinning import thin
-from zencho.observations.errors import Place, Problem, ZenchoError
 from zencho.observations.feeds.contents import EventFiles, SampleFiles
 from zencho.observations.feeds.folders import Folder, short_name
-from zencho.observations.hours import DAY_US, HOUR_US, SECOND_US, to_us
 from zencho.observations.series.source import SeriesSource
 from zencho.observations.sources import CatalogSource
 

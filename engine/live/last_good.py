@@ -10,11 +10,11 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from zencho.core.documents import Node
+from zencho.core.durable import write_durably
+from zencho.core.errors import Place, ZenchoError
 from zencho.engine.definition.project import Project, build_project, load_project, project_file
-from zencho.engine.live.store import STATE_FOLDER
-from zencho.observations.documents import Node
-from zencho.observations.durable import write_durably
-from zencho.observations.errors import Place, ZenchoError
+from zencho.engine.store.store import STATE_FOLDER
 
 KEPT_PROJECT = "last-good.json"
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from zencho.core.errors import ZenchoError
 from zencho.engine.parallel.workers import Parcel, Result, Run, Task
-from zencho.observations.errors import ZenchoError
 
 CONNECT_SECONDS = 10.0
 WORKERLESS_SECONDS = 60.0

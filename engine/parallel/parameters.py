@@ -9,15 +9,15 @@ from functools import partial
 
 import numpy as np
 
+from zencho.core.arrays import FloatArray
+from zencho.core.errors import Problem, ZenchoError
+from zencho.core.hours import Hours
+from zencho.engine.assessing.observing import Warn
 from zencho.engine.definition.parameters import Parameter
 from zencho.engine.definition.project import Project
 from zencho.engine.definition.rulebase import RuleBase
 from zencho.engine.language.syntax import Reference
-from zencho.engine.observing import Warn
 from zencho.engine.parallel.workers import Workers
-from zencho.observations.arrays import FloatArray
-from zencho.observations.errors import Problem, ZenchoError
-from zencho.observations.hours import Hours
 from zencho.observations.series.hourly import Record, Series
 from zencho.processors.checkpoints import Checkpoints
 from zencho.processors.inputs import Inputs

@@ -12,7 +12,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
-from zencho.observations.errors import ZenchoError
+from zencho.core.errors import ZenchoError
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

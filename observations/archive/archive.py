@@ -18,10 +18,10 @@ from typing import Literal
 
 import numpy as np
 
+from zencho.core.durable import write_durably
+from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.archive.rows import EVENT_BLANKS, Rows, read_parquet, to_parquet
 from zencho.observations.channels import DAWN_US, DUSK_US
-from zencho.observations.durable import write_durably
-from zencho.observations.errors import Place, Problem, ZenchoError
 
 Kind = Literal["events", "samples"]
 KINDS: tuple[Kind, ...] = ("events", "samples")

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from zencho.core.errors import Problem
+from zencho.core.hours import to_us
 from zencho.observations.archive.archive import Archive
 from zencho.observations.archive.files import file_ranks
 from zencho.observations.archive.rows import EVENT_BLANKS, Rows
@@ -11,8 +13,6 @@ from zencho.observations.catalog import Catalog
 from zencho.observations.catalogs.batch import Batch
 from zencho.observations.catalogs.merge import merge_sources, settle
 from zencho.observations.catalogs.revisions import find_repeats
-from zencho.observations.errors import Problem
-from zencho.observations.hours import to_us
 from zencho.observations.sources import CatalogSource
 
 

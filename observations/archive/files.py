@@ -6,9 +6,9 @@ from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
+from zencho.core.arrays import IntArray
+from zencho.core.errors import Place, Problem
 from zencho.observations.archive.archive import Archive, Kind
-from zencho.observations.arrays import IntArray
-from zencho.observations.errors import Place, Problem
 from zencho.observations.sources import natural_order
 
 

@@ -8,12 +8,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.hours import hour_at_or_after, to_us
 from zencho.observations.archive.cache import FIRST_HOUR, Arrays
 from zencho.observations.archive.rows import Rows
 from zencho.observations.archive.samples import Stream
 from zencho.observations.channels import ChannelTable
-from zencho.observations.errors import Place, Problem, ZenchoError
-from zencho.observations.hours import hour_at_or_after, to_us
 from zencho.observations.series.assembly import Recording, _Assembly, _Intake
 from zencho.observations.series.cleaning import hourly_record
 from zencho.observations.series.flags import Flag

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from zencho.observations.arrays import BoolArray, IntArray
+from zencho.core.arrays import BoolArray, IntArray
 from zencho.observations.catalog import Catalog
 from zencho.observations.tables import arrow
 

@@ -11,16 +11,16 @@ from functools import lru_cache
 
 import numpy as np
 
+from zencho.core.arrays import IntArray
+from zencho.core.errors import Problem
+from zencho.core.hours import HOUR_US, Hours, hour_at_or_after
 from zencho.observations.archive.archive import SEGMENT_ROWS, Archive
 from zencho.observations.archive.cache import FIRST_HOUR, LAST_HOUR, Arrays, Cache
 from zencho.observations.archive.files import file_ranks
 from zencho.observations.archive.resuming import Mask, ResumingAssembly
 from zencho.observations.archive.rows import Rows
 from zencho.observations.archive.samples import streams
-from zencho.observations.arrays import IntArray
 from zencho.observations.channels import DAWN_US, ChannelTable
-from zencho.observations.errors import Problem
-from zencho.observations.hours import HOUR_US, Hours, hour_at_or_after
 from zencho.observations.series.health import Health
 from zencho.observations.series.hourly import Hourly, Record, Series, sampling_steps
 from zencho.observations.series.source import SeriesSource

@@ -4,10 +4,10 @@ from collections.abc import Collection
 
 import numpy as np
 
+from zencho.core.hours import DAY_US
 from zencho.observations.archive.archive import NEVER, Archive
 from zencho.observations.archive.rows import Rows
 from zencho.observations.archive.samples import streams
-from zencho.observations.hours import DAY_US
 
 
 def thin(archive: Archive, before_us: int, step_us: int | None, sums: Collection[str]) -> None:

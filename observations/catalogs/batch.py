@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from zencho.observations.arrays import IntArray
+from zencho.core.arrays import IntArray
+from zencho.core.errors import Problem
 from zencho.observations.catalog import Catalog
-from zencho.observations.errors import Problem
 
 NEVER_UPDATED = -(2**63)
 

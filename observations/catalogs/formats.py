@@ -5,19 +5,19 @@ from datetime import UTC, tzinfo
 from itertools import islice
 from pathlib import Path
 
+from zencho.core.compression import first_block, read_blocks
+from zencho.core.errors import ZenchoError
+from zencho.core.text import marked_encoding, read_text
 from zencho.observations.catalogs.batch import Batch
 from zencho.observations.catalogs.columns import CATALOG_NAMES, holds_events
 from zencho.observations.catalogs.jma import is_jma, read_jma
 from zencho.observations.catalogs.ndk import is_ndk, read_ndk
 from zencho.observations.catalogs.tabular import JST, read_events
 from zencho.observations.catalogs.zmap import is_zmap, read_zmap
-from zencho.observations.compression import first_block, read_blocks
-from zencho.observations.errors import ZenchoError
 from zencho.observations.sources import CatalogSource
 from zencho.observations.tables.files import open_table
 from zencho.observations.tables.layout import BLANKS
 from zencho.observations.tables.positions import read_positions
-from zencho.observations.text import marked_encoding, read_text
 
 _HEAD_BYTES = 8192
 _FORMAT_ZONES: dict[str | None, tzinfo] = {"fdsn": UTC, "jma_felt": JST}

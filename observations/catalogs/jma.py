@@ -7,16 +7,16 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
+from zencho.core.compression import read_blocks
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.text import utf8_lines
 from zencho.observations.catalogs.batch import Batch
 from zencho.observations.catalogs.columns import CATALOG_NAMES
 from zencho.observations.catalogs.tabular import JST, read_events
-from zencho.observations.compression import read_blocks
-from zencho.observations.errors import Place, Problem, ZenchoError
 from zencho.observations.sources import TableOptions
 from zencho.observations.tables import arrow
 from zencho.observations.tables.files import table_of
-from zencho.observations.text import utf8_lines
 
 Records = NDArray[np.uint8]
 """A row of bytes for each event."""

@@ -5,13 +5,13 @@ from dataclasses import replace
 from datetime import tzinfo
 from pathlib import Path
 
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.hours import to_us
 from zencho.observations.catalog import Catalog
 from zencho.observations.catalogs.batch import Batch
 from zencho.observations.catalogs.formats import is_catalog, read_format
 from zencho.observations.catalogs.merge import describe, merge_sources, settle
 from zencho.observations.catalogs.tabular import with_notes
-from zencho.observations.errors import Place, Problem, ZenchoError
-from zencho.observations.hours import to_us
 from zencho.observations.sources import CatalogSource
 
 __all__ = ["is_catalog", "load_catalog", "parse_quakeml", "read_catalog_file", "read_source"]

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.hours import SECOND_US
 from zencho.observations.catalog import NOT_EXISTING, Catalog
-from zencho.observations.hours import SECOND_US
 
 EARTH_RADIUS_KM = 6371.0
 LARGE = 5.0

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, IntArray
+from zencho.core.arrays import BoolArray, IntArray
+from zencho.core.errors import Place, Problem
 from zencho.observations.catalog import EARTHQUAKE, PROPERTIES, Catalog
 from zencho.observations.catalogs import look_alikes
 from zencho.observations.catalogs.batch import Batch, events
 from zencho.observations.catalogs.revisions import Revisions, find_repeats, find_revisions
-from zencho.observations.errors import Place, Problem
 
 
 def merge_sources(sources: Sequence[Sequence[Batch]]) -> tuple[Catalog, list[Problem]]:

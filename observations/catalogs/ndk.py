@@ -5,10 +5,10 @@ import re
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.catalogs.batch import Batch
 from zencho.observations.catalogs.columns import CATALOG_NAMES
 from zencho.observations.catalogs.tabular import read_events
-from zencho.observations.errors import Place, Problem, ZenchoError
 from zencho.observations.sources import TableOptions
 from zencho.observations.tables import arrow
 from zencho.observations.tables.files import table_of

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zencho.observations.arrays import FloatArray, TextArray
+from zencho.core.arrays import FloatArray, TextArray
 from zencho.observations.coda import Band, CodaReading, format_coda, parse_band, parse_coda
 from zencho.observations.tables.headings import Aliases, Column, key, plain
 from zencho.observations.tables.table import Rows, Table

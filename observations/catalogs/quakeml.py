@@ -12,6 +12,8 @@ from pathlib import Path
 import numpy as np
 from lxml import etree
 
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.text import utf8_lines
 from zencho.observations.catalog import NOT_EXISTING
 from zencho.observations.catalogs.batch import Batch, events
 from zencho.observations.catalogs.columns import CATALOG_NAMES
@@ -19,12 +21,10 @@ from zencho.observations.catalogs.event_types import event_type
 from zencho.observations.catalogs.properties import QUAKEML_NAMESPACE
 from zencho.observations.catalogs.tabular import read_events, with_notes
 from zencho.observations.double_couple import angles, nearest_double_couple
-from zencho.observations.errors import Place, Problem, ZenchoError
 from zencho.observations.sources import TableOptions
 from zencho.observations.tables import arrow
 from zencho.observations.tables.files import table_of
 from zencho.observations.tables.positions import DEEPEST_KM
-from zencho.observations.text import utf8_lines
 
 Element = etree._Element
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, IntArray
+from zencho.core.arrays import BoolArray, IntArray
+from zencho.core.hours import HOUR_US
 from zencho.observations.catalog import NOT_EXISTING, Catalog
 from zencho.observations.catalogs.batch import NEVER_UPDATED
-from zencho.observations.hours import HOUR_US
 
 FARTHEST_REVISION_US = HOUR_US
 """With no time of revision to vouch for it, an id this far from its namesake is a row number."""

@@ -6,12 +6,12 @@ from datetime import UTC, timedelta, timezone, tzinfo
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray, IntArray, TextArray
+from zencho.core.arrays import FloatArray, IntArray, TextArray
+from zencho.core.errors import Place, Problem
 from zencho.observations.catalog import NOT_EXISTING, Catalog
 from zencho.observations.catalogs.batch import NEVER_UPDATED, Batch, events
 from zencho.observations.catalogs.columns import EventColumns, event_columns, scale_of
 from zencho.observations.catalogs.event_types import event_type, review_status
-from zencho.observations.errors import Place, Problem
 from zencho.observations.tables.headings import Column, plain
 from zencho.observations.tables.positions import read_depths_km, read_positions
 from zencho.observations.tables.table import Rows, Table

@@ -5,11 +5,11 @@ from datetime import tzinfo
 
 import numpy as np
 
+from zencho.core.errors import ZenchoError
+from zencho.core.hours import SECOND_US
 from zencho.observations.catalogs.batch import Batch
 from zencho.observations.catalogs.columns import CATALOG_NAMES
 from zencho.observations.catalogs.tabular import read_events
-from zencho.observations.errors import ZenchoError
-from zencho.observations.hours import SECOND_US
 from zencho.observations.tables.files import open_table
 from zencho.observations.tables.instants import MINUTE_US, decimal_year_us
 from zencho.observations.tables.table import Table

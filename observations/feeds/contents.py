@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
+from zencho.core.arrays import BoolArray
+from zencho.core.errors import Place, Problem
 from zencho.observations.archive.archive import Archive, Kind
 from zencho.observations.archive.events import as_catalog, event_rows
 from zencho.observations.archive.rows import Rows
 from zencho.observations.archive.samples import sample_rows, streams
-from zencho.observations.arrays import BoolArray
 from zencho.observations.catalogs import look_alikes
 from zencho.observations.channels import DAWN_US, DUSK_US, ChannelTable
-from zencho.observations.errors import Place, Problem
 from zencho.observations.series.source import SeriesSource
 from zencho.observations.sources import CatalogSource, FileSource
 

@@ -7,11 +7,11 @@ from time import monotonic
 import httpx
 import numpy as np
 
+from zencho.core.errors import ZenchoError
+from zencho.core.hours import SECOND_US
 from zencho.observations.archive.events import event_rows
 from zencho.observations.archive.rows import Rows
 from zencho.observations.catalogs.load import parse_quakeml
-from zencho.observations.errors import ZenchoError
-from zencho.observations.hours import SECOND_US
 from zencho.observations.sources import CatalogSource
 
 PAGE_EVENTS = 1000

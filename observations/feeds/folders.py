@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO
 
+from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.archive import files
 from zencho.observations.archive.archive import Archive, StorageError
 from zencho.observations.archive.files import KnownFile
 from zencho.observations.channels import DUSK_US
-from zencho.observations.errors import Place, Problem, ZenchoError
 from zencho.observations.feeds.contents import EventFiles, SampleFiles
 from zencho.observations.feeds.revising import revise
 from zencho.observations.feeds.snapshots import Snapshot, look

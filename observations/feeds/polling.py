@@ -10,11 +10,11 @@ from dataclasses import astuple, dataclass, replace
 import httpx
 import numpy as np
 
+from zencho.core.hours import DAY_US, HOUR_US, SECOND_US
 from zencho.observations.archive import files
 from zencho.observations.archive.archive import Archive
 from zencho.observations.archive.rows import Rows, shared
 from zencho.observations.feeds.fdsn import FeedError, Service, stamp
-from zencho.observations.hours import DAY_US, HOUR_US, SECOND_US
 from zencho.observations.sources import CatalogSource
 
 _DEFAULT_REACH_US = 730 * DAY_US

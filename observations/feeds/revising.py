@@ -12,11 +12,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO
 
+from zencho.core.errors import Problem, ZenchoError
 from zencho.observations.archive.archive import Archive, StorageError
 from zencho.observations.archive.files import KnownFile
 from zencho.observations.archive.rows import Rows, shared
 from zencho.observations.channels import DAWN_US
-from zencho.observations.errors import Problem, ZenchoError
 from zencho.observations.feeds.contents import EventFiles, SampleFiles
 from zencho.observations.feeds.snapshots import Snapshot, copy_parts, head_size
 

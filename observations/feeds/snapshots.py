@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import IO
 
-from zencho.observations.hours import HOUR_US, SECOND_US
+from zencho.core.hours import HOUR_US, SECOND_US
 
 _BLOCK_BYTES = 2**20
 _END_BYTES = 2**17

@@ -1,6 +1,6 @@
 """The columns that tables of offsets and of positions share."""
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 from zencho.observations.series.units import conversion
 from zencho.observations.tables.headings import Aliases, Column
 from zencho.observations.tables.table import Rows

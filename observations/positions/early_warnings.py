@@ -7,15 +7,15 @@ from datetime import UTC, tzinfo
 from functools import lru_cache
 from pathlib import Path
 
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.text import read_text
 from zencho.observations.catalog import NOT_EXISTING, Catalog
-from zencho.observations.errors import Place, Problem, ZenchoError
 from zencho.observations.sources import TableOptions, find_files
 from zencho.observations.tables import arrow
 from zencho.observations.tables.files import table_of
 from zencho.observations.tables.headings import key
 from zencho.observations.tables.positions import read_depths_km, read_positions
 from zencho.observations.tables.times import TimeReader
-from zencho.observations.text import read_text
 
 _KEYS = {
     "id": ("id", "event_id", "report_id"),

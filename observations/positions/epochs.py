@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
-from zencho.observations.errors import Place, Problem, ZenchoError
-from zencho.observations.hours import DAY_US, SECOND_US
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.hours import DAY_US, SECOND_US
 from zencho.observations.tables.instants import clock_us, days_since_1970
 
 _SEPARATORS = str.maketrans("/:,;|\"'", " " * 7)

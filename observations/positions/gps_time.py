@@ -6,8 +6,8 @@ from importlib.resources import files
 
 import numpy as np
 
-from zencho.observations.arrays import IntArray
-from zencho.observations.hours import DAY_US, SECOND_US, to_us
+from zencho.core.arrays import IntArray
+from zencho.core.hours import DAY_US, SECOND_US, to_us
 
 GPS_EPOCH_US = to_us(datetime(1980, 1, 6, tzinfo=UTC))
 WEEK_US = 7 * DAY_US

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from zencho.observations.compression import read_bytes
-from zencho.observations.errors import Place, Problem, ZenchoError
-from zencho.observations.hours import SECOND_US
+from zencho.core.compression import read_bytes
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.hours import SECOND_US
 from zencho.observations.positions.track import Track
 
 _RECORD = re.compile(rb"[\d \0]{6}[DRQM][ \0][ -~]{12}[\0-\xff]{4}[\0-\x17]")

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray, TextArray
-from zencho.observations.errors import Problem
+from zencho.core.arrays import BoolArray, FloatArray, IntArray, TextArray
+from zencho.core.errors import Problem
 from zencho.observations.positions.columns import (
     COMPONENT_NAMES,
     COMPONENTS,

@@ -10,9 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from zencho.observations.compression import first_block
-from zencho.observations.errors import Place, Problem, ZenchoError
-from zencho.observations.hours import DAY_US
+from zencho.core.compression import first_block
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.hours import DAY_US
+from zencho.core.text import read_text
 from zencho.observations.positions import geonet, miniseed, rtklib, tabular
 from zencho.observations.positions.columns import metres_in
 from zencho.observations.positions.source import PositionSource
@@ -21,7 +22,6 @@ from zencho.observations.positions.track import Track, join
 from zencho.observations.series.formats import archives
 from zencho.observations.series.reading import text_head
 from zencho.observations.series.source import SeriesOptions
-from zencho.observations.text import read_text
 
 Span = tuple[int, int]
 """First and last instant, both included."""

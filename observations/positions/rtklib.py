@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray, IntArray
-from zencho.observations.errors import Place, Problem, ZenchoError
-from zencho.observations.hours import HOUR_US, SECOND_US
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.hours import HOUR_US, SECOND_US
 from zencho.observations.positions.epochs import Epochs, data_lines, station_of
 from zencho.observations.positions.gps_time import GPS_EPOCH_US, WEEK_US, gps_to_utc
 from zencho.observations.positions.track import Track, earth_centred, geodetic

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from zencho.core.text import read_text
 from zencho.observations.positions.columns import STATION_NAMES, metres_in
 from zencho.observations.series.reading import text_head
 from zencho.observations.sources import TableOptions
@@ -14,7 +15,6 @@ from zencho.observations.tables.files import open_table, table_of
 from zencho.observations.tables.headings import Aliases
 from zencho.observations.tables.positions import POSITION_NAMES, read_positions
 from zencho.observations.tables.table import Table
-from zencho.observations.text import read_text
 
 _NAMES: Aliases = {**STATION_NAMES, **POSITION_NAMES, "gain": (), "unit": ("units",)}
 _GFAST_ROW = re.compile(r"^\w+\s+\w+\s+\S+\s+\w{3}(\s+[-+.\deE]+){5}\s+\w+/m\b", re.I | re.M)

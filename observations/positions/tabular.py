@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
-from zencho.observations.errors import Place, Problem, ZenchoError
+from zencho.core.arrays import FloatArray
+from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.positions.columns import COMPONENT_NAMES, STATION_NAMES, metres, metres_in
 from zencho.observations.positions.epochs import station_of
 from zencho.observations.positions.source import PositionSource

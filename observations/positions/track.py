@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
-from zencho.observations.errors import Place, Problem, ZenchoError
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.formats import positions
 from zencho.observations.series.geodesy import local_axes

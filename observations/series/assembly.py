@@ -8,9 +8,9 @@ from typing import Literal
 
 import numpy as np
 
+from zencho.core.errors import Place, Problem, ZenchoError, suggest
+from zencho.core.hours import to_us
 from zencho.observations.channels import Channel, ChannelTable
-from zencho.observations.errors import Place, Problem, ZenchoError, suggest
-from zencho.observations.hours import to_us
 from zencho.observations.series.baselines import baseline_weights, weighted_sum
 from zencho.observations.series.cleaning import hourly_record
 from zencho.observations.series.fills import suspected_fill

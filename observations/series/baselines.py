@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 from zencho.observations.channels import Channel
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.geodesy import earth_centred, local_axes

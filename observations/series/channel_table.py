@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
+from zencho.core.errors import Place, Problem, ZenchoError, suggest
+from zencho.core.hours import DAY_US
 from zencho.observations.channels import DAWN_US, DUSK_US, UNITS, Channel, ChannelTable, Epoch
-from zencho.observations.errors import Place, Problem, ZenchoError, suggest
-from zencho.observations.hours import DAY_US
 from zencho.observations.series.units import conversion
 from zencho.observations.sources import TableOptions
 from zencho.observations.tables.advice import mended_in_the_file

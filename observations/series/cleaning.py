@@ -5,9 +5,9 @@ from datetime import timedelta
 
 import numpy as np
 
-from zencho.observations.arrays import IntArray
+from zencho.core.arrays import IntArray
+from zencho.core.hours import HOUR_US, hour_at_or_after
 from zencho.observations.channels import Epoch
-from zencho.observations.hours import HOUR_US, hour_at_or_after
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.health import Health
 from zencho.observations.series.hourly import AGE_TICKS, Record

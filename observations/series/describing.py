@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from zencho.core.errors import ZenchoError
 from zencho.observations.channels import Kind
-from zencho.observations.errors import ZenchoError
 from zencho.observations.series.formats.tabular import NAMES
 from zencho.observations.series.reading import read_samples, special_format, text_head
 from zencho.observations.series.samples import Description

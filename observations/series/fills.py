@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.samples import Samples
 

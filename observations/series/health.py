@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 
-from zencho.observations.errors import Problem
+from zencho.core.errors import Problem
 
 _CHANNELS_NAMED = 8
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
-from zencho.observations.hours import Hours
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.hours import Hours
 from zencho.observations.series.flags import Flag, FlagArray
 from zencho.observations.series.health import Health
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from datetime import UTC, timedelta, tzinfo
 
+from zencho.core.errors import Place, Problem, ZenchoError, suggest
 from zencho.observations.channels import ChannelTable
-from zencho.observations.errors import Place, Problem, ZenchoError, suggest
 from zencho.observations.series.assembly import Recording, assemble
 from zencho.observations.series.formats.tabular import NAMES
 from zencho.observations.series.hourly import Series

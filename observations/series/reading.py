@@ -6,8 +6,9 @@ from dataclasses import replace
 from datetime import UTC, tzinfo
 from pathlib import Path
 
-from zencho.observations.compression import ZIP, first_block, read_blocks
-from zencho.observations.errors import Place, Problem, ZenchoError
+from zencho.core.compression import ZIP, first_block, read_blocks
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.text import read_text, utf8_lines
 from zencho.observations.positions import geonet as geonet_epochs
 from zencho.observations.positions import rtklib
 from zencho.observations.series.fills import with_fills_flagged
@@ -24,7 +25,6 @@ from zencho.observations.series.formats import (
 from zencho.observations.series.samples import Samples
 from zencho.observations.series.source import SeriesOptions
 from zencho.observations.tables.headings import key
-from zencho.observations.text import read_text, utf8_lines
 from zencho.observations.waveforms.win import is_win
 
 _OF_LINES = {

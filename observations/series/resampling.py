@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray, IntArray
-from zencho.observations.hours import to_us
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.hours import to_us
 from zencho.observations.series.flags import FlagArray
 from zencho.observations.series.samples import Trace
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray, TextArray
+from zencho.core.arrays import BoolArray, FloatArray, IntArray, TextArray
+from zencho.core.errors import Problem
 from zencho.observations.channels import Kind
-from zencho.observations.errors import Problem
 from zencho.observations.series.flags import UNUSABLE, FlagArray
 
 Vector = tuple[float, float, float]

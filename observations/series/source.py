@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
 
-from zencho.observations.options import ProjectPath
+from zencho.core.options import ProjectPath
 from zencho.observations.sources import FileSource, Pairs, Silence, TableOptions
 
 SeriesFormat = Literal[

@@ -7,7 +7,7 @@ from typing import IO
 
 import numpy as np
 
-from zencho.observations.hours import HOUR_US, hour_at_or_after
+from zencho.core.hours import HOUR_US, hour_at_or_after
 from zencho.observations.series.samples import Trace
 
 PIECE_SAMPLES = 2_000_000

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
-from zencho.observations.hours import HOUR_US
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.hours import HOUR_US
 
 SHORTEST_US = 6 * HOUR_US
 PATIENCE = 10

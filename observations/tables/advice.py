@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from zencho.observations.errors import ZenchoError
+from zencho.core.errors import ZenchoError
 
 _IN_THE_FILE = {
     r"If latitude and longitude are swapped, give columns:": "Are latitude and longitude swapped?",

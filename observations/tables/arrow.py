@@ -12,7 +12,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from pyarrow import _compute as kernels
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
 
 Cells: TypeAlias = Any
 """An Arrow array: one column of one piece of a table. An empty cell is null."""

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray, IntArray
-from zencho.observations.hours import DAY_US, SECOND_US
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.hours import DAY_US, SECOND_US
 from zencho.observations.tables.instants import decimal_year_us
 from zencho.observations.tables.numbers import BadCellError
 

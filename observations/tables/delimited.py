@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
-from zencho.observations.arrays import IntArray
-from zencho.observations.errors import Place, Problem, ZenchoError
+from zencho.core.arrays import IntArray
+from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.tables import arrow
 from zencho.observations.tables.arrow import Cells
 from zencho.observations.tables.headings import key

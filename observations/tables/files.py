@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from zencho.observations.arrays import IntArray
-from zencho.observations.compression import ZIP, first_block, read_blocks
-from zencho.observations.errors import Place, Problem, ZenchoError
+from zencho.core.arrays import IntArray
+from zencho.core.compression import ZIP, first_block, read_blocks
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.text import utf8_lines
 from zencho.observations.sources import TableOptions
 from zencho.observations.tables.arrow import Cells
 from zencho.observations.tables.delimited import Piece, read_pieces
@@ -21,7 +22,6 @@ from zencho.observations.tables.layout import (
 )
 from zencho.observations.tables.numbers import shown_decimal
 from zencho.observations.tables.table import Table
-from zencho.observations.text import utf8_lines
 
 _PARQUET = b"PAR1"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"

@@ -4,8 +4,8 @@ from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
-from zencho.observations.hours import DAY_US, HOUR_US, SECOND_US, to_us
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.hours import DAY_US, HOUR_US, SECOND_US, to_us
 from zencho.observations.tables.numbers import BadCellError
 
 MINUTE_US = 60 * SECOND_US

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from zencho.observations.arrays import FloatArray, IntArray
+from zencho.core.arrays import FloatArray, IntArray
 from zencho.observations.tables import arrow
 from zencho.observations.tables.arrow import Cells
 from zencho.observations.tables.headings import plain

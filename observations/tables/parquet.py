@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from zencho.observations.compression import LARGEST_FILE_BYTES, check_size, read_bytes
-from zencho.observations.errors import Place, Problem, ZenchoError
+from zencho.core.compression import LARGEST_FILE_BYTES, check_size, read_bytes
+from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.tables import arrow
 from zencho.observations.tables.arrow import Cells
 from zencho.observations.tables.delimited import Piece

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 from zencho.observations.tables.headings import Aliases, Column, plain, readings
 from zencho.observations.tables.table import Rows
 

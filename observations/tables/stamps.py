@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from zencho.observations.arrays import IntArray
+from zencho.core.arrays import IntArray
 from zencho.observations.tables import arrow
 from zencho.observations.tables.arrow import Cells
 from zencho.observations.tables.headings import plain

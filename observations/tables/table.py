@@ -14,8 +14,8 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray, TextArray
-from zencho.observations.errors import Place, Problem, ZenchoError, suggest
+from zencho.core.arrays import BoolArray, FloatArray, IntArray, TextArray
+from zencho.core.errors import Place, Problem, ZenchoError, suggest
 from zencho.observations.sources import TableOptions
 from zencho.observations.tables import arrow, headings
 from zencho.observations.tables.arrow import Cells

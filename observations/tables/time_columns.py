@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import tzinfo
 
-from zencho.observations.options import parse_zone
+from zencho.core.options import parse_zone
 from zencho.observations.tables.headings import Aliases, Column, key, plain
 from zencho.observations.tables.table import Table
 

@@ -12,9 +12,9 @@ from datetime import UTC, tzinfo
 import numpy as np
 import pyarrow as pa
 
-from zencho.observations.arrays import BoolArray, IntArray
-from zencho.observations.hours import DAY_US, SECOND_US
-from zencho.observations.options import parse_zone
+from zencho.core.arrays import BoolArray, IntArray
+from zencho.core.hours import DAY_US, SECOND_US
+from zencho.core.options import parse_zone
 from zencho.observations.tables import arrow
 from zencho.observations.tables.counted_times import LOCAL_SCALES, SCALES, counted_us, guess_scale
 from zencho.observations.tables.date_order import DateOrder

@@ -8,8 +8,8 @@ from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
-from zencho.observations.compression import LARGEST_WHOLE_BYTES, check_size, read_bytes
-from zencho.observations.errors import Place, Problem, ZenchoError
+from zencho.core.compression import LARGEST_WHOLE_BYTES, check_size, read_bytes
+from zencho.core.errors import Place, Problem, ZenchoError
 
 MOST_CELLS = 20_000_000
 _BLOCK_ROWS = 10_000

@@ -9,8 +9,8 @@ from typing import Literal
 
 import numpy as np
 
-from zencho.observations.compression import first_block, read_bytes
-from zencho.observations.errors import Place, Problem, ZenchoError
+from zencho.core.compression import first_block, read_bytes
+from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.sources import find_files
 from zencho.observations.waveforms import standard, win
 from zencho.observations.waveforms.waveform import Span, Waveform, united

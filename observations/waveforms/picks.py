@@ -9,9 +9,10 @@ from typing import Literal
 
 import numpy as np
 
+from zencho.core.compression import read_blocks
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.text import read_text
 from zencho.observations.catalogs.quakeml import Element, event_elements
-from zencho.observations.compression import read_blocks
-from zencho.observations.errors import Place, Problem, ZenchoError
 from zencho.observations.positions.columns import STATION_NAMES
 from zencho.observations.series.reading import text_head
 from zencho.observations.sources import TableOptions
@@ -20,7 +21,6 @@ from zencho.observations.tables.files import open_table, table_of
 from zencho.observations.tables.headings import Aliases
 from zencho.observations.tables.table import Table
 from zencho.observations.tables.times import TIME_NAMES, TimeReader
-from zencho.observations.text import read_text
 from zencho.observations.waveforms.headers import required
 from zencho.observations.waveforms.stations import Station, Stations
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
-from zencho.observations.hours import SECOND_US
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.hours import SECOND_US
 from zencho.observations.waveforms.stations import Channel, Station, Stations
 from zencho.observations.waveforms.waveform import Waveform
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from zencho.observations.errors import Place, Problem, ZenchoError
+from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.waveforms.waveform import Span, Waveform, span_of
 
 Lose = Callable[[int, int], None]

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zencho.observations.arrays import FloatArray
-from zencho.observations.compression import first_block, read_bytes
-from zencho.observations.errors import Place, Problem, ZenchoError
+from zencho.core.arrays import FloatArray
+from zencho.core.compression import first_block, read_bytes
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.text import read_text
 from zencho.observations.positions.columns import STATION_NAMES
 from zencho.observations.series.reading import text_head
 from zencho.observations.sources import TableOptions, find_files
@@ -22,7 +23,6 @@ from zencho.observations.tables.files import open_table, table_of
 from zencho.observations.tables.headings import Aliases
 from zencho.observations.tables.positions import POSITION_NAMES, read_positions
 from zencho.observations.tables.table import Table
-from zencho.observations.text import read_text
 from zencho.observations.waveforms.files import Warn
 from zencho.observations.waveforms.headers import required
 from zencho.observations.waveforms.standard import through_obspy

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 from zencho.observations.channels import DAWN_US, DUSK_US
 from zencho.observations.tables.headings import plain
 from zencho.observations.waveforms.waveform import Span

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zencho.observations.arrays import IntArray
-from zencho.observations.hours import SECOND_US
+from zencho.core.arrays import IntArray
+from zencho.core.hours import SECOND_US
 
 Span = tuple[int, int]
 """From the first up to the second."""

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from zencho.observations.arrays import IntArray
-from zencho.observations.compression import first_block, read_bytes
-from zencho.observations.errors import Place, Problem, ZenchoError
-from zencho.observations.hours import HOUR_US, SECOND_US, to_datetime, to_us
+from zencho.core.arrays import IntArray
+from zencho.core.compression import first_block, read_bytes
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.hours import HOUR_US, SECOND_US, to_datetime, to_us
 from zencho.observations.waveforms.waveform import Span, Waveform, united
 
 PIECE_SAMPLES = 8_000_000

@@ -14,7 +14,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from zencho.observations.arrays import IntArray
+from zencho.core.arrays import IntArray
 
 Bytes = NDArray[np.uint8]
 OFFSET, CHANNEL, CLOCK_US, SPAN_US, SAMPLES = range(5)

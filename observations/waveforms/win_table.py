@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 from pathlib import Path
 
-from zencho.observations.errors import Place, Problem, ZenchoError
-from zencho.observations.text import read_text
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.text import read_text
 
 _FUSED_GAIN = re.compile(r"([\d.]+)(-[\d.]+)")
 _COLUMNS = (

@@ -6,8 +6,8 @@ from hashlib import sha256
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray
-from zencho.observations.hours import Hours, format_hour
+from zencho.core.arrays import BoolArray, FloatArray
+from zencho.core.hours import Hours, format_hour
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.hourly import AGE_TICKS, AgeArray, Series
 from zencho.processors.checkpoints import Arrays, Checkpoints, carried

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from zencho.core.errors import suggest
 from zencho.observations.channels import Channel
-from zencho.observations.errors import suggest
 from zencho.processors.corrections.options import REFERENCE_KINDS, Correction, correction_for
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 from zencho.processors.corrections import rain as rain_models
 from zencho.processors.corrections.differences import (
     delay_windows,

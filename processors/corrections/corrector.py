@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray
+from zencho.core.arrays import BoolArray, FloatArray
+from zencho.core.errors import ZenchoError
+from zencho.core.hours import Hours, format_hour
 from zencho.observations.channels import Channel
-from zencho.observations.errors import ZenchoError
-from zencho.observations.hours import Hours, format_hour
 from zencho.observations.series.hourly import Hourly, Series
 from zencho.processors.checkpoints import Arrays, Checkpoints
 from zencho.processors.corrections.fit import Fit, Plan

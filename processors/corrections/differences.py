@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
-from zencho.observations.hours import Hours
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.hours import Hours
 from zencho.observations.series.hourly import AgeArray, Hourly, Series
 from zencho.processors.corrections.fit import Plan
 from zencho.processors.corrections.options import ReferenceKind

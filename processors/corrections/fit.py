@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from zencho.observations.hours import Hours, hour_at_or_after, hour_count
+from zencho.core.hours import Hours, hour_at_or_after, hour_count
 from zencho.processors.checkpoints import Arrays
 from zencho.processors.corrections.options import DEFAULT_FIT, Correction, ReferenceKind, Term
 from zencho.processors.corrections.references import Chain

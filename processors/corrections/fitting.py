@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
-from zencho.observations.hours import Hours
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import Hours
 from zencho.observations.series.hourly import Series
 from zencho.processors.corrections import rain as rain_models
 from zencho.processors.corrections.coefficients import other_rows, tide_rows

@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from zencho.core.options import Duration, EndUs, Names, OneOrMany, Options, StartUs
 from zencho.observations.channels import Channel, Kind
-from zencho.observations.options import Duration, EndUs, Names, OneOrMany, Options, StartUs
 
 ReferenceKind = Literal["pressure", "geomagnetic", "temperature", "rain"]
 Term = Literal["tide", "pressure", "geomagnetic", "temperature", "rain", "steps"]

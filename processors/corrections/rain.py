@@ -20,7 +20,7 @@ from typing import Literal
 import numpy as np
 from numba import njit
 
-from zencho.observations.arrays import FloatArray, IntArray
+from zencho.core.arrays import FloatArray, IntArray
 from zencho.processors.sce_ua import sce_ua
 
 RainModel = Literal["tank", "autoregressive"]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray, IntArray
+from zencho.core.arrays import FloatArray, IntArray
 
 HUBER = 2.5
 """A residual counts in full up to this many times the robust scatter."""

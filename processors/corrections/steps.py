@@ -16,7 +16,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
 
 MEMORY = 168
 """How many of the latest changes give the usual change and its scatter."""

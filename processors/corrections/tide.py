@@ -11,8 +11,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
-from zencho.observations.hours import Hours
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import Hours
 from zencho.observations.series.hourly import AGE_TICKS, AgeArray
 
 RAYLEIGH = 0.9

@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 from numba import njit
 
-from zencho.observations.arrays import BoolArray, FloatArray
-from zencho.observations.hours import Hours
+from zencho.core.arrays import BoolArray, FloatArray
+from zencho.core.hours import Hours
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.hourly import STANDING_HOURS, Series, standing
 from zencho.processors.checkpoints import Arrays, Checkpoints, carried

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 from zencho.observations.positions.offsets import Offsets
 from zencho.processors.gnss.likelihood import OWN_SPREAD, USUAL_SPREAD, Prior, most_likely
 from zencho.processors.gnss.misfit import Misfit

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 import numpy as np
 from pydantic import Field as Key
 
-from zencho.observations.arrays import BoolArray, FloatArray
+from zencho.core.arrays import BoolArray, FloatArray
+from zencho.core.errors import Problem
+from zencho.core.hours import HOUR_US, Hours, format_duration, to_datetime, to_us
+from zencho.core.options import Duration, ProjectPath
 from zencho.observations.catalog import EARTHQUAKE, Catalog
-from zencho.observations.errors import Problem
-from zencho.observations.hours import HOUR_US, Hours, format_duration, to_datetime, to_us
-from zencho.observations.options import Duration, ProjectPath
 from zencho.observations.sources import Box
 from zencho.processors.gnss.network import PositionProcessor
 from zencho.processors.gnss.source import Mechanism, Source, usual_mechanism

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from zencho.observations.errors import ZenchoError, suggest
+from zencho.core.errors import ZenchoError, suggest
 from zencho.observations.positions.offsets import Offsets
 from zencho.observations.positions.track import Track
 from zencho.processors.gnss.estimate import Estimate, estimate_fault
 from zencho.processors.gnss.models import RIGIDITY_GPA
 from zencho.processors.gnss.source import Mechanism, Source, Window
 from zencho.processors.gnss.window import WANDER_M, measure_offsets
-from zencho.processors.sources.faults import moment_of
+from zencho.processors.slow_slip.faults import moment_of
 from zencho.regions.coordinates import distance_km
 
 Fixed = str | tuple[float, float]

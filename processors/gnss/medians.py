@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 
 
 def median(values: FloatArray, axis: int = 0) -> FloatArray:

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from zencho.observations.arrays import FloatArray, IntArray
+from zencho.core.arrays import FloatArray, IntArray
 from zencho.observations.positions.offsets import Offsets
 from zencho.processors.gnss.source import Source
 from zencho.processors.gnss.surface import unit_displacements

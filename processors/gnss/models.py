@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 from zencho.processors.gnss.likelihood import Prior, covariance
 from zencho.processors.gnss.misfit import (
     DIP,
@@ -20,7 +20,7 @@ from zencho.processors.gnss.misfit import (
     map_sites,
 )
 from zencho.processors.gnss.source import Mechanism, Source
-from zencho.processors.sources.faults import Faults, magnitude
+from zencho.processors.slow_slip.faults import Faults, magnitude
 from zencho.regions.coordinates import KM_PER_DEGREE, from_local, wrap_longitude
 
 RIGIDITY_GPA = 30.0

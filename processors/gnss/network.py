@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, PrivateAttr
 
-from zencho.observations.errors import Problem
-from zencho.observations.hours import to_us
-from zencho.observations.options import OneOrMany, ProjectPath
+from zencho.core.errors import Problem
+from zencho.core.hours import to_us
+from zencho.core.options import OneOrMany, ProjectPath
 from zencho.observations.positions.source import PositionSource
 from zencho.processors.interface import Processor
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray
+from zencho.core.arrays import BoolArray, FloatArray
 from zencho.observations.positions.offsets import Offsets
 from zencho.processors.gnss.medians import median
 from zencho.processors.gnss.misfit import DIP, EAST, NORTH, SIZES, STRIKE, TOP, Misfit

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 from zencho.processors.gnss.likelihood import Prior, descend
 from zencho.processors.gnss.misfit import (
     DIP,

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from zencho.observations.arrays import FloatArray, IntArray
-from zencho.observations.hours import SECOND_US
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.hours import SECOND_US
 from zencho.processors.gnss.medians import median
 
 PERIOD_US = (23 * 3600 + 55 * 60 + 53) * SECOND_US

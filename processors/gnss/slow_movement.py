@@ -9,11 +9,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import Field as Key
 from pydantic import model_validator
 
-from zencho.observations.arrays import FloatArray, IntArray
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.errors import Problem
+from zencho.core.hours import DAY_US, HOUR_US, Hours, format_duration, hour_count
+from zencho.core.options import Duration, EndUs, Options, StartUs
 from zencho.observations.channels import Channel
-from zencho.observations.errors import Problem
-from zencho.observations.hours import DAY_US, HOUR_US, Hours, format_duration, hour_count
-from zencho.observations.options import Duration, EndUs, Options, StartUs
 from zencho.processors.gnss.medians import median, scatter
 from zencho.processors.gnss.network import PositionProcessor
 from zencho.processors.gnss.sidereal import PERIOD_US, earlier_spans, sidereal_filter

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from zencho.observations.hours import SECOND_US
+from zencho.core.hours import SECOND_US
 from zencho.regions.coordinates import distance_km
 
 if TYPE_CHECKING:

@@ -9,9 +9,9 @@ import math
 import numpy as np
 from numba import njit
 
-from zencho.observations.arrays import FloatArray
-from zencho.processors.sources.okada import POISSON
-from zencho.processors.sources.okada_terms import corner
+from zencho.core.arrays import FloatArray
+from zencho.processors.slow_slip.okada import POISSON
+from zencho.processors.slow_slip.okada_terms import corner
 
 _STEEPEST = 1e-4
 """The least cosine of the dip. The terms divide by its square, and 0.006° changes nothing."""

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from zencho.observations.hours import SECOND_US
+from zencho.core.hours import SECOND_US
 from zencho.processors.gnss.source import Source, Window
 from zencho.regions.coordinates import distance_km
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
-from zencho.observations.hours import SECOND_US
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import SECOND_US
 from zencho.observations.positions.offsets import Offsets
 from zencho.observations.positions.track import Track
 from zencho.processors.gnss.medians import median, scatter

@@ -13,8 +13,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
-from zencho.observations.hours import SECOND_US
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.hours import SECOND_US
 from zencho.observations.waveforms.picks import Phase, Pick
 from zencho.observations.waveforms.stations import Station
 from zencho.observations.waveforms.velocity_model import VelocityModel

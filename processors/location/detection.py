@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from zencho.observations.hours import SECOND_US
+from zencho.core.hours import SECOND_US
 from zencho.observations.waveforms.picks import UNUSED, Pick
 from zencho.observations.waveforms.stations import Station
 from zencho.observations.waveforms.velocity_model import VelocityModel

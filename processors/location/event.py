@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
+from zencho.core.hours import SECOND_US, to_datetime
 from zencho.observations.coda import CodaReading
-from zencho.observations.hours import SECOND_US, to_datetime
 from zencho.observations.waveforms.seismogram import Seismogram
 from zencho.observations.waveforms.velocity_model import VelocityModel
 from zencho.processors.location.ground_motion import (

@@ -7,8 +7,8 @@ is the peak in nm on a Wood–Anderson seismometer of unit gain, and R the hypoc
 import numpy as np
 from scipy import fft
 
-from zencho.observations.arrays import FloatArray
-from zencho.observations.hours import SECOND_US
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import SECOND_US
 from zencho.observations.waveforms.seismogram import Seismogram, runs
 from zencho.processors.waveforms.coda_decay import coda_window
 from zencho.processors.waveforms.record import Record

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zencho.observations.arrays import BoolArray, FloatArray
-from zencho.observations.hours import SECOND_US
+from zencho.core.arrays import BoolArray, FloatArray
+from zencho.core.hours import SECOND_US
 from zencho.observations.waveforms.picks import UNUSED, Pick
 from zencho.observations.waveforms.stations import Station
 from zencho.observations.waveforms.velocity_model import VelocityModel

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from zencho.observations.errors import Problem, ZenchoError
-from zencho.observations.hours import SECOND_US, to_datetime
+from zencho.core.errors import Problem, ZenchoError
+from zencho.core.hours import SECOND_US, to_datetime
 from zencho.observations.waveforms.files import Warn, WaveformFile, read_span
 from zencho.observations.waveforms.seismogram import LOWEST_RATE_HZ, runs, seismograms
 from zencho.observations.waveforms.stations import Stations

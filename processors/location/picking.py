@@ -9,8 +9,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
-from zencho.observations.hours import SECOND_US
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import SECOND_US
 from zencho.observations.waveforms.picks import RANK_ERRORS_S, Phase, Pick
 from zencho.processors.location.trigger import Trace, jumps
 

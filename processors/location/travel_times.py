@@ -10,7 +10,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import ArrayLike
 
-from zencho.observations.arrays import FloatArray, IntArray
+from zencho.core.arrays import FloatArray, IntArray
 from zencho.observations.waveforms.velocity_model import VelocityModel
 from zencho.regions.coordinates import EARTH_RADIUS_KM
 

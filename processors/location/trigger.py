@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.signal import butter, sosfilt
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 from zencho.observations.waveforms.seismogram import Seismogram, runs
 
 BAND_HZ = (2.0, 30.0)

@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray, IntArray
-from zencho.observations.hours import format_duration, to_us
-from zencho.observations.options import Duration
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.hours import format_duration, to_us
+from zencho.core.options import Duration
 from zencho.processors.interface import Basis, Field
 from zencho.processors.seismicity.magnitudes import seismic_moment
 from zencho.processors.seismicity.ranges import WideTotal, distinct, range_maximum

@@ -7,9 +7,9 @@ from typing import ClassVar
 import numpy as np
 import pydantic
 
-from zencho.observations.arrays import FloatArray, IntArray
-from zencho.observations.hours import HOUR_US, Hours, hour_count
-from zencho.observations.options import Duration
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.hours import HOUR_US, Hours, hour_count
+from zencho.core.options import Duration
 from zencho.processors.interface import Basis, Field
 from zencho.processors.seismicity.ranges import running_total
 from zencho.processors.seismicity.rates import Window, count_score, describe_window, usual_count

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray, IntArray
+from zencho.core.arrays import FloatArray, IntArray
 from zencho.processors.interface import Field
 from zencho.processors.seismicity.latest import AgainstBackground
 from zencho.processors.seismicity.ranges import running_total

@@ -7,10 +7,10 @@ from typing import Annotated, ClassVar
 import numpy as np
 import pydantic
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.hours import Hours
 from zencho.observations.catalog import Catalog
 from zencho.observations.coda import Band, format_band, parse_band, parse_coda
-from zencho.observations.hours import Hours
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Basis, Field, Subject
 from zencho.processors.seismicity.latest import FEWEST_EVENTS, MOST_EVENTS

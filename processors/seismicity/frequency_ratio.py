@@ -8,7 +8,7 @@ from typing import ClassVar, Self
 import numpy as np
 import pydantic
 
-from zencho.observations.arrays import FloatArray, IntArray
+from zencho.core.arrays import FloatArray, IntArray
 from zencho.processors.interface import Field
 from zencho.processors.seismicity.latest import AgainstBackground
 from zencho.processors.seismicity.magnitudes import format_magnitude, lowest_bin

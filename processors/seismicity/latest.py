@@ -8,8 +8,8 @@ from typing import Annotated
 import numpy as np
 import pydantic
 
-from zencho.observations.arrays import FloatArray, IntArray
-from zencho.observations.hours import format_duration, parse_duration, to_datetime, to_us
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.hours import format_duration, parse_duration, to_datetime, to_us
 from zencho.processors.interface import Basis
 from zencho.processors.seismicity.ranges import distinct
 from zencho.processors.seismicity.selection import Sample, SeismicityProcessor

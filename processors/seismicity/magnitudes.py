@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray, IntArray
+from zencho.core.arrays import FloatArray, IntArray
 
 MC_STEP_EVENTS = 50
 """An automatic Mc needs this many events, and is revised after each as many more."""

@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.hours import to_datetime
 from zencho.observations.catalog import Catalog
-from zencho.observations.hours import to_datetime
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Basis
 from zencho.processors.seismicity.latest import AgainstBackground

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 import pydantic
 
-from zencho.observations.arrays import FloatArray, IntArray
+from zencho.core.arrays import FloatArray, IntArray
 from zencho.observations.catalog import Catalog
 from zencho.observations.double_couple import kagan_angle, nearest_double_couple, tensor, vectors
 from zencho.processors.interface import Field

@@ -9,8 +9,8 @@ from typing import ClassVar
 import numpy as np
 import pydantic
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
-from zencho.observations.hours import to_datetime
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.hours import to_datetime
 from zencho.processors.interface import Basis, Field
 from zencho.processors.seismicity.latest import MOST_EVENTS, LatestEvents
 from zencho.processors.seismicity.ranges import WideTotal, running_total

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
 
 _LIMB = 2.0**36
 

@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
-from zencho.observations.hours import HOUR_US, format_duration, to_us
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.hours import HOUR_US, format_duration, to_us
 from zencho.processors.seismicity.ranges import distinct
 from zencho.processors.seismicity.selection import Sample
 

@@ -9,10 +9,10 @@ from typing import Annotated, Literal, TypeVar
 import numpy as np
 import pydantic
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.hours import HOUR_US, Hours, to_datetime
+from zencho.core.options import Names
 from zencho.observations.catalogs.event_types import event_type
-from zencho.observations.hours import HOUR_US, Hours, to_datetime
-from zencho.observations.options import Names
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Basis, Processor
 from zencho.processors.seismicity.magnitudes import (

@@ -12,8 +12,8 @@ from typing import Literal
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, IntArray
-from zencho.observations.hours import HOUR_US, Hours, to_us
+from zencho.core.arrays import BoolArray, IntArray
+from zencho.core.hours import HOUR_US, Hours, to_us
 from zencho.processors.inputs import Inputs
 from zencho.processors.seismicity.ranges import range_maximum, running_total
 

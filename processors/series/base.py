@@ -6,11 +6,11 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
+from zencho.core.errors import suggest
+from zencho.core.hours import Hours, format_hour
+from zencho.core.options import Names, OneOrMany
 from zencho.observations.channels import Kind
-from zencho.observations.errors import suggest
-from zencho.observations.hours import Hours, format_hour
-from zencho.observations.options import Names, OneOrMany
 from zencho.observations.series.hourly import STANDING_HOURS
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Basis, Processor, Subject

@@ -10,11 +10,11 @@ from typing import Annotated, ClassVar, Self
 import numpy as np
 import pydantic
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.errors import suggest
+from zencho.core.hours import Hours, format_duration, hour_count
+from zencho.core.options import Delay, Duration
 from zencho.observations.channels import Kind
-from zencho.observations.errors import suggest
-from zencho.observations.hours import Hours, format_duration, hour_count
-from zencho.observations.options import Delay, Duration
 from zencho.observations.series.hourly import STANDING_HOURS
 from zencho.processors.checkpoints import Arrays
 from zencho.processors.inputs import Inputs

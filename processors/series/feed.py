@@ -8,8 +8,8 @@ from math import gcd
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
-from zencho.observations.hours import Hours
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.hours import Hours
 from zencho.observations.series.hourly import STANDING_HOURS, Hourly, standing
 from zencho.processors.checkpoints import Arrays, Checkpoints, carried
 from zencho.processors.inputs import Inputs

@@ -11,9 +11,9 @@ from typing import ClassVar, Self
 import numpy as np
 import pydantic
 
-from zencho.observations.arrays import BoolArray, FloatArray
-from zencho.observations.hours import Hours, format_duration, hour_count
-from zencho.observations.options import Duration
+from zencho.core.arrays import BoolArray, FloatArray
+from zencho.core.hours import Hours, format_duration, hour_count
+from zencho.core.options import Duration
 from zencho.observations.series.hourly import STANDING_HOURS
 from zencho.processors.checkpoints import Arrays
 from zencho.processors.inputs import Inputs

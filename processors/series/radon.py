@@ -11,10 +11,10 @@ from typing import ClassVar
 import numpy as np
 import pydantic
 
-from zencho.observations.arrays import FloatArray, IntArray
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.hours import Hours, format_duration, hour_count
+from zencho.core.options import Duration
 from zencho.observations.channels import Kind
-from zencho.observations.hours import Hours, format_duration, hour_count
-from zencho.observations.options import Duration
 from zencho.observations.series.hourly import STANDING_HOURS, standing
 from zencho.processors.checkpoints import Arrays
 from zencho.processors.corrections.options import ReferenceKind

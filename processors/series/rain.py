@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from zencho.observations.arrays import BoolArray, FloatArray
-from zencho.observations.hours import Hours
+from zencho.core.arrays import BoolArray, FloatArray
+from zencho.core.hours import Hours
 from zencho.observations.series.hourly import STANDING_HOURS, standing
 from zencho.processors.inputs import Inputs
 from zencho.processors.windows import trailing_count, trailing_sum

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 
 SIGMA_PER_MAD = 1.4826
 BIWEIGHT_SIGMAS = 4.685

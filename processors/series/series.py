@@ -5,9 +5,9 @@ from typing import ClassVar, get_args
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import Hours
 from zencho.observations.channels import Kind
-from zencho.observations.hours import Hours
 from zencho.observations.series.hourly import STANDING_HOURS, standing
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import OF_THE_CHANNEL, Field

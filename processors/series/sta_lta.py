@@ -10,10 +10,10 @@ from typing import ClassVar, Self
 import numpy as np
 import pydantic
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import Hours, format_duration, hour_count
+from zencho.core.options import Duration
 from zencho.observations.channels import Kind
-from zencho.observations.hours import Hours, format_duration, hour_count
-from zencho.observations.options import Duration
 from zencho.processors.checkpoints import Arrays
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import OF_THE_CHANNEL, Field

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from zencho.observations.arrays import FloatArray, IntArray
-from zencho.observations.options import Duration, Names, OneOrMany, Options
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.options import Duration, Names, OneOrMany, Options
 
 LEVEL_FACTORS = (1.0, 1.5, 2.0)
 MOST_RAIN_STAGES = 6

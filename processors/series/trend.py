@@ -6,7 +6,7 @@ leaves behind is one-sided, so that their plain mean is a poor trend.
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray, IntArray
+from zencho.core.arrays import FloatArray, IntArray
 from zencho.processors.series.compiled import compiled
 
 TREND_LAG_HOURS = 24

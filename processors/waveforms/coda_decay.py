@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 from zencho.observations.coda import Band, CodaReading
 from zencho.processors.waveforms.record import Record
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 from zencho.processors.waveforms.record import Record
 
 DENSITY_KG_M3 = 2700.0

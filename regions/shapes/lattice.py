@@ -13,7 +13,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zencho.observations.arrays import BoolArray, IntArray
+from zencho.core.arrays import BoolArray, IntArray
 
 DEGREE = 1_000_000
 KM = 1_000

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
 from zencho.regions.shapes.lattice import DEGREE, KM, enclosed, snap
 from zencho.regions.shapes.surface import Surface
 

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
 from zencho.regions.coordinates import western_end
 from zencho.regions.shapes.faces import closed_surface
 from zencho.regions.shapes.hull import convex_hull

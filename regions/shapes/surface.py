@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zencho.observations.arrays import FloatArray, IntArray
+from zencho.core.arrays import FloatArray, IntArray
 from zencho.regions.coordinates import KM_PER_DEGREE, western_end, wrap_longitude
 
 _SLOPE_STEP_KM = 2.5

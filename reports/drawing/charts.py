@@ -10,9 +10,9 @@ from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray, IntArray
-from zencho.observations.hours import HOUR_US, Hours, to_datetime, to_us
-from zencho.reports.wording import number
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.hours import HOUR_US, Hours, to_datetime, to_us
+from zencho.core.wording import number
 
 WIDE, HIGH = 1200, 200
 _MOST_TIMES = 6

@@ -6,7 +6,7 @@ from importlib.resources import files
 import numpy as np
 import shapely
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 
 _LAND = ("1", "5")  # continents and islands, and Antarctica
 

@@ -15,8 +15,8 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from zencho.observations.arrays import FloatArray, IntArray
-from zencho.observations.hours import DAY_US
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.hours import DAY_US
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLORS = ["#0072b2", "#009e73", "#cc79a7", "#56b4e9", "#e69f00", "#000000"]

@@ -6,13 +6,14 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
+from zencho.core.errors import ZenchoError
+from zencho.core.hours import format_hour
 from zencho.engine.definition.project import Project
-from zencho.engine.history import History
 from zencho.engine.live.decisions import overlay
-from zencho.engine.live.store import Store
-from zencho.engine.standings import standings
-from zencho.observations.errors import ZenchoError
-from zencho.observations.hours import format_hour
+from zencho.engine.results.history import History
+from zencho.engine.results.standings import standings
+from zencho.engine.results.tracks import Track
+from zencho.engine.store.store import Store
 from zencho.regions.region import Region
 
 _GRID_DEGREES = 1e-6
@@ -35,7 +36,9 @@ def regions_geojson(project: Project, store: Store) -> dict[str, object]:
         raise ZenchoError('no hour has been assessed yet. Use "zencho run" first.')
     history, hour, ids = History(store), store.hours.last, project.regions.ids
     found = {one.region: one for one in overlay(project, store, standings(project, history, hour))}
-    covered = {name: history.at(f"coverage:{name}", ids, hour) for name in project.rulebase.indices}
+    covered = {
+        name: history.at(Track.COVERAGE.of(name), ids, hour) for name in project.rulebase.indices
+    }
     features = []
     for column, region in enumerate(project.regions):
         standing, parts = found[region.id], outlines(region)

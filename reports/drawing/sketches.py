@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 from zencho.regions.coordinates import western_end, wrap_longitude
 from zencho.reports.drawing.charts import dots_path, round_numbers
 from zencho.reports.drawing.coastline import land

@@ -11,15 +11,19 @@ as its key, and a test fails when it is missing.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import cache
 from pathlib import Path
+from string import ascii_lowercase
 
 import yaml
 from markupsafe import Markup, escape
 
+from zencho.core import wording
+from zencho.core.hours import format_duration
+from zencho.core.sentences import Instant, Paragraph, Sentence
 from zencho.engine.definition.rulebase import Rule
 from zencho.regions.region import Region
-from zencho.reports import wording
 
 FOLDER = Path(__file__).parent
 
@@ -38,6 +42,35 @@ class Language:
     def word(self, english: str) -> str:
         """For text that is known only at run time. It stays as it is if it has no translation."""
         return translations(self.code).get(english, english)
+
+    def note(self, note: str, clock: wording.Clock) -> str:
+        """Words a `Sentence` or a `Paragraph`, with times by `clock`. Plain text is kept."""
+
+        def show(value: object) -> object:
+            if isinstance(value, Paragraph):
+                return self.note(value, clock).removesuffix("。")
+            if isinstance(value, Sentence):
+                return value.reworded(self.word, show)
+            if isinstance(value, Instant):
+                return clock.minute(value.time_us)
+            return self.duration(value) if isinstance(value, timedelta) else value
+
+        if isinstance(note, Paragraph):
+            separator = "" if self.code == "ja" else note.separator
+            return separator.join(self.note(part, clock) for part in note.notes)
+        if not isinstance(note, Sentence):
+            from zencho.reports.i18n.notes import translate_note
+
+            return translate_note(note, self, clock)
+        text = str(show(note))
+        return f"{text.removesuffix('。')}。" if self.code == "ja" and text else text
+
+    def duration(self, duration: timedelta) -> str:
+        """Writes a duration as rules do, such as 6h, with its unit translated."""
+        english = format_duration(duration)
+        count = english.rstrip(ascii_lowercase)
+        unit = english.removeprefix(count)
+        return count + translations(self.code).get(f"unit {unit}", unit)
 
     def level(self, name: str) -> str:
         """The packs' levels are translated. Others keep the names that the user gave them."""

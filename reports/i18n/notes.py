@@ -7,9 +7,9 @@ English keys of i18n/ja/notes.yaml, and a phrase that matches none, such as a pl
 import re
 from functools import cache
 
+from zencho.core.wording import Clock
 from zencho.reports.i18n.language import FOLDER, Language, read_translations
 from zencho.reports.records import microseconds
-from zencho.reports.wording import Clock
 
 _UTC = re.compile(r"(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d)(?: UTC|:\d\dZ)")
 _BETWEEN_PHRASES = re.compile(r"; |\.(?: |$)")

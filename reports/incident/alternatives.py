@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
+from zencho.core.hours import HOUR_US, Hours
 from zencho.observations.channels import Channel
-from zencho.observations.hours import HOUR_US, Hours
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.hourly import STANDING_HOURS, standing
 from zencho.processors.seismicity.silence import silent_spans

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from zencho.core.hours import format_hour
+from zencho.core.wording import number
 from zencho.engine.explanation.clauses import Dissector
 from zencho.engine.language.syntax import Expression, Operation, Outcome, Reference
-from zencho.observations.hours import format_hour
-from zencho.reports.i18n.notes import translate_note
 from zencho.reports.incident.facts import Facts
 from zencho.reports.incident.traces import Fired, Trace
 from zencho.reports.records import Named, Span, finite, span
-from zencho.reports.wording import number
 
 
 @dataclass(frozen=True)
@@ -148,7 +147,7 @@ def _condition(facts: Facts, dissector: Dissector, trace: Trace, told: set[str])
     note = ""
     if isinstance(side, Reference):
         english = dissector.clause(side, trace.subject, facts.shown.first + trace.first).note
-        note = "" if english in told else translate_note(english, _, facts.clock)
+        note = "" if english in told else _.note(english, facts.clock)
         told.add(english)
     return Condition(
         str(node),

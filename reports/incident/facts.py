@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from zencho.engine.findings import Findings
-from zencho.engine.incidents import Incident
+from zencho.core.hours import HOUR_US, Hours
 from zencho.engine.live.decisions import Decision, incident_decisions
+from zencho.engine.results.findings import Findings
+from zencho.engine.results.incidents import Incident
 from zencho.observations.catalog import Catalog
 from zencho.observations.channels import Channel
-from zencho.observations.hours import HOUR_US, Hours
 from zencho.reports.incident.traces import Fired, Tracer
 from zencho.reports.records import Recorder, during
 

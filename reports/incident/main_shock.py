@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import DAY_US
 from zencho.observations.catalog import Catalog
-from zencho.observations.hours import DAY_US
 from zencho.processors.seismicity.magnitudes import maximum_curvature
 from zencho.regions.coordinates import distance_km, wrap_longitude
 

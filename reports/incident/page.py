@@ -7,9 +7,9 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from zencho.engine.assessor import Progress
-from zencho.engine.findings import Findings
-from zencho.engine.incidents import Incident
+from zencho.engine.assessing.assessor import Progress
+from zencho.engine.results.findings import Findings
+from zencho.engine.results.incidents import Incident
 from zencho.reports.forms import local
 from zencho.reports.i18n.language import Language
 from zencho.reports.incident import timelines

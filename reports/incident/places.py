@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from zencho.observations.hours import HOUR_US
+from zencho.core.hours import HOUR_US
 from zencho.regions.coordinates import distance_km
 from zencho.reports.drawing.charts import round_numbers
 from zencho.reports.drawing.sketches import Map, Sketch, corners, outlines

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from zencho.engine.history import NORMAL, LevelChange
-from zencho.observations.hours import HOUR_US, format_hour
+from zencho.core.hours import HOUR_US, format_hour
+from zencho.engine.results.history import NORMAL, LevelChange
 from zencho.reports import records
 from zencho.reports.gaps import Gaps, RuleGap, find_gaps, rule_gaps
-from zencho.reports.i18n.notes import translate_note
 from zencho.reports.incident.alternatives import Alternative, alternatives
 from zencho.reports.incident.evidence import Evidence, evidence
 from zencho.reports.incident.facts import Facts
@@ -160,7 +159,7 @@ def _probability(facts: Facts) -> str:
     hour = facts.incident.peak(facts.project.rulebase).hour
     measured = probability_at(facts.findings, facts.incident.region, hour)
     _, clock = facts._, facts.clock
-    said = [_("As of {time}:", time=clock.hour(hour)), translate_note(measured, _, clock)]
+    said = [_("As of {time}:", time=clock.hour(hour)), _.note(measured, clock)]
     return _.joined(said) if measured else ""
 
 

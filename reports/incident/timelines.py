@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from zencho.engine.firings import spans
+from zencho.core.hours import HOUR_US, Hours
+from zencho.engine.assessing.rule_state import State
 from zencho.engine.language.syntax import Constant, Expression
-from zencho.engine.rule_state import State
+from zencho.engine.results.firings import spans
+from zencho.engine.results.tracks import Track
 from zencho.observations.channels import Channel
-from zencho.observations.hours import HOUR_US, Hours
 from zencho.reports.drawing.charts import Scale, Strip, TimeAxis
 from zencho.reports.incident.alternatives import gauge_of
 from zencho.reports.incident.evidence import meaning_and_unit
@@ -78,7 +79,7 @@ def _indices(facts: Facts) -> list[Strip]:
     """A strip each, on one scale."""
     _, history, region = facts._, facts.findings.history, (facts.incident.region,)
     tracks = {
-        name: np.nan_to_num(history.read(f"index:{name}", region, facts.shown).dense[:, 0])
+        name: np.nan_to_num(history.read(Track.INDEX.of(name), region, facts.shown).dense[:, 0])
         for name in facts.project.rulebase.indices
     }
     strips = []

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from zencho.core.arrays import BoolArray, FloatArray
+from zencho.core.hours import Hours
+from zencho.engine.assessing.rule_state import State, has
 from zencho.engine.definition.rulebase import Rule
-from zencho.engine.findings import Findings
-from zencho.engine.firings import spans
 from zencho.engine.language.functions import REDUCERS
 from zencho.engine.language.syntax import (
     COMPARISONS,
@@ -19,9 +20,9 @@ from zencho.engine.language.syntax import (
     Reference,
 )
 from zencho.engine.language.values import Truth
-from zencho.engine.rule_state import State, has
-from zencho.observations.arrays import BoolArray, FloatArray
-from zencho.observations.hours import Hours
+from zencho.engine.results.findings import Findings
+from zencho.engine.results.firings import spans
+from zencho.engine.results.tracks import Track
 
 MOST_MEMBERS = 4
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
@@ -111,17 +112,17 @@ class Tracer:
         return sorted(found, key=lambda one: one.firings[0].first)
 
     def _fired(self, rule: Rule, firings: list[Hours], hours: Hours) -> Fired:
-        def track(kind: str) -> FloatArray:
-            steps = self.findings.history.read(f"{kind}:{rule.id}", (self.region,), self.shown)
+        def track(kind: Track) -> FloatArray:
+            steps = self.findings.history.read(kind.of(rule.id), (self.region,), self.shown)
             return steps.dense[:, 0]
 
         first = firings[0].first if firings[0].first in self.shown else hours.first
-        states, row = track("rule"), first - self.shown.first
+        states, row = track(Track.RULE), first - self.shown.first
         inside = (self.shown.numbers >= first) & (self.shown.numbers <= hours.last)
         met = inside & has(states, State.MET)
         met[row] = True
         grades = np.where(
-            inside & has(states, State.FIRING), track("grade") if rule.grade else 1.0, np.nan
+            inside & has(states, State.FIRING), track(Track.GRADE) if rule.grade else 1.0, np.nan
         )
         at = _At(self.region, 0, met, row)
         channels: dict[str, BoolArray] = {}

@@ -5,11 +5,11 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from zencho.engine.assessor import Progress
-from zencho.engine.computation import Computation
-from zencho.engine.findings import Findings
+from zencho.core.hours import Hours
+from zencho.engine.assessing.assessor import Progress
+from zencho.engine.assessing.computation import Computation
 from zencho.engine.language.evaluator import hours_needed
-from zencho.observations.hours import Hours
+from zencho.engine.results.findings import Findings
 from zencho.reports.map import geography, hourly, outline
 from zencho.reports.map.packing import (
     BLOCK_HOURS,

@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from zencho.core.arrays import FloatArray
 from zencho.engine.definition.project import Project
-from zencho.engine.findings import Findings
-from zencho.observations.arrays import FloatArray
-from zencho.processors.sources.stack_options import CellGrid, StackOptions
+from zencho.engine.results.findings import Findings
+from zencho.processors.slow_slip.stack_options import CellGrid, StackOptions
 from zencho.regions.coordinates import KM_PER_DEGREE, western_end, wrap_longitude
 from zencho.regions.region import Region
 from zencho.regions.shapes.layer import Layer

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from zencho.engine.computation import Computation
+from zencho.core.arrays import FloatArray, TextArray
+from zencho.core.hours import HOUR_US, SECOND_US, Hours
+from zencho.engine.assessing.computation import Computation
 from zencho.engine.definition.project import Project
-from zencho.engine.findings import Findings
 from zencho.engine.language.syntax import Reference
-from zencho.observations.arrays import FloatArray, TextArray
+from zencho.engine.results.findings import Findings
+from zencho.engine.results.tracks import Track
 from zencho.observations.catalog import EARTHQUAKE, NOT_EXISTING, Catalog
-from zencho.observations.hours import HOUR_US, SECOND_US, Hours
 from zencho.observations.series.hourly import STANDING_HOURS, standing
 from zencho.processors.series.rain import accumulated_rain
 from zencho.reports.map import geography
@@ -22,8 +23,8 @@ _RAIN_HOURS = 24
 def tracks(findings: Findings, hours: Hours) -> Piece:
     """Each rule's states and then each index, region by region, as its changes."""
     rulebase, regions = findings.project.rulebase, findings.project.regions.ids
-    names = [f"rule:{name}" for name in rulebase.rules]
-    names += [f"index:{name}" for name in rulebase.indices]
+    names = [Track.RULE.of(name) for name in rulebase.rules]
+    names += [Track.INDEX.of(name) for name in rulebase.indices]
     steps = [findings.history.read(name, regions, hours) for name in names]
     rows = np.concatenate([np.empty(0), *(one.hour - hours.first for one in steps)])
     return _span(hours) | {

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from zencho.core.hours import hour_at_or_after
+from zencho.core.options import parse_instant
 from zencho.engine.definition.project import Project
-from zencho.engine.live.store import STATE_FOLDER
-from zencho.observations.hours import hour_at_or_after
-from zencho.observations.options import parse_instant
+from zencho.engine.store.store import STATE_FOLDER
 from zencho.reports.map.geography import Frame
 from zencho.reports.map.packing import Piece
 

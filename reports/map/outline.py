@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from zencho.core.hours import HOUR_US, SECOND_US, Hours, to_datetime
 from zencho.engine.definition.project import Project
 from zencho.engine.definition.rulebase import Rule
-from zencho.engine.findings import Findings
-from zencho.engine.history import NORMAL
-from zencho.engine.incidents import Incident
 from zencho.engine.language.syntax import Outcome, Reference
+from zencho.engine.results.findings import Findings
+from zencho.engine.results.history import NORMAL
+from zencho.engine.results.incidents import Incident
 from zencho.observations.channels import Channel
-from zencho.observations.hours import HOUR_US, SECOND_US, Hours, to_datetime
 from zencho.processors.corrections.options import correction_for
 from zencho.reports.i18n.language import Language, read_translations, translations
 from zencho.reports.map import geography, hourly

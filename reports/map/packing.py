@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zencho.observations.arrays import FloatArray
-from zencho.observations.hours import Hours
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import Hours
 
 Piece = dict[str, Any]
 """JSON for the page. It is no part of the documented API."""

@@ -8,10 +8,10 @@ from urllib.parse import urlsplit
 
 import jinja2
 
+from zencho.core.wording import Clock
 from zencho.engine.definition.project import Project
-from zencho.engine.incidents import Incident
+from zencho.engine.results.incidents import Incident
 from zencho.reports.i18n.language import Language
-from zencho.reports.wording import Clock
 
 STATIC = Path(__file__).with_name("static")
 SCRIPTS = (

@@ -8,9 +8,9 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from zencho.engine.computation import Computation
-from zencho.engine.findings import Findings
-from zencho.observations.hours import Hours
+from zencho.core.hours import Hours
+from zencho.engine.assessing.computation import Computation
+from zencho.engine.results.findings import Findings
 from zencho.reports.map import geography, hourly, outline
 from zencho.reports.map.layers import read_layers
 from zencho.reports.map.packing import LONGEST_TRAIL_HOURS, Piece, block_hours

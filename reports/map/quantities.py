@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from zencho.engine.computation import Computation
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import Hours
+from zencho.engine.assessing.computation import Computation
+from zencho.engine.assessing.outcomes import Outcomes
 from zencho.engine.definition.project import Project
-from zencho.engine.findings import Findings
 from zencho.engine.language.evaluator import Evaluator, hours_needed
 from zencho.engine.language.syntax import COMPARISONS, Constant, Expression, Operation, Reference
 from zencho.engine.language.values import Truth
-from zencho.engine.outcomes import Outcomes
-from zencho.observations.arrays import FloatArray
-from zencho.observations.hours import Hours
+from zencho.engine.results.findings import Findings
 from zencho.reports.map.packing import Piece, coarse, packed
 
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}

@@ -2,16 +2,16 @@
 
 from dataclasses import asdict
 
+from zencho.core.wording import Clock
+from zencho.engine.assessing.rule_state import State, has
+from zencho.engine.assessing.statechart import Latch
 from zencho.engine.explanation.clauses import Clause
 from zencho.engine.explanation.verdict import Explainer, LevelVerdict, RuleVerdict, Step
-from zencho.engine.findings import Findings
-from zencho.engine.rule_state import State, has
-from zencho.engine.statechart import Latch
+from zencho.engine.results.findings import Findings
+from zencho.engine.results.tracks import Track
 from zencho.reports.clause_lines import clause_lines, measured
 from zencho.reports.i18n.language import Language
-from zencho.reports.i18n.notes import translate_note
 from zencho.reports.map.packing import Piece
-from zencho.reports.wording import Clock
 
 
 def why(findings: Findings, region: str, hour: int, *, whole: bool) -> Piece:
@@ -25,8 +25,7 @@ def why(findings: Findings, region: str, hour: int, *, whole: bool) -> Piece:
 
     def part(label: str, clause: Clause | None) -> list[Piece]:
         lines = [
-            asdict(line)
-            | {"value": worded(line.value), "note": translate_note(line.note, _, clock)}
+            asdict(line) | {"value": worded(line.value), "note": _.note(line.note, clock)}
             for line in (clause_lines(clause, clock) if clause else ())
         ]
         return [{"label": label, "lines": lines}] if lines else []
@@ -62,7 +61,7 @@ def why(findings: Findings, region: str, hour: int, *, whole: bool) -> Piece:
         rules, levels = list(verdict.rules.values()), list(verdict.levels)
         steps = [step(one, up=one is verdict.up) for one in (verdict.up, verdict.down) if one]
     else:
-        states = {name: findings.history.at(f"rule:{name}", (region,), hour) for name in names}
+        states = {name: findings.history.at(Track.RULE.of(name), (region,), hour) for name in names}
         rules = [explainer.rule(one, region) for one in names if has(states[one], State.FIRING)[0]]
         levels, steps = [explainer.level(one, region) for one in project.rulebase.levels], []
     return {

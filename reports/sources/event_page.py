@@ -8,8 +8,8 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from zencho.core.hours import SECOND_US, to_datetime
 from zencho.observations.coda import format_band
-from zencho.observations.hours import SECOND_US, to_datetime
 from zencho.observations.waveforms.picks import Pick
 from zencho.observations.waveforms.velocity_model import VelocityModel
 from zencho.processors.location.event import Event, first_motions

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
 from zencho.processors.gnss.estimate import Estimate
 from zencho.processors.gnss.models import Model
 from zencho.processors.gnss.outliers import FEWEST_STATIONS, Rejection, moved

@@ -9,9 +9,10 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from zencho.observations.arrays import FloatArray, IntArray
-from zencho.observations.errors import Problem
-from zencho.observations.hours import SECOND_US
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.errors import Problem
+from zencho.core.hours import SECOND_US
+from zencho.core.wording import Clock
 from zencho.observations.positions.track import Track
 from zencho.processors.gnss.estimate import Estimate
 from zencho.processors.gnss.medians import median
@@ -22,7 +23,6 @@ from zencho.reports.i18n.language import Language
 from zencho.reports.pages import render
 from zencho.reports.sources import fault
 from zencho.reports.sources.slip_maps import PlateMap
-from zencho.reports.wording import Clock
 
 _INK = "#1b1f23"
 _OBSERVED, _MODELLED, _LEFT_OUT = "#e69f00", _INK, "#b3261e"

@@ -5,14 +5,14 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from zencho.core.hours import format_hour
+from zencho.core.wording import Clock, counted, listed
 from zencho.engine.definition.project import Project
-from zencho.observations.hours import format_hour
-from zencho.processors.sources.limits import Limits, Station
+from zencho.processors.slow_slip.limits import Limits, Station
 from zencho.regions.coordinates import wrap_longitude
 from zencho.reports.drawing.figures import GREY, drawing, inline_svg
 from zencho.reports.pages import render
 from zencho.reports.sources.slip_maps import PlateMap, save_alone
-from zencho.reports.wording import Clock, counted, listed
 
 HURT_MW = 0.1
 _NAMED = 6

@@ -6,15 +6,16 @@ from pathlib import Path
 import numpy as np
 from markupsafe import Markup
 
+from zencho.core.arrays import BoolArray
+from zencho.core.errors import ZenchoError
+from zencho.core.hours import Hours, format_hour
+from zencho.core.wording import Clock
 from zencho.engine.definition.project import Project
-from zencho.observations.arrays import BoolArray
-from zencho.observations.errors import ZenchoError
-from zencho.observations.hours import Hours, format_hour
 from zencho.processors.inputs import Inputs
-from zencho.processors.sources.episodes import REACH_KM, Episode
-from zencho.processors.sources.inversion import SIDE_KM, Solution
-from zencho.processors.sources.slip import SlipSource, find_source
-from zencho.processors.sources.stack import Stack
+from zencho.processors.slow_slip.episodes import REACH_KM, Episode
+from zencho.processors.slow_slip.inversion import SIDE_KM, Solution
+from zencho.processors.slow_slip.slip import SlipSource, find_source
+from zencho.processors.slow_slip.stack import Stack
 from zencho.regions.cells import Cells
 from zencho.regions.coordinates import distance_km, wrap_longitude
 from zencho.reports.drawing.figures import drawing, inline_svg
@@ -22,7 +23,6 @@ from zencho.reports.i18n.language import Language
 from zencho.reports.pages import render
 from zencho.reports.sources import slip_figures
 from zencho.reports.sources.slip_maps import save_alone
-from zencho.reports.wording import Clock
 
 MOST_INVERTED = 3
 """An incident report inverts its largest episodes, and lists the rest."""

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from zencho.observations.hours import HOUR_US
-from zencho.processors.sources.episodes import Episode
-from zencho.processors.sources.faults import Faults, magnitude
-from zencho.processors.sources.inversion import Inversion
+from zencho.core.hours import HOUR_US
+from zencho.processors.slow_slip.episodes import Episode
+from zencho.processors.slow_slip.faults import Faults, magnitude
+from zencho.processors.slow_slip.inversion import Inversion
 from zencho.regions.cells import Cells
 from zencho.regions.coordinates import distance_km, from_local
 from zencho.reports.drawing.figures import ALARM, COLORS, GREY, days, time_axis

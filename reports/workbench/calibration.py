@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator
 
-from zencho.engine.scoring.calibration import Calibration, Threshold
-from zencho.engine.scoring.gain import gain_interval
-from zencho.engine.scoring.keys import ProbabilityTable
-from zencho.engine.scoring.targets import Targets
-from zencho.engine.scoring.thresholds import Load
-from zencho.observations.hours import format_hour, hour_count
-from zencho.reports.wording import Clock, counted, lasting, number
+from zencho.core.hours import format_hour, hour_count
+from zencho.core.wording import Clock, counted, lasting, number
+from zencho.engine.authoring.scoring.calibration import Calibration, Threshold
+from zencho.engine.authoring.scoring.targets import Targets
+from zencho.engine.authoring.scoring.thresholds import Load
+from zencho.engine.definition.scoring_options import ProbabilityTable
+from zencho.engine.results.gain import gain_interval
 from zencho.reports.workbench.score import gain_data, gain_text
 from zencho.reports.workbench.score_words import figure, percent, with_interval
 

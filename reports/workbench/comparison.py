@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from zencho.engine.comparison import Course, Match
-from zencho.observations.hours import format_hour
-from zencho.reports.wording import Clock, counted, lasting
+from zencho.core.hours import format_hour
+from zencho.core.wording import Clock, counted, lasting
+from zencho.engine.authoring.comparison import Course, Match
 
 _KINDS = ("gained", "lost", "moved")
 

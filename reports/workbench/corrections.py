@@ -8,13 +8,13 @@ from math import floor, log10
 import numpy as np
 from markupsafe import Markup
 
-from zencho.observations.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.hours import HOUR_US, Hours, format_hour
+from zencho.core.wording import Clock
 from zencho.observations.channels import UNITS
-from zencho.observations.hours import HOUR_US, Hours, format_hour
 from zencho.processors.corrections.corrector import Corrector
 from zencho.processors.corrections.fit import Coefficient, Fit
 from zencho.processors.corrections.references import distance_km
-from zencho.reports.wording import Clock
 
 MOST_FIGURES = 40
 WORSE = 1.05

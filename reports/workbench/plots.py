@@ -10,21 +10,22 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from zencho.engine.comparison import Match
+from zencho.core.errors import ZenchoError
+from zencho.core.hours import HOUR_US, Hours
+from zencho.core.wording import Clock
+from zencho.engine.assessing.rule_state import State
+from zencho.engine.authoring.comparison import Match
+from zencho.engine.authoring.scoring.alarms import level_ranks
+from zencho.engine.authoring.scoring.calibration import Calibration
+from zencho.engine.authoring.scoring.scorecard import Scorecard
+from zencho.engine.authoring.sweeping.luck import merit
+from zencho.engine.authoring.sweeping.sweep import Sweep
 from zencho.engine.explanation.verdict import Verdict
-from zencho.engine.findings import Findings
-from zencho.engine.firings import spans
-from zencho.engine.history import NORMAL
-from zencho.engine.rule_state import State
-from zencho.engine.scoring.alarms import level_ranks
-from zencho.engine.scoring.calibration import Calibration
-from zencho.engine.scoring.scorecard import Scorecard
-from zencho.engine.sweeping.luck import merit
-from zencho.engine.sweeping.sweep import Sweep
-from zencho.observations.errors import ZenchoError
-from zencho.observations.hours import HOUR_US, Hours
+from zencho.engine.results.findings import Findings
+from zencho.engine.results.firings import spans
+from zencho.engine.results.history import NORMAL
+from zencho.engine.results.tracks import Track
 from zencho.reports.drawing.figures import ALARM, COLORS, GREY, days, drawing, inline_svg, time_axis
-from zencho.reports.wording import Clock
 from zencho.reports.workbench.score import CLUSTERING, sections
 
 _ROW_INCHES = 0.22
@@ -41,7 +42,7 @@ def region_history(findings: Findings, region: str) -> Figure:
         level.set_yticks(range(len(names)), names)
         level.set_title(f"Level of {region}")
         for name in rulebase.indices:
-            values = history.read(f"index:{name}", (region,), hours).dense
+            values = history.read(Track.INDEX.of(name), (region,), hours).dense
             indices.step(time, values, where="post", label=f" {name}")
         indices.set_title("Indices")
         if rulebase.indices:

@@ -8,8 +8,8 @@ from datetime import timedelta
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from zencho.observations.hours import format_duration
-from zencho.observations.option_help import add_help
+from zencho.core.hours import format_duration
+from zencho.core.option_help import add_help
 from zencho.processors.interface import Processor
 
 

@@ -8,14 +8,14 @@ from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
+from zencho.core.hours import Hours, format_hour
+from zencho.core.wording import Clock, counted
+from zencho.engine.authoring.scoring.score import HOURS_A_YEAR, Molchan, Score
+from zencho.engine.authoring.scoring.scorecard import Scorecard, Scored
+from zencho.engine.authoring.scoring.targets import Targets
 from zencho.engine.definition.project import Project
-from zencho.engine.scoring.gain import Gain
-from zencho.engine.scoring.score import HOURS_A_YEAR, Molchan, Score
-from zencho.engine.scoring.scorecard import Scorecard, Scored
-from zencho.engine.scoring.targets import Targets
-from zencho.observations.hours import Hours, format_hour
+from zencho.engine.results.gain import Gain
 from zencho.reports.csv_text import times
-from zencho.reports.wording import Clock, counted
 from zencho.reports.workbench.score_words import percent, with_interval
 
 HEADINGS = ("In alarm", "Hits", "False alarms", "Gain (95 %)", "Beyond clustering", "Skill")

@@ -8,13 +8,13 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullLocator
 
+from zencho.core.errors import Problem
+from zencho.core.wording import Clock
+from zencho.engine.authoring.scoring.score import Molchan
+from zencho.engine.authoring.scoring.scorecard import Scorecard, Scored
 from zencho.engine.definition.project import Project
-from zencho.engine.scoring.score import Molchan
-from zencho.engine.scoring.scorecard import Scorecard, Scored
-from zencho.observations.errors import Problem
 from zencho.reports.drawing.figures import ALARM, COLORS, GREY, drawing, inline_svg
 from zencho.reports.pages import render
-from zencho.reports.wording import Clock
 from zencho.reports.workbench import score as words
 from zencho.reports.workbench.score_words import figure, percent
 

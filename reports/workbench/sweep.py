@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from rich.cells import cell_len, set_cell_size
 
+from zencho.core.hours import Hours, format_hour
+from zencho.core.wording import Clock, counted
+from zencho.engine.authoring.scoring.score import Score
+from zencho.engine.authoring.sweeping.luck import SHIFTS, merit
+from zencho.engine.authoring.sweeping.sweep import Sweep
 from zencho.engine.definition.project import Project
-from zencho.engine.scoring.score import Score
-from zencho.engine.sweeping.luck import SHIFTS, merit
-from zencho.engine.sweeping.sweep import Sweep
-from zencho.observations.hours import Hours, format_hour
-from zencho.reports.wording import Clock, counted
 from zencho.reports.workbench.score import counts_data, gain_text, headline
 from zencho.reports.workbench.score_words import figure, percent
 

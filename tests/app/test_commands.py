@@ -86,7 +86,7 @@ def test_expressions_and_keep_look_back_before_from(folder):
 
 
 def test_a_replay_in_pieces_equals_one_in_a_single_piece(folder, monkeypatch):
-    monkeypatch.setattr("zencho.engine.assessor._piece_hours", lambda project: 5)
+    monkeypatch.setattr("zencho.engine.assessing.assessor._piece_hours", lambda project: 5)
     zencho(folder, "replay", *SPAN, "--out", "out", "--no-reports")
     assert (folder / "out/levels.csv").read_text() == LEVELS
 

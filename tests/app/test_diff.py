@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from support.commands import zencho
 from support.projects import SWARM_RULES, swarm_project
-from zencho.engine.comparison import Course, match_courses, read_both
+from zencho.engine.authoring.comparison import Course, match_courses, read_both
 from zencho.engine.definition.project import load_project
 
 SPAN = ("--from", "2024-01-04", "--to", "2024-01-08")

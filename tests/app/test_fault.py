@@ -19,8 +19,8 @@ from support.gnss import (
     write_tracks,
 )
 from support.notifying import Web
+from zencho.core.hours import HOUR_US, SECOND_US, Hours
 from zencho.engine.definition.project import load_project
-from zencho.observations.hours import HOUR_US, SECOND_US, Hours
 from zencho.watch.cycle import open_cycle
 from zencho.watch.jobs import turn
 

@@ -9,10 +9,10 @@ from click.testing import CliRunner
 
 from support.slow_slip import FIRST, Slip, network, noise, write_project
 from zencho.cli import zencho
+from zencho.core.hours import Hours, format_hour
+from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.definition.project import load_project
-from zencho.engine.observing import read_inputs
-from zencho.observations.hours import Hours, format_hour
-from zencho.processors.sources import inversion
+from zencho.processors.slow_slip import inversion
 from zencho.reports.drawing.figures import drawing
 from zencho.reports.sources.slip import slip_section
 from zencho.reports.sources.slip_maps import PlateMap

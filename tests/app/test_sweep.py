@@ -7,13 +7,13 @@ import pytest
 
 from support.commands import zencho
 from support.workbench import SPAN, dask_cluster, simulate, write_rules
+from zencho.core.hours import Hours
+from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.definition.parameters import Parameter
 from zencho.engine.definition.project import load_project
-from zencho.engine.observing import read_inputs
 from zencho.engine.parallel import cluster as clusters
 from zencho.engine.parallel.parameters import computed_by
 from zencho.engine.parallel.workers import Parcel
-from zencho.observations.hours import Hours
 
 GOAL = (*SPAN, "--magnitude", 3)
 NAMES = {

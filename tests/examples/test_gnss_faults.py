@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from support.commands import zencho
+from zencho.core.hours import SECOND_US
+from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.definition.project import load_project
-from zencho.engine.observing import read_inputs
-from zencho.observations.hours import SECOND_US
 from zencho.observations.positions.offsets import read_offsets
 from zencho.processors.gnss.window import measure_offsets
 from zencho.regions.coordinates import distance_km

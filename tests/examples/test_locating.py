@@ -8,7 +8,7 @@ import pytest
 
 from support.commands import zencho
 from support.seismograms import km_from, seconds
-from zencho.observations.options import parse_instant
+from zencho.core.options import parse_instant
 
 CORINTH = [(0, 4.8), (4, 5.2), (7.2, 5.8), (8.2, 6.1), (10.4, 6.3), (15, 6.5), (30, 8)]
 ASHIO = [(0, 5.5), (4, 6.1), (14.6, 6.7), (31.5, 8)]

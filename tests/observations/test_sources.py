@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 from pydantic import ValidationError
 
-from zencho.observations.errors import ZenchoError
+from zencho.core.errors import ZenchoError
 from zencho.observations.sources import CatalogSource
 
 

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from zencho.observations.hours import Hours
+from zencho.core.hours import Hours
 from zencho.processors.checkpoints import Checkpoints, carried
 
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.shapes import load, problems
-from zencho.observations.errors import ZenchoError
+from zencho.core.errors import ZenchoError
 from zencho.regions.grid import fitting_grid
 
 

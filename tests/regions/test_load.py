@@ -163,7 +163,7 @@ def test_the_schema_describes_every_key():
 
 def test_the_builtin_set_loads_without_the_slow_libraries():
     code = (
-        "import sys, pathlib; from zencho.observations.documents import parse_document as p;"
+        "import sys, pathlib; from zencho.core.documents import parse_document as p;"
         "from zencho.regions.load import load_regions as load;"
         "load(p('builtin:kanto-tokai', ''), pathlib.Path()).neighbors;"
         "print({'scipy', 'pandas', 'pyproj', 'pyarrow', 'h5py'} & set(sys.modules))"

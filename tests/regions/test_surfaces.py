@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from support.shapes import load, problems, region, square
-from zencho.observations.errors import ZenchoError
+from zencho.core.errors import ZenchoError
 from zencho.regions.cells import lay_cells, rake_against, read_cells
 from zencho.regions.coordinates import KM_PER_DEGREE, distance_km
 from zencho.regions.surfaces import load_surface

@@ -13,7 +13,7 @@ from zencho.reports.pages import render
 ROOT = Path(__file__).parents[2]
 SOURCES = [
     path
-    for folder in ("reports", "app")
+    for folder in ("observations", "processors", "engine", "reports", "app")
     for kind in ("py", "html", "j2")
     for path in sorted((ROOT / folder).rglob(f"*.{kind}"))
 ]
@@ -34,7 +34,7 @@ def template_calls(text):
 
 def sentences(text, suffix):
     for name, literals in (python_calls if suffix == ".py" else template_calls)(text):
-        if name == "_":
+        if name in ("_", "Sentence"):
             yield literals[0] or "(not a literal: use _.word)"
         elif name == "_.counted" and literals[1]:
             yield f"{{count}} {literals[1]}s"

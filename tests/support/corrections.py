@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from zencho.core.hours import Hours, format_hour
 from zencho.observations.channels import Channel
-from zencho.observations.hours import Hours, format_hour
 from zencho.observations.series.hourly import Series
 from zencho.processors.checkpoints import Checkpoints
 from zencho.processors.corrections.corrector import Corrector

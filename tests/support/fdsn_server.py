@@ -7,8 +7,8 @@ from datetime import UTC
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
-from zencho.engine.live.heartbeat import format_second
-from zencho.observations.options import parse_instant
+from zencho.core.hours import format_instant
+from zencho.core.options import parse_instant
 
 REQUIRED = {"starttime", "endtime", "orderby", "limit", "offset"}
 REQUIRED |= {f"{end}{axis}itude" for end in ("min", "max") for axis in ("lat", "long")}
@@ -103,7 +103,7 @@ def _matches(event, asked):
 
 
 def _quakeml(name, event):
-    values = {"time": format_second(event.time_us), "latitude": 35.5, "longitude": event.longitude}
+    values = {"time": format_instant(event.time_us), "latitude": 35.5, "longitude": event.longitude}
     origin = "".join(
         f"<{k}><value>{v}</value></{k}>" for k, v in (values | {"depth": 9000}).items()
     )

@@ -9,9 +9,9 @@ from datetime import UTC
 import numpy as np
 
 from support.commands import zencho
+from zencho.core.hours import HOUR_US, SECOND_US, format_hour
+from zencho.core.options import parse_instant
 from zencho.engine.live.last_good import running_project
-from zencho.observations.hours import HOUR_US, SECOND_US, format_hour
-from zencho.observations.options import parse_instant
 from zencho.watch.log import Log
 from zencho.watch.loop import Time, Watch
 

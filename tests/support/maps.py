@@ -13,8 +13,8 @@ import uvicorn
 
 from support.commands import zencho
 from support.projects import REGIONS, swarm_project
+from zencho.core.hours import HOUR_US, format_hour
 from zencho.engine.live.heartbeat import Heartbeat, write_heartbeat
-from zencho.observations.hours import HOUR_US, format_hour
 from zencho.server.application import application
 from zencho.server.guard import Access
 

@@ -12,10 +12,10 @@ import yaml
 from aiosmtpd.controller import Controller
 
 from support.commands import zencho
+from zencho.core.hours import HOUR_US, format_hour
 from zencho.engine.definition.project import load_project
-from zencho.engine.live.store import open_store
-from zencho.observations.hours import HOUR_US, format_hour
-from zencho.reports.notifications.delivery import deliver
+from zencho.engine.store.store import open_store
+from zencho.notifications.delivery import deliver
 
 START = 473_352  # 2024-01-01T00:00Z
 MINUTE_US = HOUR_US // 60

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from zencho.engine.scoring.targets import Targets
-from zencho.observations.hours import HOUR_US, Hours
+from zencho.core.hours import HOUR_US, Hours
+from zencho.engine.authoring.scoring.targets import Targets
 
 START = np.datetime64("2024-01-01T00:00:00")
 PROJECT = """\

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from zencho.core.hours import HOUR_US, Hours
 from zencho.observations.catalog import Catalog
-from zencho.observations.hours import HOUR_US, Hours
 from zencho.observations.sources import CatalogSource
 from zencho.processors.inputs import Inputs
 

@@ -6,7 +6,7 @@ from datetime import UTC
 import numpy as np
 from pyproj import Geod
 
-from zencho.observations.options import parse_instant
+from zencho.core.options import parse_instant
 
 VP, VS = 6.0, 3.5
 COUNTS_PER_M_S = 1e9

@@ -5,9 +5,9 @@ from textwrap import dedent
 
 import numpy as np
 
+from zencho.core.hours import HOUR_US
+from zencho.core.options import parse_instant
 from zencho.observations.channels import Channel, ChannelTable
-from zencho.observations.hours import HOUR_US
-from zencho.observations.options import parse_instant
 from zencho.observations.series.assembly import Recording, assemble
 from zencho.observations.series.loading import load_series
 from zencho.observations.series.reading import read_samples

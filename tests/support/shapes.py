@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from zencho.observations.documents import parse_document
-from zencho.observations.errors import ZenchoError
+from zencho.core.documents import parse_document
+from zencho.core.errors import ZenchoError
 from zencho.regions.load import load_regions
 
 CUBE_FACES = [[0, 1, 2, 3], [4, 5, 6, 7], [0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6], [3, 0, 4, 7]]

@@ -7,9 +7,9 @@ from itertools import product
 import numpy as np
 
 from support.slow_slip import Slip, inputs_of, network, noise, plate, run, stack, tokai_month
-from zencho.observations.hours import Hours
+from zencho.core.hours import Hours
 from zencho.processors.corrections.options import Correction
-from zencho.processors.sources.changes import Change
+from zencho.processors.slow_slip.changes import Change
 
 NOW = 32 * 24 + 12
 

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from support.dislocations import recorded
+from zencho.core.hours import Hours, format_hour
 from zencho.observations.channels import Channel
-from zencho.observations.hours import Hours, format_hour
 from zencho.observations.series.hourly import Series
 from zencho.processors.inputs import Inputs
-from zencho.processors.sources.stack import Stack
+from zencho.processors.slow_slip.stack import Stack
 from zencho.regions.cells import rake_against
 from zencho.regions.coordinates import distance_km
 from zencho.regions.region_set import RegionSet

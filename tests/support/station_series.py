@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from zencho.core.hours import Hours
 from zencho.observations.catalog import Catalog
 from zencho.observations.channels import Channel
-from zencho.observations.hours import Hours
 from zencho.observations.series.hourly import Series
 from zencho.processors.checkpoints import Checkpoints
 from zencho.processors.corrections.options import Correction

@@ -4,15 +4,15 @@ import numpy as np
 import yaml
 from hypothesis import strategies as st
 
-from zencho.engine.assessment import assess
+from zencho.core.documents import parse_document
+from zencho.core.hours import Hours
+from zencho.engine.assessing.assessment import assess
 from zencho.engine.definition.compiler import compile_rules
 from zencho.engine.definition.includes import gather
 from zencho.engine.definition.mistakes import Mistakes
-from zencho.engine.history import History
+from zencho.engine.definition.network import Network
 from zencho.engine.language.checker import Declared
-from zencho.engine.network import Network
-from zencho.observations.documents import parse_document
-from zencho.observations.hours import Hours
+from zencho.engine.results.history import History
 from zencho.processors.interface import Field
 
 REGIONS = ("west", "east", "island")

@@ -10,8 +10,8 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from zlib import error as zlib_error
 
-from zencho.observations.compression import LARGEST_FILE_BYTES, check_size
-from zencho.observations.errors import Place, Problem, ZenchoError
+from zencho.core.compression import LARGEST_FILE_BYTES, check_size
+from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.series.samples import Samples
 
 _NOT_DATA = (".", "readme", "license", "licence")

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from zencho.observations.errors import Place, Problem, ZenchoError
-from zencho.observations.hours import HOUR_US, to_us
-from zencho.observations.options import parse_zone
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.hours import HOUR_US, to_us
+from zencho.core.options import parse_zone
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.samples import Description, Samples
 from zencho.observations.series.source import SeriesOptions

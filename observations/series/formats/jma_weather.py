@@ -10,11 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray
+from zencho.core.arrays import FloatArray
+from zencho.core.compression import read_blocks
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.options import parse_zone
+from zencho.core.text import utf8_lines
 from zencho.observations.channels import UNITS, Kind
-from zencho.observations.compression import read_blocks
-from zencho.observations.errors import Place, Problem, ZenchoError
-from zencho.observations.options import parse_zone
 from zencho.observations.series.flags import Flag, FlagArray
 from zencho.observations.series.formats.tabular import file_name, interval_ends
 from zencho.observations.series.samples import Description, Samples
@@ -24,7 +25,6 @@ from zencho.observations.tables.headings import Column, plain
 from zencho.observations.tables.layout import Layout, split_line
 from zencho.observations.tables.table import Rows, Table
 from zencho.observations.tables.times import TIME_NAMES, TimeReader
-from zencho.observations.text import utf8_lines
 
 _ELEMENTS: dict[str, tuple[str, Kind]] = {
     **dict.fromkeys(("降水量", "降水量の合計"), ("rain", "rain")),

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from zencho.observations.hours import DAY_US
+from zencho.core.hours import DAY_US
 from zencho.observations.series.formats import positions
 from zencho.observations.series.samples import Samples
 from zencho.observations.series.source import SeriesOptions

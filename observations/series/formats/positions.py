@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from zencho.observations.arrays import FloatArray, IntArray
-from zencho.observations.errors import Place, Problem, ZenchoError
-from zencho.observations.hours import DAY_US, EPOCH
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.hours import DAY_US, EPOCH
 from zencho.observations.series.samples import Description, Origin, Samples
 
 _COMPONENTS = (("e", 90.0, 0.0), ("n", 0.0, 0.0), ("u", None, -90.0))

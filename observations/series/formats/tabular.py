@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from zencho.observations.arrays import FloatArray, IntArray
-from zencho.observations.errors import Place, Problem
-from zencho.observations.hours import DAY_US
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.errors import Place, Problem
+from zencho.core.hours import DAY_US
 from zencho.observations.series.flags import Flag, FlagArray
 from zencho.observations.series.samples import Description, Samples
 from zencho.observations.series.source import SeriesOptions

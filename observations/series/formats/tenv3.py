@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from zencho.observations.errors import Place, Problem, ZenchoError
+from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.series.formats import positions
 from zencho.observations.series.geodesy import from_arcs
 from zencho.observations.series.samples import Samples

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from zencho.observations.errors import Place, Problem
-from zencho.observations.hours import SECOND_US
+from zencho.core.errors import Place, Problem
+from zencho.core.hours import SECOND_US
 from zencho.observations.series.flags import Flag, FlagArray
 from zencho.observations.series.samples import Description, Samples
 from zencho.observations.series.source import SeriesOptions

@@ -32,3 +32,9 @@ events: 回
 "{level} (proposed)": "{level}（承認待ち）"
 Zencho assesses anomalies. It does not predict earthquakes.: Zencho は観測データの異常を評価するものであり、地震を予知するものではありません。
 standard deviations: σ
+
+unit y: 年間
+unit d: 日間
+unit h: 時間
+unit min: 分
+unit s: 秒

@@ -10,11 +10,11 @@ import pytest
 from support import notifying
 from support.commands import zencho
 from support.maps import NASTY, SWARM, TOKEN, Site, map_project
+from zencho.core.hours import HOUR_US, format_hour
 from zencho.engine.definition.project import load_project
 from zencho.engine.live.heartbeat import parse_heartbeat
 from zencho.engine.live.last_good import keep_project
-from zencho.engine.live.store import open_store
-from zencho.observations.hours import HOUR_US, format_hour
+from zencho.engine.store.store import open_store
 from zencho.server.queries import QUERIES
 
 BEARER = {"Authorization": f"Bearer {TOKEN}"}

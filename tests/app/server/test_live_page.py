@@ -6,10 +6,10 @@ import pytest
 from playwright.sync_api import expect
 
 from support.maps import NASTY, SWARM, TOKEN, Site, chromium, map_project, settled, watched_page
+from zencho.core.hours import HOUR_US
 from zencho.engine.definition.project import load_project
 from zencho.engine.live.extra import LargeEarthquake, record_extra
-from zencho.engine.live.store import open_store
-from zencho.observations.hours import HOUR_US
+from zencho.engine.store.store import open_store
 
 expect.set_options(timeout=30_000)
 

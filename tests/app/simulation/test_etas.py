@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from support.seismicity import at, inputs_of, over
-from zencho.observations.hours import DAY_US
+from zencho.core.hours import DAY_US
 from zencho.processors.seismicity.activity import Activity
 from zencho.processors.seismicity.aftershocks import Aftershocks
 from zencho.processors.seismicity.b_value import BValue

@@ -8,7 +8,7 @@ import pytest
 from support.commands import zencho
 from support.live import at, changes, query, replayed_levels, stored_levels
 from support.notifying import Web
-from zencho.engine.live.store import FORMAT_VERSION, archive_path, open_store
+from zencho.engine.store.store import FORMAT_VERSION, archive_path, open_store
 from zencho.observations.archive.archive import open_archive
 from zencho.watch import jobs
 

@@ -5,9 +5,9 @@ import pytest
 from support.commands import zencho
 from support.live import START, Station, alarms, make_project, write
 from support.seismograms import Network, Quake
+from zencho.core.hours import HOUR_US
+from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.definition.project import load_project
-from zencho.engine.observing import read_inputs
-from zencho.observations.hours import HOUR_US
 
 NETWORK = Network(6, 20, 50)
 BODY = """catalog: [{path: reviewed/*.csv, silent_after: never}]

@@ -29,7 +29,7 @@ from support.live import (
 )
 from support.notifying import Web
 from zencho.commands import options
-from zencho.observations.hours import HOUR_US, to_datetime
+from zencho.core.hours import HOUR_US, to_datetime
 from zencho.watch import jobs
 
 YEAR_US = 365 * 24 * HOUR_US

@@ -33,8 +33,8 @@ from support.live import (
     write,
 )
 from zencho.commands import options
+from zencho.core.hours import HOUR_US
 from zencho.engine.live.hourly import sole_writer
-from zencho.observations.hours import HOUR_US
 from zencho.watch import jobs
 
 FILTERED = """channels: channels.csv

@@ -6,7 +6,7 @@ import time
 from support.commands import zencho
 from support.killing import kill_runs
 from support.live import EVENT_HEADER, QUAKES, make_project, write
-from zencho.engine.live.heartbeat import format_second
+from zencho.core.hours import format_instant
 
 
 def test_runs_that_are_killed_end_as_an_unbroken_one_and_lose_no_notification(tmp_path):
@@ -16,7 +16,7 @@ def test_runs_that_are_killed_end_as_an_unbroken_one_and_lose_no_notification(tm
 
 
 def test_a_watch_keeps_others_out_and_stops_cleanly_on_sigterm(tmp_path):
-    line = f"{format_second(time.time_ns() // 1000 - 10**12)},35.5,139.5,10,2\n"
+    line = f"{format_instant(time.time_ns() // 1000 - 10**12)},35.5,139.5,10,2\n"
     write(make_project(tmp_path, QUAKES) / "events/a.csv", EVENT_HEADER + line)
     command = [sys.executable, "-m", "zencho", "run", "--watch", "--json"]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as watch:

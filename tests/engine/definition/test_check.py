@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 
 from support.commands import zencho
 from support.projects import write_project
+from zencho.core.documents import parse_document, read_document
+from zencho.core.errors import ZenchoError
 from zencho.engine.language.checker import Declared, Vocabulary, check
 from zencho.engine.language.parser import parse
 from zencho.engine.language.syntax import ExpressionError
-from zencho.observations.documents import parse_document, read_document
-from zencho.observations.errors import ZenchoError
 from zencho.processors.interface import Field
 
 ROOT = Path(__file__).parents[3]

@@ -2,10 +2,10 @@ import pytest
 
 from support.commands import zencho
 from support.projects import swarm_project, write_project
+from zencho.core.errors import ZenchoError
+from zencho.engine.authoring.rule_suites import run_pack_tests
 from zencho.engine.definition.packs import pack_versions
 from zencho.engine.definition.project import load_project
-from zencho.engine.rule_suites import run_pack_tests
-from zencho.observations.errors import ZenchoError
 
 PACK = "builtin:seismicity@1"
 PACKS = [f"builtin:{name}@{n}" for name, versions in pack_versions().items() for n in versions]

@@ -3,9 +3,9 @@ import getpass
 import pytest
 
 from support.notifying import ADVISORY, QUIET, START, WATCH, Site
-from zencho.engine import assessor
-from zencho.engine.history import History
-from zencho.engine.incidents import find_incidents
+from zencho.core.hours import HOUR_US, Hours
+from zencho.engine.assessing import assessor
+from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.live.decisions import (
     Decisions,
     Signature,
@@ -13,9 +13,9 @@ from zencho.engine.live.decisions import (
     incident_decisions,
     overlay,
 )
-from zencho.engine.observing import read_inputs
-from zencho.engine.standings import standings
-from zencho.observations.hours import HOUR_US, Hours
+from zencho.engine.results.history import History
+from zencho.engine.results.incidents import find_incidents
+from zencho.engine.results.standings import standings
 
 
 @pytest.fixture

@@ -23,14 +23,14 @@ from support.live import (
     samples,
     write,
 )
+from zencho.core.hours import HOUR_US, Hours
+from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.definition.project import load_project
 from zencho.engine.live.archived import archived_inputs
 from zencho.engine.live.intake import apply_retention, take_in
-from zencho.engine.observing import read_inputs
 from zencho.observations.archive import series as archived_series
 from zencho.observations.archive.archive import StorageError, open_archive
 from zencho.observations.archive.cache import open_cache
-from zencho.observations.hours import HOUR_US, Hours
 
 AWKWARD = f"""channel,station,kind,unit,latitude,longitude,azimuth,gain,start,end,to_station
 A,SA,tilt,nrad,35.2,139.1,0,2,,{at(300)},

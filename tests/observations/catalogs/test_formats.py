@@ -22,8 +22,8 @@ from support.catalog_files import (
     save,
 )
 from support.damage import EDITS, damaged_text
+from zencho.core.errors import ZenchoError
 from zencho.observations.catalogs.load import is_catalog, load_catalog, parse_quakeml
-from zencho.observations.errors import ZenchoError
 from zencho.observations.sources import CatalogSource
 
 

@@ -3,13 +3,13 @@ import pytest
 from support.commands import zencho
 from support.fdsn_server import Event, EventService
 from support.live import QUAKES, START, Station, alarms, at, changes, make_project
+from zencho.core.errors import ZenchoError
+from zencho.core.hours import HOUR_US, SECOND_US
 from zencho.engine.definition.project import load_project
 from zencho.engine.live.intake import take_in
 from zencho.observations.archive.archive import open_archive
 from zencho.observations.archive.events import archived_catalog
-from zencho.observations.errors import ZenchoError
 from zencho.observations.feeds import fdsn
-from zencho.observations.hours import HOUR_US, SECOND_US
 from zencho.watch.loop import PAUSE_S
 
 

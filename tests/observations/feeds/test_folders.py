@@ -22,13 +22,13 @@ from support.live import (
     samples,
     write,
 )
+from zencho.core.hours import Hours, hour_at_or_after
 from zencho.engine.definition.project import load_project
 from zencho.engine.live.archived import archived_inputs
 from zencho.engine.live.intake import take_in
 from zencho.observations.archive.archive import open_archive
 from zencho.observations.archive.cache import open_cache
 from zencho.observations.feeds.contents import SampleFiles
-from zencho.observations.hours import Hours, hour_at_or_after
 
 
 def taken(folder, later_s=0, mark=None):

@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from zencho.observations.hours import SECOND_US, to_us
+from zencho.core.hours import SECOND_US, to_us
 from zencho.observations.positions.early_warnings import EarlyWarning, final_warnings
 
 ORIGIN_US = to_us(datetime(2024, 6, 1, 10, tzinfo=UTC))

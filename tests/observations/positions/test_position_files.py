@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from support.commands import zencho
-from zencho.observations.errors import ZenchoError
-from zencho.observations.hours import SECOND_US, to_us
+from zencho.core.errors import ZenchoError
+from zencho.core.hours import SECOND_US, to_us
 from zencho.observations.positions.epochs import station_of
 from zencho.observations.positions.gps_time import gps_to_utc
 from zencho.observations.positions.offsets import read_offsets

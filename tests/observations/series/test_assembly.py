@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from support.series_files import START, START_US, said, samples_of, series_of, table_of
+from zencho.core.errors import ZenchoError
+from zencho.core.hours import HOUR_US, Hours
 from zencho.observations.channels import Epoch
-from zencho.observations.errors import ZenchoError
-from zencho.observations.hours import HOUR_US, Hours
 from zencho.observations.series.assembly import Recording, assemble
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.health import Health

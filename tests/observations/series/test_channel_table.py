@@ -1,10 +1,10 @@
 import pytest
 
 from support.series_files import hour, said, written
+from zencho.core.errors import ZenchoError
+from zencho.core.hours import HOUR_US
+from zencho.core.options import parse_zone
 from zencho.observations.channels import DAWN_US, DUSK_US, Channel, Epoch
-from zencho.observations.errors import ZenchoError
-from zencho.observations.hours import HOUR_US
-from zencho.observations.options import parse_zone
 from zencho.observations.series.channel_table import is_channel_table, read_channels
 from zencho.observations.series.describing import is_series
 

@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose
 from pyproj import Geod, Transformer
 
 from support.series_files import hour, loaded, rows_of, said, written
+from zencho.core.errors import ZenchoError
 from zencho.observations.channels import Channel, ChannelTable
-from zencho.observations.errors import ZenchoError
 from zencho.observations.series.geodesy import from_arcs
 
 HAKONE, ODAWARA = (35.24, 139.02, 1200.0), (35.27, 139.15, 20.0)

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from zencho.observations.hours import Hours
+from zencho.core.hours import Hours
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.hourly import STANDING_HOURS, Series, standing
 

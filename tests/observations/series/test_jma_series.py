@@ -1,7 +1,7 @@
 import pytest
 
 from support.series_files import rows_of, written
-from zencho.observations.errors import ZenchoError
+from zencho.core.errors import ZenchoError
 from zencho.observations.series.flags import Flag
 
 STRAIN = """

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from support.series_files import START, loaded, rows_of, said, table_of, written
-from zencho.observations.errors import ZenchoError
-from zencho.observations.hours import Hours
-from zencho.observations.options import parse_zone
+from zencho.core.errors import ZenchoError
+from zencho.core.hours import Hours
+from zencho.core.options import parse_zone
 from zencho.observations.series.describing import describe_series, is_series
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.formats import tabular

@@ -8,9 +8,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pyproj import Transformer
 
 from support.series_files import hour, loaded, rows_of, said
+from zencho.core.hours import Hours
+from zencho.core.options import parse_zone
 from zencho.observations.channels import Channel, ChannelTable, Epoch
-from zencho.observations.hours import Hours
-from zencho.observations.options import parse_zone
 from zencho.observations.series.channel_table import read_channels
 from zencho.observations.series.describing import describe_series, is_series
 from zencho.observations.series.flags import Flag

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from zencho.observations.hours import HOUR_US, SECOND_US
+from zencho.core.hours import HOUR_US, SECOND_US
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.resampling import resample
 from zencho.observations.series.samples import Trace

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.catalog_files import iso, save
-from zencho.observations import compression
-from zencho.observations.errors import ZenchoError
+from zencho.core import compression
+from zencho.core.errors import ZenchoError
 from zencho.observations.sources import TableOptions
 from zencho.observations.tables.files import open_table
 from zencho.observations.tables.positions import POSITION_NAMES, read_positions

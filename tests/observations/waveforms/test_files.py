@@ -8,7 +8,7 @@ import pytest
 
 from support.commands import zencho
 from support.seismograms import START_US, Network
-from zencho.observations.errors import ZenchoError
+from zencho.core.errors import ZenchoError
 from zencho.observations.waveforms import files
 from zencho.observations.waveforms.files import covered, index_file, read_span
 from zencho.observations.waveforms.station_files import read_stations

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from support.commands import zencho
 from support.projects import write_project
-from zencho.observations.errors import ZenchoError
+from zencho.core.errors import ZenchoError
 from zencho.observations.waveforms import win
 from zencho.observations.waveforms.win_table import read_win_table
 

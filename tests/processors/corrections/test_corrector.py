@@ -21,8 +21,8 @@ from support.corrections import (
     tokai,
     weather,
 )
-from zencho.observations.errors import ZenchoError
-from zencho.observations.hours import Hours
+from zencho.core.errors import ZenchoError
+from zencho.core.hours import Hours
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.hourly import Series
 from zencho.processors.checkpoints import Checkpoints

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from support.series_files import START, series_of, table_of
-from zencho.observations.hours import Hours, format_hour
+from zencho.core.hours import Hours, format_hour
 from zencho.processors.checkpoints import Checkpoints
 from zencho.processors.corrections.corrector import Corrector
 from zencho.processors.corrections.options import Correction

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from support.corrections import correct, hour_of, kilauea, tokai
-from zencho.observations.hours import Hours
+from zencho.core.hours import Hours
 from zencho.observations.series.flags import Flag
 
 AT = 300

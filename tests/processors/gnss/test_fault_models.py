@@ -11,7 +11,7 @@ from zencho.processors.gnss.estimate import estimate_fault
 from zencho.processors.gnss.from_series import relative_to
 from zencho.processors.gnss.misfit import Misfit
 from zencho.processors.gnss.source import Mechanism, Source, usual_mechanism
-from zencho.processors.sources.faults import Faults
+from zencho.processors.slow_slip.faults import Faults
 
 
 @given(

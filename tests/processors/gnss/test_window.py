@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from support.gnss import ORIGIN_US, SOURCE, THRUST, network, offsets_of, tracks_of
-from zencho.observations.hours import SECOND_US
+from zencho.core.hours import SECOND_US
 from zencho.processors.gnss.source import Mechanism, Window
 from zencho.processors.gnss.triggers import Trigger, standing
 from zencho.processors.gnss.window import measure_offsets

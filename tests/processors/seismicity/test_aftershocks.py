@@ -4,7 +4,7 @@ from pydantic import ValidationError
 from scipy.integrate import quad
 
 from support.seismicity import at, events, heartbeat, hour, inputs_of, over, real_catalog
-from zencho.observations.hours import HOUR_US, Hours
+from zencho.core.hours import HOUR_US, Hours
 from zencho.processors.seismicity.activity import Activity
 from zencho.processors.seismicity.aftershocks import Aftershocks, triggered_count
 

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.seismicity import HERE, THERE, events, inputs_of, joined, random_events
-from zencho.observations.hours import HOUR_US, Hours
-from zencho.observations.option_help import add_help
+from zencho.core.hours import HOUR_US, Hours
+from zencho.core.option_help import add_help
 from zencho.processors.seismicity.activity import Activity
 from zencho.processors.seismicity.aftershocks import Aftershocks
 from zencho.processors.seismicity.b_value import BValue

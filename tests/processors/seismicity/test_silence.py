@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.seismicity import HERE, NOWHERE, THERE, at, events, heartbeat, inputs_of, over
-from zencho.observations.hours import HOUR_US, Hours
+from zencho.core.hours import HOUR_US, Hours
 from zencho.processors.seismicity.activity import Activity
 from zencho.processors.seismicity.b_value import BValue
 from zencho.processors.seismicity.frequency_ratio import FrequencyRatio

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.seismicity import HERE, THERE, at, events, heartbeat, inputs_of, joined, over
+from zencho.core.hours import HOUR_US, Hours
+from zencho.core.option_help import add_help
 from zencho.observations.channels import Channel
-from zencho.observations.hours import HOUR_US, Hours
-from zencho.observations.option_help import add_help
 from zencho.processors.seismicity.coda import Coda
 from zencho.processors.seismicity.mechanisms import Mechanisms
 from zencho.processors.seismicity.spectra import Spectra

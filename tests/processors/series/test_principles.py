@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.station_series import DAY, START, every, network, noise, note, run
-from zencho.observations.hours import Hours
+from zencho.core.hours import Hours
 from zencho.observations.series.flags import Flag
 from zencho.processors.checkpoints import Checkpoints
 from zencho.processors.series.band import Band

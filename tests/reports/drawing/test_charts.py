@@ -4,11 +4,11 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from zencho.observations.hours import Hours
+from zencho.core.hours import Hours
+from zencho.core.wording import Clock
 from zencho.reports.drawing.charts import WIDE, Scale, Strip, TimeAxis
 from zencho.reports.i18n.language import Language
 from zencho.reports.i18n.notes import translate_note
-from zencho.reports.wording import Clock
 
 TOKYO = ZoneInfo("Asia/Tokyo")
 

@@ -11,8 +11,8 @@ from playwright.sync_api import expect
 from support.commands import zencho
 from support.maps import NASTY, SWARM, chromium, map_project, replay, settled, watched_page
 from support.projects import write_project
+from zencho.core.hours import format_hour
 from zencho.engine.definition.project import load_project
-from zencho.observations.hours import format_hour
 from zencho.regions.coordinates import distance_km
 
 expect.set_options(timeout=30_000)

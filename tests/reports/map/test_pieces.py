@@ -11,9 +11,8 @@ from hypothesis import strategies as st
 from support.commands import zencho
 from support.maps import SWARM, map_project, replay
 from support.projects import swarm_project
+from zencho.core.hours import Hours
 from zencho.engine.definition.project import load_project
-from zencho.observations.hours import Hours
-from zencho.replaying import replayed
 from zencho.reports.map import export
 from zencho.reports.map.layers import read_layers
 from zencho.reports.map.outline import history_outline, script_words
@@ -21,6 +20,7 @@ from zencho.reports.map.packing import BLOCK_HOURS, coarse, packed
 from zencho.reports.map.page import SCRIPTS, STATIC, assets, content_policy
 from zencho.reports.map.pieces import NoSuchPieceError, make_piece
 from zencho.reports.map.quantities import list_quantities, terms
+from zencho.workflows.replaying import replayed
 
 BLOCK = SWARM // BLOCK_HOURS
 

@@ -7,7 +7,7 @@ import pytest
 from lxml import html
 
 from support.corrections import START, corrector, days, plain_tide, span, weather
-from zencho.observations.hours import Hours
+from zencho.core.hours import Hours
 from zencho.reports.workbench import corrections
 from zencho.reports.workbench.corrections import (
     corrected_channels,

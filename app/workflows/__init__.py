@@ -1,0 +1,1 @@
+"""The work behind the commands, which the Python interface shares."""

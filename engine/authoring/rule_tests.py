@@ -1,0 +1,230 @@
+"""Runs rules on made-up values, to see that they do what their author means."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from zencho.core.arrays import FloatArray
+from zencho.core.documents import Node
+from zencho.core.errors import Place, Problem, ZenchoError, suggest
+from zencho.core.hours import Hours, hour_count, parse_duration
+from zencho.core.options import Names, OneOrMany, Options
+from zencho.engine.assessing.assessment import assess
+from zencho.engine.assessing.rule_state import State, has
+from zencho.engine.definition.includes import items
+from zencho.engine.definition.mistakes import Mistakes
+from zencho.engine.definition.network import Network
+from zencho.engine.definition.project import Project
+from zencho.engine.language.checker import Declared, Vocabulary, check
+from zencho.engine.language.parser import parse
+from zencho.engine.language.syntax import ExpressionError, Reference
+from zencho.engine.results.history import NORMAL, History
+from zencho.engine.results.incidents import change_at
+from zencho.engine.results.tracks import Track
+from zencho.processors.interface import Subject
+
+LONGEST_TEST_HOURS = 200_000
+_HERE, _ONLY = "here", "only"
+_WORDS = {"none": "nan", "unknown": "nan", "true": "1", "false": "0"}
+
+
+class Expectation(Options):
+    """What must be so at one hour."""
+
+    hour: int | None = Field(None, ge=1)
+    """Counted from 1. Default: the last hour of the values."""
+    firing: Names = ()
+    """Rules that fire, though others may too."""
+    quiet: Names = ()
+    """Rules that do not fire, and that have the data to say so unless `unknown` lists them too."""
+    unknown: Names = ()
+    """Rules that lack the data to decide."""
+    level: str | None = None
+    """The region's level."""
+    proposed: bool | None = None
+    """Whether that level waits for a person."""
+    indices: dict[str, float] = Field(default_factory=dict)
+    """The values of indices, by name."""
+
+
+class Case(Options):
+    """Given these values over these hours, expect these rules and levels."""
+
+    name: str
+    """What is true if it passes."""
+    region: str | None = None
+    """The region's id, or a tag that it has, for rules that are limited to some regions."""
+    given: dict[str, Any]
+    """For each field, its values hour by hour: `quakes.count: [0, 25 for 3h, unknown]`."""
+    expect: Annotated[tuple[Expectation, ...], OneOrMany] = Field(min_length=1)
+    """What must be so, and when."""
+
+
+@dataclass(frozen=True)
+class Result:
+    name: str
+    place: Place
+    differences: tuple[Problem, ...]
+    fired: frozenset[str]
+    stayed_quiet: frozenset[str]
+    """The rules that it expects to fire, and not to fire, at some hour."""
+    timeline: Mapping[str, str]
+    """A letter an hour for each rule that it names: # fires, . quiet, ? unknown, ! stale."""
+
+
+def run_case(project: Project, node: Node) -> Result:
+    case = node.validate(Case, about="test")
+    world = _World(project, case.region or _HERE, node.find("given"))
+    checks = list(zip(case.expect, items(node, "expect"), strict=True))
+    hours = Hours(1, max(world.length, *(one.hour or 1 for one in case.expect)))
+    if len(hours) > LONGEST_TEST_HOURS:
+        raise ZenchoError(Problem(f"a test is at most {LONGEST_TEST_HOURS:,} hours.", node.place))
+    history, rulebase = History(), project.rulebase
+    assess(rulebase, world.network(), world, history, hours.back(rulebase.warm_up), hours.first)
+    differences = [
+        Problem(f"at hour {wanted.hour or hours.last}, {difference}", where.place)
+        for wanted, where in checks
+        for difference in _differences(project, history, world.region, wanted, where)
+    ]
+    fired, quiet, unknown = (
+        frozenset(name for one in case.expect for name in getattr(one, key))
+        for key in ("firing", "quiet", "unknown")
+    )
+    timeline = {}
+    for name in sorted(fired | quiet | unknown):
+        states = history.read(Track.RULE.of(name), (world.region,), hours).dense[:, 0]
+        codes = has(states, State.FIRING) + 2 * has(states, State.UNKNOWN)
+        timeline[name] = "".join(".#?!"[code] for code in codes)
+    return Result(case.name, node.place, tuple(differences), fired, quiet, timeline)
+
+
+def _differences(
+    project: Project, history: History, region: str, wanted: Expectation, node: Node
+) -> Iterator[str]:
+    assert history.hours
+    hour, rulebase = wanted.hour or history.hours.last, project.rulebase
+    _check_names(project, wanted, node)
+    for names, flag, is_set, should in (
+        (wanted.firing, State.FIRING, True, "fire"),
+        (wanted.quiet, State.FIRING, False, "be quiet"),
+        (wanted.unknown, State.UNKNOWN, True, "be unknown"),
+    ):
+        for name in names:
+            state = history.at(Track.RULE.of(name), (region,), hour)
+            # For want of a value, a rule would be quiet whatever its thresholds.
+            blind = not is_set and name not in wanted.unknown and has(state, State.UNKNOWN)[0]
+            if has(state, flag)[0] != is_set or blind:
+                code = has(state, State.FIRING)[0] + 2 * has(state, State.UNKNOWN)[0]
+                does = ("is quiet", "fires", "is unknown", "is stale")[code]
+                fields = {str(p) for p in rulebase.rules[name].parts() if isinstance(p, Reference)}
+                reads = f" It reads {', '.join(sorted(fields))}." if code == 2 and fields else ""
+                mend = ' Give values, or expect it under "unknown".' * bool(blind and code == 2)
+                yield f"{name} should {should}, but it {does}.{reads}{mend}"
+    change = change_at(history.changes, region, hour)
+    level, proposed = (change.after, change.proposed) if change else (NORMAL, False)
+    if wanted.level not in (None, level):
+        yield f"the level should be {wanted.level}, but it is {level}."
+    if wanted.proposed not in (None, proposed):
+        yield f"the level should {'' if wanted.proposed else 'not '}be proposed."
+    for name, value in wanted.indices.items():
+        found = history.at(Track.INDEX.of(name), (region,), hour)[0]
+        if not abs(found - value) < 1e-6:
+            shown = "unknown" if np.isnan(found) else f"{found:g}"
+            yield f"index.{name} should be {value:g}, but it is {shown}."
+
+
+def _check_names(project: Project, wanted: Expectation, node: Node) -> None:
+    rulebase, mistakes = project.rulebase, Mistakes()
+    rules, levels = list(rulebase.rules), [NORMAL, *(one.name for one in rulebase.levels)]
+    if not wanted.model_dump(exclude={"hour"}, exclude_defaults=True):
+        mistakes.add('this expects nothing. Add "firing", "quiet" or "level".', node.place)
+    for key, kind, names, known in (
+        *((key, "rule", getattr(wanted, key), rules) for key in ("firing", "quiet", "unknown")),
+        ("level", "level", [wanted.level] if wanted.level else [], levels),
+        ("indices", "index", wanted.indices, rulebase.indices),
+    ):
+        for name in names:
+            if name not in known:
+                message = f'there is no {kind} "{name}". {suggest(name, known)}'
+                mistakes.add(message, node.find(key).place)
+    mistakes.raise_any()
+
+
+class _World:
+    """One region with the channels, cells and neighbours that a case names, and their values.
+
+    The first value has always stood, and the last stands on. What is not given is unknown.
+    """
+
+    def __init__(self, project: Project, region: str, given: Node) -> None:
+        self.project, self.region = project, region
+        self.given: dict[tuple[str, str, str], FloatArray] = {}
+        declared = {
+            name: Declared(one.processor.subject, one.processor.fields, None)
+            for name, one in project.parameters.items()
+        }
+        mistakes = Mistakes()
+        for key, node in given.value.items():
+            with mistakes.collect(node.key_place):
+                field = _field(key, Vocabulary(declared, ()))
+                own = region if self.subject(field.parameter) == "region" else _ONLY
+                self.given[field.parameter, field.field, field.subject or own] = _values(node)
+        mistakes.raise_any()
+        self.length = max(map(len, self.given.values()), default=1)
+
+    def subject(self, name: str) -> Subject:
+        return self.project.parameters[name].processor.subject
+
+    def subjects(self, name: str) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(subject for own, _, subject in self.given if own == name))
+
+    def values(self, name: str, field: str, subjects: tuple[str, ...], hours: Hours) -> FloatArray:
+        values = np.full((len(hours), len(subjects)), np.nan)
+        for column, subject in enumerate(subjects):
+            if (given := self.given.get((name, field, subject))) is not None:
+                values[:, column] = given.take(hours.numbers - 1, mode="clip")
+        return values
+
+    def network(self) -> Network:
+        named: dict[Subject, list[str]] = {"region": [self.region], "channel": [], "cell": []}
+        for name, _, subject in self.given:
+            named[self.subject(name)].append(subject)
+        regions, real = tuple(dict.fromkeys(named["region"])), self.project.network
+        here = np.array(regions) == self.region
+        holders = {kind: dict.fromkeys(ids, here) for kind, ids in named.items()}
+        holders["region"][self.region] = ~here
+        stations = {one: real.station_of.get(one, one.split(".")[0]) for one in named["channel"]}
+        return Network(regions, {one: real.tags.get(one, ()) for one in regions}, holders, stations)
+
+
+def _field(text: str, vocabulary: Vocabulary) -> Reference:
+    try:
+        tree = parse(text)
+    except ExpressionError as error:
+        raise ZenchoError(error.message) from None
+    if not isinstance(tree, Reference):
+        raise ZenchoError('name a field here, as in quakes.count or tilt["KOM.n"].ratio.')
+    # With a subject, a channel's field needs no reducer.
+    named = replace(tree, subject=tree.subject or _ONLY) if tree.field else tree
+    if errors := check(named, "any", vocabulary):
+        raise ZenchoError(errors[0].message)
+    return tree
+
+
+def _values(node: Node) -> FloatArray:
+    values: list[float] = []
+    for item in node.value if isinstance(node.value, list) and node.value else [node]:
+        text, *length = re.split(r"\s+for\s+", str(item.value).lower(), maxsplit=1)
+        try:
+            hours = hour_count(parse_duration(length[0])) if length else 1
+            values += [float(_WORDS.get(text, text))] * min(max(hours, 1), LONGEST_TEST_HOURS + 1)
+        except ValueError:
+            message = 'write a number, true, false or unknown, and after it perhaps "for 6h".'
+            raise ZenchoError(Problem(message, item.place)) from None
+        if len(values) > LONGEST_TEST_HOURS:
+            break
+    return np.array(values)

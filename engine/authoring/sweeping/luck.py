@@ -1,0 +1,109 @@
+"""How much of the best score in a grid is owed to having tried many. These methods are ours.
+
+Settings are ranked by the low end of the gain's interval, since the gain itself favours an alarm
+that was short and lucky once.
+
+Shifting every target by one time, round the span, keeps the alarms and the clustering of the
+targets and breaks only the link between them. The best of the whole grid is found again for each
+shift: the max-statistic of Westfall and Young (1993), on circular shifts.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.hours import Hours
+from zencho.engine.authoring.scoring.score import Score, own_series, score_alarm
+from zencho.engine.authoring.scoring.targets import Targets
+from zencho.engine.results.gain import Gain, gain_interval
+from zencho.engine.results.history import Steps
+
+SHIFTS = 200
+"""Evenly spaced round the span. The first is no shift at all."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    score: Score
+    halves: tuple[Score, ...]
+    shifted_hits: IntArray
+
+
+@dataclass(frozen=True, eq=False)
+class Luck:
+    best: FloatArray
+    """For each shift, the best merit in the grid. The first is the true one."""
+
+    @property
+    def typical(self) -> float:
+        return float(np.median(self.best[1:]))
+
+    @property
+    def rare(self) -> float:
+        """What luck exceeds one time in 20."""
+        return float(np.quantile(self.best[1:], 0.95, method="higher"))
+
+    @property
+    def p_value(self) -> float:
+        return float(np.mean(self.best >= self.best[0]))
+
+
+@dataclass(frozen=True, eq=False)
+class HeldOut:
+    """The best setting of one half of the span, scored on the other."""
+
+    place: int
+    chosen_on: Hours
+    chosen: Score
+    scored_on: Hours
+    scored: Score
+
+
+def halves(hours: Hours) -> list[Hours]:
+    return hours.split(-(-len(hours) // 2))
+
+
+def judge(alarm: Steps, targets: Targets) -> Trial:
+    alarm, size = alarm.having(alarm.value > 0), len(targets.hours)
+    shifts = np.arange(SHIFTS) * size // SHIFTS
+    hits = np.zeros(SHIFTS, dtype=np.int64)
+    for _, at, series in own_series(alarm, targets):
+        hits += (series[(at[:, None] + shifts) % size] > 0).sum(axis=0)
+    parts = tuple(
+        score_alarm(alarm.during(one), targets.during(one)) for one in halves(targets.hours)
+    )
+    return Trial(score_alarm(alarm, targets), parts, hits)
+
+
+def merit(gain: Gain) -> float:
+    return (gain.interval or (0.0,))[0]
+
+
+def ranked(scores: Sequence[Score]) -> list[int]:
+    """Their places, best first. Of equals, that with less time in alarm, and then the earlier."""
+    keys = [(-merit(score.gain), score.alarm_fraction) for score in scores]
+    return sorted(range(len(scores)), key=keys.__getitem__)
+
+
+def luck_of(trials: Sequence[Trial]) -> Luck:
+    count = len(trials[0].score.gain.hit)
+    # The merit is a function of the hits alone, over the hits expected, which no shift changes.
+    by_hits = np.array([gain_interval(hits, 1, count)[0] for hits in range(count + 1)])
+    best = np.zeros(SHIFTS)
+    for trial in trials:
+        if expected := trial.score.gain.expected:
+            np.maximum(best, by_hits[trial.shifted_hits] / expected, out=best)
+    return Luck(best)
+
+
+def held_out(trials: Sequence[Trial], hours: Hours) -> list[HeldOut]:
+    """Forward and then backward. A half in which no setting hits anything chooses none."""
+    spans, found = halves(hours), []
+    for one, other in ((0, 1), (1, 0)) if len(spans) == 2 else ():
+        place = ranked([trial.halves[one] for trial in trials])[0]
+        scores = trials[place].halves
+        if scores[one].hits:
+            found.append(HeldOut(place, spans[one], scores[one], spans[other], scores[other]))
+    return found

@@ -1,0 +1,169 @@
+"""A sweep from end to end: parameters once each, then every setting, then the ranking."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from zencho.core.errors import Problem, ZenchoError, suggest
+from zencho.core.hours import Hours
+from zencho.engine.assessing.assessor import Progress
+from zencho.engine.assessing.observing import Warn
+from zencho.engine.authoring.scoring.targets import Targets
+from zencho.engine.authoring.sweeping import luck
+from zencho.engine.authoring.sweeping.dials import Owner
+from zencho.engine.authoring.sweeping.grid import Axis
+from zencho.engine.authoring.sweeping.trials import Judged, Table, Trials
+from zencho.engine.authoring.sweeping.variants import Setting, Variants, make_variants
+from zencho.engine.definition.parameters import Parameter
+from zencho.engine.definition.project import Project
+from zencho.engine.definition.rulebase import RuleBase
+from zencho.engine.language.syntax import Outcome, Reference
+from zencho.engine.parallel.parameters import Computer, Request, fields_read
+from zencho.engine.parallel.workers import Workers
+from zencho.processors.inputs import Inputs
+
+MOST_VALUES = 250_000_000
+"""Of parameters, which each worker holds at once: 2 GB."""
+_MOST_SETTINGS_A_TASK = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    axes: tuple[Axis, ...]
+    judged: Judged
+    targets: Targets
+    settings: list[Setting]
+    trials: list[luck.Trial]
+    """Of each setting."""
+    current: luck.Trial
+    """Of the project as it stands."""
+
+    @cached_property
+    def ranking(self) -> list[int]:
+        return luck.ranked([trial.score for trial in self.trials])
+
+    @cached_property
+    def by_luck(self) -> luck.Luck:
+        return luck.luck_of(self.trials)
+
+    @cached_property
+    def held_out(self) -> list[luck.HeldOut]:
+        return luck.held_out(self.trials, self.targets.hours)
+
+    def values(self, place: int) -> dict[str, object]:
+        pairs = zip(self.axes, self.settings[place], strict=True)
+        return {axis.name: axis.values[chosen].data for axis, chosen in pairs}
+
+
+def choose_judged(rulebase: RuleBase, level: str | None, rule: str | None) -> Judged:
+    """By default, the lowest level."""
+    levels = [one.name for one in rulebase.levels]
+    if rule is not None:
+        if level is not None:
+            raise ZenchoError("a sweep ranks by one alarm. Give --level or --rule, and not both.")
+        if rule not in rulebase.rules:
+            raise ZenchoError(f'there is no rule "{rule}". {suggest(rule, rulebase.rules)}')
+        return Judged("rule", rule)
+    if not levels:
+        raise ZenchoError("this project has no levels. Name the rule to score with --rule.")
+    if level is not None and level not in levels:
+        raise ZenchoError(f'there is no level "{level}". {suggest(level, levels)}')
+    return Judged("level", level or levels[0])
+
+
+def run_sweep(
+    project: Project,
+    inputs: Inputs,
+    axes: tuple[Axis, ...],
+    judged: Judged,
+    targets: Targets,
+    workers: Workers,
+    warn: Warn,
+    progress: Progress | None = None,
+) -> Sweep:
+    variants, parameters = make_variants(project, inputs, axes)
+    if not len(targets):
+        raise ZenchoError(
+            "there is no target in these hours, so no setting is better than another. Take a "
+            "longer span, or a lower --magnitude."
+        )
+    bearing = _bearing_on(judged, project.rulebase)
+    for axis in axes:
+        if axis.dial.owner not in bearing or (judged.kind, axis.dial.key) == ("rule", "weight"):
+            warn(Problem(f"{axis.name} has no bearing on the {judged.kind} {judged.name}."))
+    settings = list(itertools.product(*(range(len(axis.values)) for axis in axes)))
+    requests = _requests(variants, parameters, [(), *settings], targets.hours)
+    tables = _tables(Computer(workers, parameters, inputs, warn), requests)
+    names = tuple(dict.fromkeys(parameters[place].name for place in tables))
+    run = workers.share(Trials(variants, tables, names, project.network, targets, judged))
+    size = min(_MOST_SETTINGS_A_TASK, -(-len(settings) // (4 * workers.count)))
+    batches = [settings[start : start + size] for start in range(0, len(settings), size)]
+    trials: list[luck.Trial] = []
+    for batch in run([*batches, [()]]):
+        trials += batch
+        if progress:
+            progress(len(trials), len(settings) + 1)
+    return Sweep(axes, judged, targets, settings, trials[:-1], trials[-1])
+
+
+def _bearing_on(judged: Judged, rulebase: RuleBase) -> set[Owner]:
+    levels = rulebase.levels[rulebase.rank(judged.name) - 1 :] if judged.kind == "level" else ()
+    found: set[Owner] = {("level", level.name) for level in levels}
+    waiting = [part for level in levels for root, _ in level.roots for part in root.walk()]
+    waiting += [] if levels else [Outcome("rule", judged.name)]
+    while waiting:
+        match waiting.pop():
+            case Reference(name):
+                found.add(("parameter", name))
+            case Outcome("index", name):
+                waiting += [Outcome("rule", rule.id) for rule in rulebase.rules_of(name)]
+            case Outcome("rule", name) if ("rule", name) not in found:
+                found.add(("rule", name))
+                waiting += rulebase.rules[name].parts()
+    return found
+
+
+def _requests(
+    variants: Variants, parameters: Sequence[Parameter], settings: list[Setting], hours: Hours
+) -> list[Request]:
+    """Each parameter that is read, from as far back as any setting reads it."""
+    by_durations = {}
+    for rulebase in map(variants.rulebase, settings):
+        durations = [(rule.for_hours, rule.keep_hours) for rule in rulebase.rules.values()]
+        by_durations[*durations, *(level.hold_hours for level in rulebase.levels)] = rulebase
+    back: dict[str, int] = {}
+    for rulebase in by_durations.values():
+        for node, needed in rulebase.needed.items():
+            if isinstance(node, Reference):
+                back[node.parameter] = max(back.get(node.parameter, 0), rulebase.warm_up + needed)
+    requests = [
+        Request(
+            place, fields_read(variants.base, one.name), one.subjects, hours.back(back[one.name])
+        )
+        for place, one in enumerate(parameters)
+        if one.name in back
+    ]
+    size = sum(len(one.fields) * len(one.subjects) * len(one.hours) for one in requests)
+    if size > MOST_VALUES:
+        raise ZenchoError(
+            f"this sweep would hold {size:,} values of parameters, and the limit is "
+            f"{MOST_VALUES:,}. Take a shorter span, or fewer values of parameters' options."
+        )
+    return requests
+
+
+def _tables(computer: Computer, requests: Sequence[Request]) -> dict[int, Table]:
+    """A processor's fault is an error here: a ranking without its parameter would mislead."""
+    tables, results = {}, computer.compute(requests)
+    for request in requests:
+        parameter = computer.parameters[request.number]
+        try:
+            fields = next(results)
+        except (ZenchoError, MemoryError):
+            raise
+        except Exception as error:
+            raise ZenchoError(parameter.failure(error)) from error
+        subject = parameter.processor.subject
+        tables[request.number] = Table(subject, request.subjects, request.hours, fields)
+    return tables

@@ -1,0 +1,1 @@
+"""What an assessment found: its history, incidents and standings, stored or replayed."""

@@ -1,0 +1,34 @@
+"""The spans over which rules fired."""
+
+from dataclasses import dataclass
+
+from zencho.core.hours import Hours
+from zencho.engine.assessing.rule_state import State, has
+from zencho.engine.definition.rulebase import RuleBase
+from zencho.engine.results.history import History
+from zencho.engine.results.tracks import Track
+
+
+@dataclass(frozen=True)
+class Firing:
+    rule: str
+    region: str
+    hours: Hours
+
+
+def spans(
+    history: History, rule: str, regions: tuple[str, ...], hours: Hours, flag: State
+) -> list[Firing]:
+    """The unbroken spans in which the rule's state has the flag, cut to `hours`."""
+    states = history.read(Track.RULE.of(rule), regions, hours)
+    steps = states.having(has(states.value, flag))
+    on = steps.value > 0
+    rows = zip(*(part[on].tolist() for part in (steps.column, steps.hour, steps.last)), strict=True)
+    return [Firing(rule, regions[column], Hours(first, last)) for column, first, last in rows]
+
+
+def find_firings(
+    history: History, rulebase: RuleBase, regions: tuple[str, ...], hours: Hours
+) -> list[Firing]:
+    found = (spans(history, rule, regions, hours, State.FIRING) for rule in rulebase.rules)
+    return sorted((one for some in found for one in some), key=lambda one: one.hours.first)

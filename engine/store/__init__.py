@@ -1,0 +1,1 @@
+"""The stored history of a project. All of its SQL is in this folder."""

@@ -1,0 +1,106 @@
+"""What each route is owed. A letter waits here until its server has taken it."""
+
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass
+from typing import Literal
+
+from zencho.engine.definition.notify_options import Kind
+from zencho.engine.store.store import Store
+
+_COLUMNS = "id, kind, region, title, body, time_us, rank, raised, request"
+
+
+@dataclass(frozen=True)
+class Letter:
+    id: str
+    kind: Kind
+    region: str | None
+    title: str
+    body: str
+    time_us: int
+    """When what it tells of happened."""
+    rank: int = 0
+    """Of the level that it announces."""
+    raised: int | None = None
+    """While that level stands, the hour that a person has to acknowledge."""
+    request: str = ""
+    """What the reader should do, unless a later letter has overtaken this one."""
+
+    @property
+    def text(self) -> str:
+        return f"{self.body}\n{self.request}".rstrip()
+
+
+@dataclass(frozen=True)
+class Backlog:
+    """The letters that a route's server has not taken."""
+
+    route: str
+    count: int
+    since_us: int
+    failure: str
+    """Why, in words that hold nothing of the route's address."""
+
+
+def post(store: Store, route: str, letter: Letter, now_us: int) -> None:
+    store.connection.execute(
+        f"INSERT OR IGNORE INTO outbox (route, made_us, {_COLUMNS})"
+        " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        (route, now_us, *astuple(letter)),
+    )
+
+
+def waiting(store: Store) -> dict[str, list[Letter]]:
+    """By route, oldest first."""
+    query = f"SELECT route, {_COLUMNS} FROM outbox WHERE state = 'waiting' ORDER BY number"
+    found: dict[str, list[Letter]] = {}
+    for route, *row in store.connection.execute(query):
+        found.setdefault(route, []).append(Letter(*row))
+    return found
+
+
+def backlogs(store: Store) -> list[Backlog]:
+    rows = store.connection.execute(
+        "SELECT route, count(*), min(made_us), max(failure) FROM outbox"
+        " WHERE failure IS NOT NULL AND state = 'waiting' GROUP BY route"
+    )
+    return [Backlog(*row) for row in rows]
+
+
+def close(
+    store: Store,
+    route: str,
+    letters: Iterable[Letter],
+    state: Literal["sent", "dropped"],
+    now_us: int,
+) -> None:
+    store.connection.executemany(
+        "UPDATE outbox SET state = ?, done_us = ?, failure = NULL WHERE route = ? AND id = ?",
+        [(state, now_us, route, one.id) for one in letters],
+    )
+
+
+def note_failure(store: Store, route: str, letters: Iterable[Letter], failure: str) -> None:
+    store.connection.executemany(
+        "UPDATE outbox SET failure = ? WHERE route = ? AND id = ?",
+        [(failure, route, one.id) for one in letters],
+    )
+
+
+def leave_to_primary(store: Store, made_by_us: int, assessed_us: int, now_us: int) -> None:
+    """Closes the letters that were written by one time, and tell of levels up to another."""
+    store.connection.execute(
+        "UPDATE outbox SET state = 'left', done_us = ? WHERE state = 'waiting' AND made_us <= ?"
+        " AND (kind != 'level' OR time_us <= ?)",
+        (now_us, made_by_us, assessed_us),
+    )
+
+
+def last_told(store: Store, route: str, region: str) -> tuple[Letter, int | None] | None:
+    """The latest letter on a region's level, and when it last went, if it has."""
+    row = store.connection.execute(
+        f"SELECT {_COLUMNS}, done_us FROM outbox"
+        " WHERE route = ? AND kind = 'level' AND region = ? ORDER BY number DESC LIMIT 1",
+        (route, region),
+    ).fetchone()
+    return row and (Letter(*row[:-1]), row[-1])

@@ -1,0 +1,84 @@
+"""The slips that a stack looks for, and what it makes of them at one hour."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.observations.channels import Channel
+from zencho.processors.slow_slip.faults import Faults
+from zencho.processors.slow_slip.response import Response
+from zencho.regions.coordinates import distance_km
+
+NEAR_KM = 40.0
+"""Cells this close together are neighbours, and one slip may light both."""
+
+
+@dataclass(frozen=True)
+class Templates:
+    """A template is slip on one cell at one size. Those of the first size come first."""
+
+    signal: FloatArray
+    """Channels × templates: the change that a moment of 1 N m makes."""
+    stations: IntArray
+    """A number for each channel, which those of one station share."""
+    apart_km: FloatArray
+    """Cells × cells."""
+
+    @classmethod
+    def of(
+        cls,
+        sizes: Sequence[Faults],
+        channels: Sequence[Channel],
+        network: Sequence[Channel],
+        rigidity_gpa: float,
+    ) -> "Templates":
+        response, cells = Response(channels, network), sizes[0]
+        signal = np.hstack([response(each).T / each.moment(rigidity_gpa) for each in sizes])
+        longitude, latitude = cells.longitude, cells.latitude
+        return cls(
+            np.nan_to_num(signal),
+            np.unique([channel.station for channel in channels], return_inverse=True)[1],
+            distance_km(longitude[:, None], latitude[:, None], longitude, latitude),
+        )
+
+    @property
+    def cells(self) -> int:
+        return len(self.apart_km)
+
+    def distance_km(self, template: int) -> FloatArray:
+        """From one template to each."""
+        return np.resize(self.apart_km[template % self.cells], self.signal.shape[1])
+
+
+@dataclass(frozen=True)
+class Source:
+    """One slip that a stack has detected."""
+
+    template: int
+    """The likeliest."""
+    moment: float
+    """N m, within the lag."""
+    detected: BoolArray
+    """The templates that it may be."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One hour's stack, an element for each template."""
+
+    moment: FloatArray
+    """The slope of the observed changes against the predicted ones, in N m."""
+    z: FloatArray
+    fit: FloatArray
+    noise: FloatArray
+    """The moment at which z = 1."""
+    merit: FloatArray
+    """Of a cell's several sizes, the one with the most is shown."""
+    threshold: float
+    sources: list[Source] = field(default_factory=list)
+    strays: dict[int, bool] = field(default_factory=dict)
+    """Channels of the network that moved on their own, and were left out; true if by a jump."""
+    can_detect: bool = True
+    """False if no slip, however large, would be detected: then quiet is no all-clear."""

@@ -1,0 +1,130 @@
+"""Why a region is at its level, in a form that can be stored and later put into any language."""
+
+import json
+import logging
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
+
+import numpy as np
+
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.hours import Hours
+from zencho.core.wording import Clock
+from zencho.engine.assessing.rule_state import State, has
+from zencho.engine.explanation.clauses import Clause
+from zencho.engine.explanation.verdict import Explainer
+from zencho.engine.results.findings import Findings
+from zencho.engine.results.history import Steps
+from zencho.engine.results.tracks import Track
+from zencho.reports.clause_lines import clause_lines
+from zencho.reports.explanation import describe_event, largest
+
+_MOST_LINES = 6
+
+
+@dataclass(frozen=True)
+class Reason:
+    """A firing rule."""
+
+    rule: str
+    stale: bool
+    unchecked: bool
+    values: Sequence[str] = ()
+    """Its comparisons, each with the value that met it."""
+
+
+@dataclass(frozen=True)
+class Grounds:
+    reasons: tuple[Reason, ...] = ()
+    unknown: int = 0
+    """How many of the region's `total` rules could not be decided."""
+    total: int = 0
+    conditions: dict[str, list[str]] = field(default_factory=dict)
+    """By level, its comparisons and their values."""
+    answer: Sequence[str] = ()
+    """If a person brought the change: confirm or reject, who, and why."""
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self), ensure_ascii=False)
+
+    @classmethod
+    def from_json(cls, text: str) -> "Grounds":
+        data = json.loads(text)
+        return cls(**data | {"reasons": tuple(Reason(**one) for one in data["reasons"])})
+
+
+def values_at(steps: Steps, columns: IntArray, hours: IntArray) -> FloatArray:
+    size = len(steps.hours)
+    rows = np.searchsorted(steps.column * size + steps.hour, columns * size + hours, side="right")
+    return steps.value[rows - 1]
+
+
+def recorded_grounds(findings: Findings, moments: Sequence[tuple[int, str]]) -> list[Grounds]:
+    """For each hour and region, from the history alone."""
+    project, regions = findings.project, findings.project.regions.ids
+    rules = list(project.rulebase.rules.values())
+    hours = np.array([hour for hour, _ in moments])
+    columns = np.array([regions.index(region) for _, region in moments])
+    span = Hours(int(hours.min()), int(hours.max()))
+    states = np.zeros((len(moments), len(rules)))
+    applies = np.zeros(states.shape, dtype=bool)
+    for at, rule in enumerate(rules):
+        steps = findings.history.read(Track.RULE.of(rule.id), regions, span)
+        states[:, at] = values_at(steps, columns, hours)
+        applies[:, at] = np.isin(regions, project.network.select(rule.entry.regions))[columns]
+    firing, unknown, unchecked = (
+        has(states, flag) & applies for flag in (State.FIRING, State.UNKNOWN, State.UNCHECKED)
+    )
+    heaviest = sorted(range(len(rules)), key=lambda at: -rules[at].entry.weight)
+    return [
+        Grounds(
+            tuple(
+                Reason(rules[at].id, bool(unknown[row, at]), bool(unchecked[row, at]))
+                for at in heaviest
+                if firing[row, at]
+            ),
+            int(unknown[row].sum()),
+            int(applies[row].sum()),
+        )
+        for row in range(len(moments))
+    ]
+
+
+def with_values(
+    grounds: Grounds, explainer: Explainer, region: str, levels: Sequence[str]
+) -> Grounds:
+    clock = Clock(explainer.findings.project.display_zone)
+    try:
+        reasons, said = [], set[str]()
+        for reason in grounds.reasons:
+            verdict = explainer.rule(reason.rule, region)
+            values = _comparisons(verdict.last_met or verdict.when, clock, said)
+            if verdict.last_met:
+                values.insert(0, f"({clock.hour(verdict.last_met.hour)})")
+            reasons.append(replace(reason, values=values))
+        conditions = {
+            level.name: _comparisons(explainer.level(level, region).when, clock, said)
+            for level in explainer.rulebase.levels
+            if level.name in levels
+        }
+    except Exception:
+        # An alarm without its numbers is better than none.
+        logging.getLogger(__name__).exception("The values behind %s are left out.", region)
+        return grounds
+    return replace(grounds, reasons=tuple(reasons), conditions=conditions)
+
+
+def _comparisons(clause: Clause, clock: Clock, said: set[str]) -> list[str]:
+    """Notes that are in `said` are left out, and the others are added to it."""
+
+    def once(note: str) -> str:
+        is_new = note not in said
+        said.add(note)
+        return note if is_new else ""
+
+    measured = [line for line in clause_lines(clause, clock) if line.value]
+    met = [line for line in measured if line.truth not in ("no", "unknown")] or measured
+    lines = [f"{one.text}  [{one.value}]  {once(one.note)}".rstrip() for one in met[:_MOST_LINES]]
+    if events := next((one.events for one in clause.walk() if one.events), None):
+        lines.append(once(f"largest: {describe_event(largest(events, 1), 0, clock)}"))
+    return [line for line in lines if line]

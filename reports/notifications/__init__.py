@@ -1,1 +1,0 @@
-"""Messages to people: `announcing` writes the outbox, and `delivery` empties it."""
