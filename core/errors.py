@@ -63,6 +63,13 @@ class ZenchoError(Exception):
         return "\n".join(map(str, self.problems))
 
 
+class FatalError(ZenchoError):
+    """A fault that stops an assessment, since no one processor is to blame for it.
+
+    Any other error within a processor only makes its parameter unknown.
+    """
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest of the `known` names, or lists them if they are few."""
     names = {name.casefold(): name for name in known}
