@@ -41,6 +41,8 @@ class Processor(Options):
     """What follows `processor:`."""
     subject: ClassVar[Subject] = "region"
     fields: ClassVar[Mapping[str, Field]]
+    counts_events: ClassVar[bool] = False
+    """Whether its values rest on counting the catalogue's earthquakes."""
 
     def subjects(self, inputs: Inputs) -> tuple[str, ...]:
         """The ids that it gives values for. `check` calls this, so it reads no observations."""
