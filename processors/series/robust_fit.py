@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from zencho.core.arrays import FloatArray
+from zencho.processors.medians import SIGMA_PER_MAD, median
 
-SIGMA_PER_MAD = 1.4826
 BIWEIGHT_SIGMAS = 4.685
 REWEIGHTINGS = 3
 SAMPLES_PER_TERM = 3
@@ -41,26 +41,22 @@ def robust_fit(terms: FloatArray, values: FloatArray) -> Fit:
     varies = np.abs(design * used[:, None]).max(axis=2) > NO_SCATTER
     design *= varies[..., None]
     values = np.ascontiguousarray(np.where(used, values, np.nan))
-    level = _median(values)
-    values = residual = values - level
+    level = median(values, 1, upper=True)
+    values = residual = values - level[:, None]
     solution = np.zeros((*centre.shape, 1))
     for _ in range(REWEIGHTINGS):
-        limit = BIWEIGHT_SIGMAS * SIGMA_PER_MAD * np.fmax(_median(np.abs(residual)), NO_SCATTER)
+        deviation = np.fmax(median(np.abs(residual), 1, upper=True), NO_SCATTER)
+        limit = BIWEIGHT_SIGMAS * SIGMA_PER_MAD * deviation[:, None]
         weighted = design * np.fmax(1 - (residual / limit) ** 2, 0)[:, None] ** 2
         normal = weighted @ design.mT
         normal += np.eye(centre.shape[1]) * RIDGE * (normal + 1)
         solution = np.linalg.solve(normal, weighted @ np.where(used, values, 0.0)[..., None])
         residual = values - (solution.mT @ design)[:, 0]
-    spread = SIGMA_PER_MAD * _median(np.abs(residual))[:, 0]
+    spread = SIGMA_PER_MAD * median(np.abs(residual), 1, upper=True)
     rank = np.count_nonzero(varies, axis=1)
     good = (count >= np.maximum(FEWEST_SAMPLES, SAMPLES_PER_TERM * rank)) & (spread > NO_SCATTER)
     coefficients = solution[..., 0]
-    coefficients[:, 0] += level[:, 0] - (coefficients * centre).sum(axis=1)
+    coefficients[:, 0] += level - (coefficients * centre).sum(axis=1)
     # A fit lies nearer to its own samples than to new ones.
     spread *= np.sqrt((count + rank) / np.maximum(count - rank, 1))
     return Fit(np.where(good[:, None], coefficients, np.nan), np.where(good, spread, np.nan))
-
-
-def _median(rows: FloatArray) -> FloatArray:
-    middle = np.count_nonzero(~np.isnan(rows), axis=1, keepdims=True) // 2
-    return np.take_along_axis(np.sort(rows, axis=1), middle, axis=1)

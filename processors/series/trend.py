@@ -7,6 +7,7 @@ leaves behind is one-sided, so that their plain mean is a poor trend.
 import numpy as np
 
 from zencho.core.arrays import FloatArray, IntArray
+from zencho.processors.medians import median
 from zencho.processors.series.compiled import compiled
 
 TREND_LAG_HOURS = 24
@@ -36,19 +37,11 @@ def robust_mean(samples: FloatArray) -> FloatArray:
         return np.full(samples.shape[1:], np.nan)
     rows = np.array(samples.reshape(len(samples), -1).T, dtype=np.float64, order="C")
     rows.sort(axis=1)
-    deviation = np.abs(rows - _median(rows))
-    limit = HAMPEL_MADS * _median(np.sort(deviation, axis=1))
+    deviation = np.abs(rows - median(rows, 1)[:, None])
+    limit = HAMPEL_MADS * median(deviation, 1)[:, None]
     kept = deviation <= limit
     means = _mean_along_lines(rows, kept.argmax(axis=1), np.count_nonzero(kept, axis=1))
     return means.reshape(samples.shape[1:])
-
-
-def _median(rows: FloatArray) -> FloatArray:
-    """The median of each sorted row, as a column. Sorting has put any NaN last."""
-    count = np.count_nonzero(~np.isnan(rows), axis=1, keepdims=True)
-    middle = np.take_along_axis(rows, np.maximum((count - [1, 0]) // 2, 0), axis=1)
-    median: FloatArray = middle.mean(axis=1, keepdims=True)
-    return median
 
 
 @compiled
@@ -62,9 +55,9 @@ def _mean_along_lines(rows: FloatArray, starts: IntArray, counts: IntArray) -> F
     for row in np.flatnonzero(counts):
         points = rows[row, starts[row] : starts[row] + counts[row]]
         half = len(points) // 2
-        median = (points[(len(points) - 1) // 2] + points[half]) / 2
+        middle = (points[(len(points) - 1) // 2] + points[half]) / 2
         total, kept = 0.0, len(points) % 2
-        for side in (points[:half][::-1] - median, points[::-1][:half][::-1] - median):
+        for side in (points[:half][::-1] - middle, points[::-1][:half][::-1] - middle):
             ranks = products = squares = slope = variance = 0.0
             end, least = half, np.inf
             for rank in range(1, half + 1):
@@ -80,5 +73,5 @@ def _mean_along_lines(rows: FloatArray, starts: IntArray, counts: IntArray) -> F
                 if rank <= end or residual**2 <= STANDARD_ERRORS**2 * variance:
                     total += side[rank - 1]
                     kept += 1
-        means[row] = median + total / kept
+        means[row] = middle + total / kept
     return means
