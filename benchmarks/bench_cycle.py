@@ -154,8 +154,8 @@ def cycle(folder, number):
     cost = command(folder, "run", "--json")
     result = json.loads(cost.out)
     if result["assessed_hours"] != 1 or any(one["coverage"] == 0 for one in result["regions"]):
-        sys.exit(f"The cycle did not assess its hour:\n{cost.said}")
-    all_computed(cost.said)
+        sys.exit(f"The cycle did not assess its hour:\n{cost.err}")
+    all_computed(cost.err)
     return cost
 
 

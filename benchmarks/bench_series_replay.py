@@ -66,7 +66,7 @@ def replay(count):
         write_network(Path(name), count)
         span = "--from", "2022-01-01", "--to", "2022-12-31"
         cost = command(name, "replay", *span, "--out", "out", "--no-reports")
-    assert "cannot be computed" not in cost.said, cost.said
+    assert "cannot be computed" not in cost.err, cost.err
     return cost
 
 

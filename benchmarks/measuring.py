@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("ZENCHO_DATA", ROOT.parent / "shared" / "data")).resolve()
+RELEASED = os.environ.get("ZENCHO_RELEASED")
+"""The Python of a released version of Zencho to time beside this one, if any."""
 NO_DATA = 77
 """The exit code of a benchmark that was skipped."""
 
@@ -54,24 +56,35 @@ class Cost(NamedTuple):
     cpu_seconds: float
     megabytes: float
     out: str
-    said: str
+    err: str
 
 
-def command(folder, *arguments, runs=1):
-    """The cost of a whole `zencho` process: the quickest of some runs."""
-    return min(_once(folder, arguments) for _ in range(runs))
+def command(folder, *arguments, runs=1, python=sys.executable):
+    """The cost of a whole `zencho` process: the quickest of some runs.
+
+    With `python=RELEASED` it is the released version that runs.
+    """
+    return min(_once(folder, arguments, python) for _ in range(runs))
 
 
-def _once(folder, arguments):
-    words = [sys.executable, "-m", "zencho", *map(str, arguments)]
-    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as said:
+def environment(python):
+    """The variables for a child process. Another Python must not find our source by its path."""
+    ours = python == sys.executable
+    return {name: value for name, value in os.environ.items() if ours or name != "PYTHONPATH"}
+
+
+def _once(folder, arguments, python):
+    words = [python, "-m", "zencho", *map(str, arguments)]
+    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
         start = time.perf_counter()
-        process = subprocess.Popen(words, cwd=folder, stdout=out, stderr=said)
+        process = subprocess.Popen(
+            words, cwd=folder, env=environment(python), stdout=out, stderr=err
+        )
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         out.seek(0)
-        said.seek(0)
+        err.seek(0)
         if status:
-            sys.exit(f"zencho {arguments[0]} failed:\n{said.read()}")
+            sys.exit(f"zencho {arguments[0]} failed:\n{err.read()}")
         megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-        return Cost(seconds, usage.ru_utime + usage.ru_stime, megabytes, out.read(), said.read())
+        return Cost(seconds, usage.ru_utime + usage.ru_stime, megabytes, out.read(), err.read())
