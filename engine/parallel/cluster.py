@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from zencho.core.errors import ZenchoError
-from zencho.engine.parallel.workers import Parcel, Result, Run, Task
+from zencho.core.errors import FatalError, ZenchoError
+from zencho.engine.parallel.jobs import Parcel, Run, Task, TaskResult
 
 CONNECT_SECONDS = 10.0
 WORKERLESS_SECONDS = 60.0
@@ -20,7 +20,7 @@ def connect(address: str) -> Iterator["Cluster"]:
     try:
         import distributed
     except ImportError:
-        raise ZenchoError(
+        raise FatalError(
             '--scheduler needs Dask. Install it with: pip install "zencho[cluster]"'
         ) from None
     try:
@@ -28,7 +28,7 @@ def connect(address: str) -> Iterator["Cluster"]:
             raise ValueError("the address is empty")
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
-        raise ZenchoError(
+        raise FatalError(
             f'no Dask scheduler answers at "{address}" ({error}). Give the address that '
             '"dask scheduler" printed, as in tcp://HOST:8786.'
         ) from None
@@ -47,16 +47,17 @@ class Cluster:
         with self._failures():
             return max(1, len(self.client.nthreads()))
 
-    def share(self, job: Callable[[Task], Result]) -> Run[Task, Result]:
+    def share(self, job: Callable[[Task], TaskResult]) -> Run[Task, TaskResult]:
         packed = Parcel.of(job)
         # Scattered data would be lost with its worker. As a task, the scheduler can make it again.
         with self._failures(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             parcel = self.client.submit(Parcel, packed.data, packed.release, pure=False)
 
-        def run(tasks: Sequence[Task]) -> Iterator[Result]:
+        def run(tasks: Sequence[Task]) -> Iterator[TaskResult]:
             with self._failures():
-                futures = [self.client.submit(Parcel.run, parcel, one, pure=False) for one in tasks]
+                submit = self.client.submit
+                futures = [submit(Parcel.run, parcel, task, pure=False) for task in tasks]
                 while futures:
                     yield self._result(futures.pop(0))
 
@@ -72,20 +73,20 @@ class Cluster:
                     raise
                 if self.client.nthreads():
                     seen = time.monotonic()
-        raise ZenchoError(
+        raise FatalError(
             f"the cluster at {self.address} has no workers. Start some with: "
             f"dask worker {self.address} --nworkers auto --nthreads 1"
         )
 
     @contextmanager
     def _failures(self) -> Iterator[None]:
-        """So that a broken cluster stops the work, and is never taken for a parameter's silence."""
+        """Raises FatalError for a broken cluster, so that it never passes for unknown values."""
         try:
             yield
         except ZenchoError:
             raise
         except Exception as error:
-            raise ZenchoError(
+            raise FatalError(
                 f"the cluster at {self.address} failed: {type(error).__name__}: {error}\n"
                 "Check that it is running, and that the scheduler and each worker have this "
                 "release of Zencho."

@@ -12,8 +12,8 @@ from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.definition.parameters import Parameter
 from zencho.engine.definition.project import load_project
 from zencho.engine.parallel import cluster as clusters
+from zencho.engine.parallel.jobs import Parcel
 from zencho.engine.parallel.parameters import computed_by
-from zencho.engine.parallel.workers import Parcel
 
 GOAL = (*SPAN, "--magnitude", 3)
 NAMES = {
