@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from datetime import date, timedelta, tzinfo
+from datetime import date, timedelta
 from numbers import Real
 from os import PathLike
 from pathlib import Path
@@ -13,44 +13,40 @@ import pandas as pd
 from zencho.api import results
 from zencho.api.results import Replay, Result
 from zencho.api.tables import hourly_table
-from zencho.commands.terminal import problem_data, progress, warn
 from zencho.core.documents import Node, read_document
 from zencho.core.errors import Place, ZenchoError
-from zencho.core.hours import (
-    HOUR_US,
-    Hours,
-    format_duration,
-    hour_at_or_after,
-    parse_duration,
-)
-from zencho.core.options import parse_instant
-from zencho.engine.assessing.assessor import parameter_pieces
-from zencho.engine.assessing.observing import read_inputs
+from zencho.core.hours import format_duration
 from zencho.engine.authoring.checking import check_project
-from zencho.engine.authoring.comparison import compare, read_both
 from zencho.engine.authoring.rule_suites import run_project_tests
-from zencho.engine.authoring.scoring.calibration import calibrate
 from zencho.engine.authoring.scoring.patch import make_patch
-from zencho.engine.authoring.scoring.scorecard import score_findings
-from zencho.engine.authoring.scoring.targets import Targets
 from zencho.engine.definition.project import load_project, project_file
 from zencho.engine.explanation.verdict import explain
+from zencho.reports.workbench.checks import problem_data
+from zencho.workflows.arguments import Arguments
+from zencho.workflows.inspecting import compared, parameter_values
 from zencho.workflows.replaying import findings_at, replayed, replayed_on
-from zencho.workflows.scoring import Goal, cautions
-from zencho.workflows.sweeping import swept
+from zencho.workflows.scoring import Goal, calibrated, scored, swept
 
 Time = str | date | np.datetime64
-"""Without a zone, it is in the project's. A date at the end of a span takes its whole day."""
 File = str | PathLike[str]
+_ARGUMENTS = Arguments()
 
 
 def open(folder: File = ".") -> "Project":
-    """The project in this folder, or in this project file."""
+    """Opens the project in `folder`, which holds zencho.yaml or is itself a project file."""
     return Project(folder)
 
 
 class Project:
-    """Each method reads the files anew, so it sees your latest edit, and stores nothing."""
+    """A project folder, with a method for each of the rule author's commands.
+
+    Each method reads the files anew, so it sees your latest edit, and stores nothing. Bad input
+    raises `ZenchoError`.
+
+    A time is text, a `date`, a `datetime`, or a pandas or NumPy time. Without a zone, it is in the
+    project's. A span holds the whole hours from `start` to `end`, both included, and a date as
+    `end` takes its whole day. Times in tables are in UTC.
+    """
 
     def __init__(self, folder: File = ".") -> None:
         self._file = project_file(Path(folder).expanduser())
@@ -59,7 +55,11 @@ class Project:
         return f"zencho.open({str(self._file)!r})"
 
     def check(self, *, data: bool = False) -> pd.DataFrame:
-        """A row for each error and warning, and none if all is well."""
+        """Returns a row for each error and warning, and none if all is well.
+
+        Args:
+            data: Whether to read every data file too.
+        """
         found = check_project(self._file, read_data=data)
         rows = [
             {"kind": kind} | problem_data(problem)
@@ -69,7 +69,7 @@ class Project:
         return pd.DataFrame(rows, columns=["kind", "file", "line", "column", "message"])
 
     def test(self) -> pd.DataFrame:
-        """A row for each test of the rules."""
+        """Runs the tests of the rules. Returns a row for each: `name`, `passed`, `differences`."""
         rows = [
             (one.name, not one.differences, "\n".join(p.message for p in one.differences))
             for one in run_project_tests(load_project(self._file)).results
@@ -79,27 +79,45 @@ class Project:
     def values(
         self, name: str, start: Time, end: Time, *, subjects: str | Sequence[str] = ()
     ) -> pd.DataFrame:
-        """One parameter: `time`, `subject`, then its fields. Unknown is NaN."""
+        """Returns a parameter hour by hour: `time`, `subject`, then its fields. Unknown is NaN.
+
+        Args:
+            name: Its key under `parameters:`. `zencho processors` gives its fields' units.
+            start, end: The span.
+            subjects: The ids of the regions, channels or cells to keep. Default: all.
+        """
         project = load_project(self._file)
-        parameter, hours = project.parameter(name), _span(start, end, project.settings.timezone)
-        chosen = parameter.chosen([subjects] if isinstance(subjects, str) else subjects)
-        pieces = parameter_pieces(parameter, read_inputs(project, warn), chosen, hours)
-        tables = [hourly_table(piece, "subject", chosen, fields) for piece, fields in pieces]
+        hours = _ARGUMENTS.span(start, end, project.settings.timezone)
+        names = [subjects] if isinstance(subjects, str) else subjects
+        tables = [
+            hourly_table(piece, "subject", chosen, fields)
+            for piece, chosen, fields in parameter_values(project, name, names, hours)
+        ]
         return pd.concat(tables, ignore_index=True)
 
     def replay(self, start: Time, end: Time, *, scheduler: str | None = None) -> Replay:
-        """Assesses a span of the past, with every region normal at first."""
+        """Assesses a span of the past, with every region normal at first.
+
+        Args:
+            start, end: The span.
+            scheduler: The address of a Dask cluster to compute on, such as "tcp://HOST:8786".
+        """
         project = load_project(self._file)
-        hours = _span(start, end, project.settings.timezone)
+        hours = _ARGUMENTS.span(start, end, project.settings.timezone)
         if scheduler is None:
             return Replay(replayed(project, hours))
         return Replay(replayed_on(scheduler, project, hours))
 
     def explain(self, region: str, at: Time | None = None) -> Result:
-        """Why a region is at its level. Default: the last hour stored, or the newest data."""
+        """Says why a region is at its level.
+
+        Args:
+            region: The region's id.
+            at: A time in the hour to explain. Default: the last hour stored, or the newest data.
+        """
         project = load_project(self._file)
         region, zone = project.region_id(region), project.settings.timezone
-        hour = None if at is None else _instant(at, zone) // HOUR_US
+        hour = None if at is None else _ARGUMENTS.last_hour(at, zone, whole_day=False)
         with findings_at(project, hour, None) as findings:
             verdict = explain(findings, region, findings.hours.last if hour is None else hour)
         return results.of_verdict(project, verdict)
@@ -107,14 +125,17 @@ class Project:
     def score(
         self, start: Time, end: Time, *, magnitude: float | None = None, targets: File | None = None
     ) -> Result:
-        """Measures each level, index and rule against main shocks, or a table of episodes."""
+        """Measures each level, index and rule against the targets that followed it.
+
+        Args:
+            start, end: The span.
+            magnitude: The targets are the main shocks of this magnitude or more, on the
+                catalogue's scale. With `targets`, episodes of a lower magnitude are left out.
+            targets: A CSV file of known episodes, to use instead of main shocks.
+        """
         goal, project = _goal(magnitude, targets), load_project(self._file)
-        hours, inputs = _span(start, end, project.settings.timezone), read_inputs(project, warn)
-        found = goal.targets(project, inputs, hours)
-        card = score_findings(replayed(project, hours, inputs), found)
-        for doubt in (doubts := cautions(project, inputs, found)):
-            warn(doubt)
-        return results.of_score(project, card, str(goal), [one.message for one in doubts])
+        card, doubts = scored(project, _ARGUMENTS.span(start, end, project.settings.timezone), goal)
+        return results.of_score(project, card, str(goal), doubts)
 
     def calibrate(
         self,
@@ -127,35 +148,34 @@ class Project:
         within: str | timedelta = "24h",
         apply: bool = False,
     ) -> Result:
-        """Sets marked thresholds and measures probabilities. Only `apply` changes your files."""
+        """Sets each marked threshold to its budget of false alarms, and measures probabilities.
+
+        Args:
+            start, end: The span.
+            split: It fits before this time, and checks from it on. Default: after two thirds.
+            magnitude, targets: As in `score`. Without either, every alarm counts as false.
+            within: A probability is of a target this soon, such as "24h" or "3d". At least 1 h.
+            apply: Whether to change your files. Otherwise the result only shows the patch.
+        """
         goal = None if magnitude is None and targets is None else _goal(magnitude, targets)
-        project, soon = load_project(self._file), _within(within)
-        zone, inputs = project.settings.timezone, read_inputs(project, warn)
-        hours = _span(start, end, zone)
-        two_thirds = hours.first + len(hours) * 2 // 3
-        cut = two_thirds if split is None else hour_at_or_after(_instant(split, zone))
-        if not hours.first < cut <= hours.last:
-            raise ZenchoError("split must leave hours on both sides, between start and end.")
-        none = Targets.none(hours, project.regions.ids)
-        every = goal.targets(project, inputs, hours) if goal else none
-        fit, check = every.during(Hours(hours.first, cut - 1)), every.during(Hours(cut, hours.last))
-        with progress("Calibrating") as step:
-            found = calibrate(project, inputs, fit, check, str(goal), soon, warn, step)
-        for part in (fit, check):
-            for doubt in cautions(project, inputs, part, counting=goal is not None):
-                warn(doubt)
-        patch = make_patch(found)
-        if apply:
-            patch.apply()
-        return results.of_calibration(found, patch.diff, applied=apply)
+        project = load_project(self._file)
+        hours = _ARGUMENTS.span(start, end, project.settings.timezone)
+        split_hour = _ARGUMENTS.split(split, hours, project.settings.timezone)
+        calibration = calibrated(project, hours, split_hour, goal, _ARGUMENTS.within(within))
+        patch = make_patch(calibration, apply=apply)
+        return results.of_calibration(calibration, patch.diff, applied=apply)
 
     def diff(self, old: "File | Project", start: Time, end: Time) -> Result:
-        """The incidents that this project gains, loses and moves, against an `old` one."""
+        """Lists the incidents that this project gains, loses and moves against another.
+
+        Args:
+            old: The other project, or its folder or file.
+            start, end: The span that both replay.
+        """
         before = load_project((old if isinstance(old, Project) else Project(old))._file)
         after = load_project(self._file)
-        hours, inputs = _span(start, end, after.settings.timezone), read_both(before, after, warn)
-        matches = compare(replayed(before, hours, inputs[0]), replayed(after, hours, inputs[1]))
-        return results.of_comparison(after, matches, hours)
+        hours = _ARGUMENTS.span(start, end, after.settings.timezone)
+        return results.of_comparison(after, compared(before, after, hours), hours)
 
     def sweep(
         self,
@@ -170,29 +190,25 @@ class Project:
         jobs: int | None = None,
         scheduler: str | None = None,
     ) -> Result:
-        """Scores each setting of a grid, such as `{"swarm.for": ["1h", "6h"]}` or a YAML file."""
+        """Scores every combination of some settings, and says how much of the best is luck.
+
+        Args:
+            grid: Names and their values, such as `{"swarm.for": ["1h", "6h"]}`, or a YAML file.
+            start, end: The span.
+            magnitude, targets: As in `score`.
+            level, rule: The name of the level, or the id of the rule, to score. Default: the
+                lowest level.
+            jobs: How many of this machine's cores to use. Default: all.
+            scheduler: The address of a Dask cluster to use instead.
+        """
         goal, project = _goal(magnitude, targets), load_project(self._file)
-        hours = _span(start, end, project.settings.timezone)
+        hours = _ARGUMENTS.span(start, end, project.settings.timezone)
         is_file = not isinstance(grid, Mapping)
         node = read_document(Path(str(grid))) if is_file else Node.of(_plain(grid), Place("grid"))
         found, doubts = swept(
             project, [node], hours, goal, level=level, rule=rule, jobs=jobs, scheduler=scheduler
         )
         return results.of_sweep(project, found, str(goal), doubts)
-
-
-def _instant(time: Time, zone: tzinfo, *, end: bool = False) -> int:
-    try:
-        return parse_instant(str(time), zone, end=end)
-    except ValueError as error:
-        raise ZenchoError(str(error)) from None
-
-
-def _span(start: Time, end: Time, zone: tzinfo) -> Hours:
-    hours = Hours(hour_at_or_after(_instant(start, zone)), _instant(end, zone, end=True) // HOUR_US)
-    if not hours:
-        raise ZenchoError(f"there is no whole hour from {start} to {end}. Is end before start?")
-    return hours
 
 
 def _goal(magnitude: float | None, targets: File | None) -> Goal:
@@ -205,18 +221,8 @@ def _goal(magnitude: float | None, targets: File | None) -> Goal:
     return Goal(magnitude, None if targets is None else Path(targets))
 
 
-def _within(given: str | timedelta) -> timedelta:
-    try:
-        duration = given if isinstance(given, timedelta) else parse_duration(str(given))
-    except ValueError as error:
-        raise ZenchoError(str(error)) from None
-    if duration < timedelta(hours=1):
-        raise ZenchoError("within must be 1h or more.")
-    return duration
-
-
 def _plain(value: object) -> object:
-    """As YAML would give it, from ranges, arrays and durations."""
+    """Turns ranges, arrays and durations into the lists and text that YAML would give."""
     if isinstance(value, Mapping):
         return {str(key): _plain(one) for key, one in value.items()}
     if isinstance(value, list | tuple | range | np.ndarray | pd.Series | pd.Index):

@@ -137,7 +137,7 @@ def of_score(project: Project, card: Scorecard, goal: str, doubts: list[str]) ->
     )
     return Result(
         text.getvalue().rstrip(),
-        score_data(project, card) | {"warnings": doubts},
+        score_data(project, card, doubts),
         table(rows, ("kind", "name", *SCORE_COLUMNS)),
         partial(plots.molchan, card),
     )
@@ -157,7 +157,7 @@ def of_calibration(calibration: Calibration, patch: str, *, applied: bool) -> Re
     )
     return Result(
         f"{calibration_text(calibration)}\n\n{patch}".rstrip(),
-        calibration_data(calibration) | {"patch": patch, "applied": applied},
+        calibration_data(calibration, patch, applied=applied),
         table(rows, ("rule", "threshold", "old", "new", "fitted_a_year", "checked_a_year")),
         partial(plots.calibration, calibration),
     )
@@ -181,7 +181,7 @@ def of_comparison(project: Project, matches: Sequence[Match], hours: Hours) -> R
 
 
 def of_sweep(project: Project, sweep: Sweep, goal: str, doubts: list[str]) -> Result:
-    data: dict[str, Any] = sweep_data(project, sweep) | {"warnings": doubts}
+    data: dict[str, Any] = sweep_data(project, sweep, doubts)
     rows = ((*one["values"].values(), *score_row(one)) for one in data["settings"])
     return Result(
         sweep_text(project, sweep, goal),

@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from zencho.commands.options import json_option, project_option
-from zencho.commands.terminal import print_json, problem_data, warn
+from zencho.commands.terminal import print_json, warn
 
 
 @click.command()
@@ -18,6 +18,7 @@ def check(data: bool, schema: bool, as_json: bool, folder: Path) -> None:
     Example: zencho check --data
     """
     from zencho.engine.authoring.checking import check_project
+    from zencho.reports.workbench.checks import problem_data
 
     if schema:
         from zencho.engine.definition.json_schema import project_schema
@@ -26,7 +27,7 @@ def check(data: bool, schema: bool, as_json: bool, folder: Path) -> None:
         return
     result = check_project(folder, read_data=data)
     if as_json:
-        errors, warnings = ([*map(problem_data, some)] for some in (result.errors, result.warnings))
+        errors, warnings = ([*map(problem_data, part)] for part in (result.errors, result.warnings))
         print_json({"ok": not errors, "errors": errors, "warnings": warnings})
     else:
         for warning in result.warnings:

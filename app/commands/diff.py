@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from zencho.commands.options import from_option, json_option, project_option, span, to_option
-from zencho.commands.terminal import print_json, warn
+from zencho.commands.terminal import print_json
 
 
 @click.command()
@@ -22,15 +22,12 @@ def diff(old: Path, new: Path | None, first: str, last: str, as_json: bool, fold
     Example: zencho diff before.yaml --from 2024-01-01 --to 2024-06-30
     """
     from zencho.core.wording import Clock
-    from zencho.engine.authoring.comparison import compare, read_both
     from zencho.engine.definition.project import load_project
     from zencho.reports.workbench.comparison import comparison_data, comparison_text
-    from zencho.workflows.replaying import replayed
+    from zencho.workflows.inspecting import compared
 
     before, after = load_project(old), load_project(new or folder)
-    hours = span(first, last, after.settings.timezone)
-    inputs = read_both(before, after, warn)
-    matches = compare(replayed(before, hours, inputs[0]), replayed(after, hours, inputs[1]))
+    matches = compared(before, after, span(first, last, after.settings.timezone))
     if as_json:
         print_json(comparison_data(matches))
     else:

@@ -3,12 +3,10 @@
 import time
 from datetime import tzinfo
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
-if TYPE_CHECKING:
-    from zencho.core.hours import Hours
+from zencho.workflows.arguments import Arguments
 
 PATH = click.Path(path_type=Path, readable=False)
 """A shell completes it. What is wrong with the file is left to its reader to say."""
@@ -46,36 +44,22 @@ def now_us() -> int:
     return time.time_ns() // 1000
 
 
-def instant(text: str, zone: tzinfo, option: str, *, end: bool = False) -> int:
-    from zencho.core.options import parse_instant
+class _CommandLine(Arguments):
+    start_name, end_name, split_name, within_name = "--from", "--to", "--split", "it"
 
-    try:
-        return now_us() if text == "now" else parse_instant(text, zone, end=end)
-    except ValueError as error:
-        raise click.BadParameter(str(error), param_hint=option) from None
+    def bad_value(self, message: str, name: str | None = None) -> Exception:
+        return click.BadParameter(message, param_hint=name)
 
+    def bad_usage(self, message: str) -> Exception:
+        return click.UsageError(message)
 
-def first_hour(text: str, zone: tzinfo, option: str = "--from") -> int:
-    from zencho.core.hours import hour_at_or_after
-
-    return hour_at_or_after(instant(text, zone, option))
+    def instant(self, time: object, zone: tzinfo, name: str, *, end: bool = False) -> int:
+        return now_us() if time == "now" else super().instant(time, zone, name, end=end)
 
 
-def last_hour(text: str, zone: tzinfo, option: str = "--to", *, whole_day: bool = True) -> int:
-    from zencho.core.hours import HOUR_US
-
-    return instant(text, zone, option, end=whole_day) // HOUR_US
-
-
-def span(first: str, last: str, zone: tzinfo) -> "Hours":
-    from zencho.core.hours import Hours
-
-    hours = Hours(first_hour(first, zone), last_hour(last, zone))
-    if not hours:
-        raise click.UsageError(
-            f"there is no whole hour from {first} to {last}. Is --to before --from?"
-        )
-    return hours
+COMMAND_LINE = _CommandLine()
+instant, span = COMMAND_LINE.instant, COMMAND_LINE.span
+first_hour, last_hour = COMMAND_LINE.first_hour, COMMAND_LINE.last_hour
 
 
 def zone_of(name: str | None) -> tzinfo:

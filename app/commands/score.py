@@ -4,7 +4,7 @@ import click
 
 from zencho.commands.options import PATH, from_option, json_option, project_option, span, to_option
 from zencho.commands.scoring_options import goal_of, magnitude_option, targets_option
-from zencho.commands.terminal import print_json, print_rich, warn
+from zencho.commands.terminal import print_json, print_rich
 
 
 @click.command()
@@ -32,19 +32,12 @@ def score(
     \b
     Example: zencho score --from 2023-07-01 --to 2024-06-30 --magnitude 5 --out out
     """
-    from zencho.engine.assessing.observing import read_inputs
-    from zencho.engine.authoring.scoring.scorecard import score_findings
     from zencho.engine.definition.project import load_project
     from zencho.reports.workbench.score import score_data, score_table
-    from zencho.workflows.replaying import replayed
-    from zencho.workflows.scoring import cautions
+    from zencho.workflows.scoring import scored
 
     goal, project = goal_of(magnitude, table), load_project(folder)
-    hours, inputs = span(first, last, project.settings.timezone), read_inputs(project, warn)
-    targets = goal.targets(project, inputs, hours)
-    card = score_findings(replayed(project, hours, inputs), targets)
-    for caution in (doubts := cautions(project, inputs, targets)):
-        warn(caution)
+    card, doubts = scored(project, span(first, last, project.settings.timezone), goal)
     if out:
         from zencho.reports.workbench.score_page import score_page
 
@@ -52,7 +45,7 @@ def score(
         page = score_page(project, card, str(goal), doubts)
         (out / "score.html").write_text(page, encoding="utf-8")
     if as_json:
-        print_json(score_data(project, card) | {"warnings": [one.message for one in doubts]})
+        print_json(score_data(project, card, doubts))
     else:
         print_rich(score_table(project, card, str(goal)))
         hint = "For Molchan curves and lead times, add --out DIR."

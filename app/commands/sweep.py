@@ -57,7 +57,7 @@ def sweep(
     from zencho.engine.authoring.sweeping.grid import parse_argument
     from zencho.engine.definition.project import load_project
     from zencho.reports.workbench.sweep import sweep_data, sweep_text
-    from zencho.workflows.sweeping import swept
+    from zencho.workflows.scoring import swept
 
     goal, project = goal_of(magnitude, table), load_project(folder)
     hours = span(first, last, project.settings.timezone)
@@ -66,6 +66,6 @@ def sweep(
         project, documents, hours, goal, level=level, rule=rule, jobs=jobs, scheduler=scheduler
     )
     if as_json:
-        print_json(sweep_data(project, result) | {"warnings": doubts})
+        print_json(sweep_data(project, result, doubts))
     else:
         click.echo(sweep_text(project, result, str(goal)))

@@ -4,7 +4,6 @@ from pathlib import Path
 import click
 
 from zencho.commands.options import from_option, project_option, span, to_option
-from zencho.commands.terminal import warn
 
 
 @click.command()
@@ -19,17 +18,14 @@ def values(name: str, first: str, last: str, chosen: tuple[str, ...], folder: Pa
     \b
     Example: zencho values quakes --from 2024-01-01 --to 2024-01-07
     """
-    from zencho.engine.assessing.assessor import parameter_pieces
-    from zencho.engine.assessing.observing import read_inputs
     from zencho.engine.definition.project import load_project
     from zencho.reports.csv_text import write_rows
     from zencho.reports.exports import write_values
+    from zencho.workflows.inspecting import parameter_values
 
     project = load_project(folder)
-    parameter, hours = project.parameter(name), span(first, last, project.settings.timezone)
-    subjects = parameter.chosen(chosen)
-    pieces = parameter_pieces(parameter, read_inputs(project, warn), subjects, hours)
-    for piece, fields in pieces:
+    hours = span(first, last, project.settings.timezone)
+    for piece, subjects, fields in parameter_values(project, name, chosen, hours):
         if piece.first == hours.first:
             write_rows(sys.stdout, [("time", "subject", *fields)])
         write_values(sys.stdout, piece, subjects, fields)

@@ -72,7 +72,7 @@ def _table_lines(calibration: Calibration, table: ProbabilityTable) -> Iterator[
         yield "  A higher index was followed by no more targets, so every hour gets the base rate."
 
 
-def calibration_data(calibration: Calibration) -> dict[str, object]:
+def calibration_data(calibration: Calibration, patch: str, *, applied: bool) -> dict[str, object]:
     table, probability = calibration.table, None
     if table:
         rows = [
@@ -106,6 +106,8 @@ def calibration_data(calibration: Calibration) -> dict[str, object]:
             for one in calibration.thresholds
         ],
         "probability": probability,
+        "patch": patch,
+        "applied": applied,
     }
 
 

@@ -92,7 +92,7 @@ def score_table(project: Project, card: Scorecard, goal: str) -> Group:
     return Group(Text(headline(project, card.targets, goal), "bold"), table, *notes)
 
 
-def score_data(project: Project, card: Scorecard) -> dict[str, object]:
+def score_data(project: Project, card: Scorecard, doubts: list[str]) -> dict[str, object]:
     targets = card.targets
 
     def listed(key: str, part: Mapping[str, Scored]) -> list[dict[str, object]]:
@@ -114,6 +114,7 @@ def score_data(project: Project, card: Scorecard) -> dict[str, object]:
                 times(targets.time_us), targets.names, regions_of(targets), strict=True
             )
         ],
+        "warnings": doubts,
     }
 
 

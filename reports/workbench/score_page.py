@@ -8,7 +8,6 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from zencho.core.errors import Problem
 from zencho.core.wording import Clock
 from zencho.engine.authoring.scoring.score import Molchan
 from zencho.engine.authoring.scoring.scorecard import Scorecard, Scored
@@ -23,7 +22,7 @@ _MOST_CURVES = 7
 _LEAD_TICKS = {1: "1 h", 6: "6 h", 24: "1 d", 168: "7 d", 720: "30 d", 8760: "1 y"}
 
 
-def score_page(project: Project, card: Scorecard, goal: str, cautions: Sequence[Problem]) -> str:
+def score_page(project: Project, card: Scorecard, goal: str, doubts: Sequence[str]) -> str:
     targets, sections = card.targets, words.sections(card)
     rows = [
         {
@@ -40,7 +39,7 @@ def score_page(project: Project, card: Scorecard, goal: str, cautions: Sequence[
         project=project,
         card=card,
         goal=goal,
-        cautions=[one.message[0].upper() + one.message[1:] for one in cautions],
+        cautions=[doubt[0].upper() + doubt[1:] for doubt in doubts],
         sections=sections,
         words=words,
         figure=figure,

@@ -80,7 +80,7 @@ def _luck_lines(sweep: Sweep, clock: Clock) -> Iterator[str]:
         yield f"  The halves meet at {clock.hour(middle)}. The other half is the fairer guide."
 
 
-def sweep_data(project: Project, sweep: Sweep) -> dict[str, object]:
+def sweep_data(project: Project, sweep: Sweep, doubts: list[str]) -> dict[str, object]:
     hours, luck = sweep.targets.hours, sweep.by_luck
     return {
         "from": format_hour(hours.first),
@@ -108,6 +108,7 @@ def sweep_data(project: Project, sweep: Sweep) -> dict[str, object]:
             }
             for half in sweep.held_out
         ],
+        "warnings": doubts,
     }
 
 

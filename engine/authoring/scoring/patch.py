@@ -75,7 +75,8 @@ class Patch:
             partial.replace(real)
 
 
-def make_patch(calibration: Calibration) -> Patch:
+def make_patch(calibration: Calibration, *, apply: bool = False) -> Patch:
+    """The edits that write a calibration into the project's files, made at once if `apply`."""
     project = calibration.project
     patch = Patch(project.folder)
     for threshold in calibration.thresholds:
@@ -83,6 +84,8 @@ def make_patch(calibration: Calibration) -> Patch:
             _set_threshold(patch, threshold.setting)
     if calibration.table:
         _set_table(patch, project, table_text(calibration.table))
+    if apply:
+        patch.apply()
     return patch
 
 
