@@ -17,6 +17,7 @@ from zencho.observations.sources import CatalogSource
 from zencho.processors.checkpoints import Checkpoints
 from zencho.processors.corrections.corrector import Corrector
 from zencho.processors.corrections.options import Correction
+from zencho.processors.seismicity.silence import region_silence, silent_hours
 from zencho.regions.region_set import RegionSet
 
 Result = TypeVar("Result")
@@ -67,10 +68,7 @@ class Inputs:
 
     def silent(self, region: str, hours: Hours) -> BoolArray:
         """The hours at which the region's catalogue is not reporting, as opposed to quiet."""
-        from zencho.processors.seismicity.silence import first_event_us, region_silence
-
-        now_us = hours.times_us
-        return region_silence(self, region).at(now_us) | (now_us < first_event_us(self))
+        return silent_hours(self, region_silence(self, region), hours)
 
     def cached(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         """The result of `compute`, worked out once for these observations."""

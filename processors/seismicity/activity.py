@@ -6,23 +6,18 @@ from typing import ClassVar
 
 import numpy as np
 
-from zencho.core.arrays import FloatArray, IntArray
-from zencho.core.hours import format_duration, to_us
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import to_us
 from zencho.core.options import Duration
+from zencho.core.sentences import Sentence
 from zencho.processors.interface import Basis, Field
 from zencho.processors.seismicity.magnitudes import seismic_moment
-from zencho.processors.seismicity.ranges import WideTotal, distinct, range_maximum
-from zencho.processors.seismicity.rates import (
-    EMPTY_SPAN_EVENTS,
-    Window,
-    count_score,
-    describe_window,
-    usual_count,
-)
-from zencho.processors.seismicity.selection import Sample, SeismicityProcessor
+from zencho.processors.seismicity.ranges import WideTotal, range_maximum
+from zencho.processors.seismicity.rates import EMPTY_SPAN_EVENTS, Counting, Window, count_score
+from zencho.processors.seismicity.sample import Sample
 
 
-class Activity(SeismicityProcessor):
+class Activity(Counting):
     """The number and size of recent events, and how unusual that number is."""
 
     name: ClassVar[str] = "activity"
@@ -43,42 +38,41 @@ class Activity(SeismicityProcessor):
     background: Duration = timedelta(days=180)
     """The span that gives the usual rate. It ends where the window starts."""
 
-    def measure(self, sample: Sample, now_us: IntArray) -> Mapping[str, FloatArray]:
-        window = Window.ending(sample, now_us, self.window, self.background)
-        count = window.count
-        before = window.start - sample.until(now_us - to_us(self.window + self.background))
-        expected = np.maximum(before, EMPTY_SPAN_EVENTS) * window.exposure_us / window.background_us
-        usual = usual_count(sample, now_us, self.window, self.background, window)
-
-        # Most hours have the same events in their window as the hour before.
-        changes, repeats = distinct(window.start + window.stop)
-        start, stop = window.start[changes], window.stop[changes]
-        moments = sample.cached("moment", lambda: WideTotal.of(seismic_moment(sample.magnitude)))
-        largest = range_maximum(sample.magnitude, start, stop).repeat(repeats)
-        moment = moments.between(start, stop).repeat(repeats)
-        unknown = np.isnan(count)
-        largest[unknown] = moment[unknown] = np.nan
-        return {
+    def measure(self, sample: Sample) -> Mapping[str, FloatArray]:
+        window = self.windows(sample)
+        count, expected, magnitude = window.count, self._expected(window), sample.events.values
+        largest = range_maximum(magnitude, window.start, window.stop)
+        moment = WideTotal.of(seismic_moment(magnitude)).between(window.start, window.stop)
+        largest[np.isnan(count)] = moment[np.isnan(count)] = np.nan
+        fields = {
             "count": count,
             "expected": expected,
             "ratio": count / expected,
-            "z": count_score(count, *usual),
+            "z": count_score(count, *self.usual_count(window)),
             "max_magnitude": largest,
             "moment": moment,
         }
+        return {name: window.points.spread(values) for name, values in fields.items()}
 
-    def describe(self, sample: Sample, now_us: int) -> Basis:
-        note, start, stop = describe_window(sample, now_us, self.window, self.background)
-        now = np.array([now_us])
-        expected = self.measure(sample, now)["expected"][0]
-        if not np.isnan(expected):
-            before = format_duration(self.background)
-            note += f"; {_about(expected)} expected from the {before} before"
-            window = Window.ending(sample, now, self.window, self.background)
-            calm = usual_count(sample, now, self.window, self.background, window)[0][0]
-            if calm < expected / 2:
-                note += f"; z is against the {_about(calm)} expected without its bursts"
-        return sample.basis(note, start, stop)
+    def describe(self, sample: Sample) -> Basis:
+        window, notes = self.windows(sample), []
+        if not np.isnan(expected := self._expected(window)[0]):
+            count, span = _about(expected), self.background
+            notes.append(
+                Sentence("{count} expected from the {span} before", count=count, span=span)
+            )
+            if (calm := self.usual_count(window)[0][0]) < expected / 2:
+                notes.append(
+                    Sentence(
+                        "z is against the {count} expected without its bursts", count=_about(calm)
+                    )
+                )
+        return self.describe_window(window, *notes)
+
+    def _expected(self, window: Window) -> FloatArray:
+        before = window.start - window.points.until(to_us(self.window + self.background))
+        events: FloatArray = np.maximum(before, EMPTY_SPAN_EVENTS)
+        return events * window.exposure_us / window.background_us
 
 
 def _about(count: float) -> str:

@@ -10,10 +10,11 @@ import pydantic
 from zencho.core.arrays import FloatArray, IntArray
 from zencho.core.hours import HOUR_US, Hours, hour_count
 from zencho.core.options import Duration
+from zencho.core.sentences import Sentence
 from zencho.processors.interface import Basis, Field
 from zencho.processors.seismicity.ranges import running_total
-from zencho.processors.seismicity.rates import Window, count_score, describe_window, usual_count
-from zencho.processors.seismicity.selection import Sample, SeismicityProcessor
+from zencho.processors.seismicity.rates import Counting, count_score
+from zencho.processors.seismicity.sample import Sample
 
 OMORI_C_HOURS = 1.2
 OMORI_P = 1.1
@@ -21,7 +22,7 @@ PRODUCTIVITY = 0.04
 PRODUCTIVITY_SCATTER = 0.5
 """How much sequences differ in productivity: standard deviation ÷ mean."""
 
-_LAG_HOURS = np.unique(np.append(0, np.rint(2 ** (np.arange(27) / 2)))).astype(np.int64)
+_LAG_HOURS = np.array(sorted({0, *(round(2 ** (band / 2)) for band in range(27))}))
 _SMALLEST_MAGNITUDE, _LARGEST_MAGNITUDE = -4, 10
 
 
@@ -63,7 +64,7 @@ def triggered_count(
     return due
 
 
-class Aftershocks(SeismicityProcessor):
+class Aftershocks(Counting):
     """The number of recent events, against the background and the aftershocks that were due."""
 
     name: ClassVar[str] = "aftershocks"
@@ -91,16 +92,25 @@ class Aftershocks(SeismicityProcessor):
             raise ValueError(f"It must be a whole number of hours, such as {hour_count(window)}h.")
         return window
 
-    def measure(self, sample: Sample, now_us: IntArray) -> Mapping[str, FloatArray]:
-        window = Window.ending(sample, now_us, self.window, self.background)
-        usual, variance = usual_count(sample, now_us, self.window, self.background, window)
-        numbers, length = now_us // HOUR_US, hour_count(self.window)
-        hours = Hours(int(numbers[0]), int(numbers[-1]))
-        due = triggered_count(sample.time_us, sample.magnitude, sample.mc * self.bin, hours, length)
-        observed = window.exposure_us / (length * HOUR_US)
-        triggered = self.productivity * due[numbers - hours.first] * observed
+    def look_back_us(self) -> int:
+        return super().look_back_us() + int(_LAG_HOURS[-1]) * HOUR_US
+
+    def measure(self, sample: Sample) -> Mapping[str, FloatArray]:
+        window, length = self.windows(sample), hour_count(self.window)
+        count, usual, variance, observed = map(
+            window.points.spread,
+            (window.count, *self.usual_count(window), window.exposure_us / (length * HOUR_US)),
+        )
+        due = np.empty(count.shape)
+        for series, (column, mc) in enumerate(zip(sample.subject, sample.mc, strict=True)):
+            rows = np.flatnonzero(sample.in_force[column] == series)
+            hours = Hours(int(rows[0]), int(rows[-1])).shifted(sample.hours.first)
+            events = sample.events[sample.bounds[series] : sample.bounds[series + 1]]
+            counts = triggered_count(events.time_us, events.values, mc * self.bin, hours, length)
+            due[column][rows] = counts[rows - rows[0]]
+        triggered = self.productivity * due * observed
         variance += triggered + (PRODUCTIVITY_SCATTER * triggered) ** 2
-        count, expected = window.count, usual + triggered
+        expected = usual + triggered
         return {
             "expected": expected,
             "excess": count_score(count, expected, variance),
@@ -108,10 +118,12 @@ class Aftershocks(SeismicityProcessor):
             "triggered": triggered,
         }
 
-    def describe(self, sample: Sample, now_us: int) -> Basis:
-        note, start, stop = describe_window(sample, now_us, self.window, self.background)
-        values = self.measure(sample, np.array([now_us]))
-        expected, triggered = values["expected"][0], values["triggered"][0]
-        if not np.isnan(expected):
-            note += f"; {expected:.1f} expected, {triggered:.1f} of them as aftershocks"
-        return sample.basis(note, start, stop)
+    def describe(self, sample: Sample) -> Basis:
+        fields = self.measure(sample)
+        expected, triggered = fields["expected"].item(), fields["triggered"].item()
+        note = Sentence(
+            "{count:.1f} expected, {triggered:.1f} of them as aftershocks",
+            count=expected,
+            triggered=triggered,
+        )
+        return self.describe_window(self.windows(sample), "" if np.isnan(expected) else note)

@@ -7,10 +7,11 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.sentences import Sentence
 from zencho.processors.interface import Field
 from zencho.processors.seismicity.latest import AgainstBackground
 from zencho.processors.seismicity.ranges import running_total
-from zencho.processors.seismicity.selection import Sample
+from zencho.processors.seismicity.sample import ChangePoints, Sample
 
 Method = Literal["classic", "positive"]
 
@@ -94,14 +95,12 @@ class BValue(AgainstBackground):
     """`positive` uses only the rises between successive magnitudes, and so survives the hours
     after a main shock in which small events are missed."""
 
-    def after(self, sample: Sample, stop: IntArray) -> Mapping[str, FloatArray]:
-        totals = sample.cached(
-            ("magnitude totals", self.method),
-            lambda: MagnitudeTotals.of(sample.bins - sample.mc, self.bin, self.method),
-        )
-        earliest, start = self.ranges(sample, stop)
+    def after(self, points: ChangePoints, stop: IntArray) -> Mapping[str, FloatArray]:
+        sample = points.sample
+        totals = MagnitudeTotals.of(sample.bins - sample.mc[sample.series], self.bin, self.method)
+        earliest, start = self.ranges(points, stop)
         latest, before = totals.estimate(start, stop), totals.estimate(earliest, start)
-        enough = stop >= self.events
+        enough = stop - start >= self.events
         value = np.where(enough, latest.value, np.nan)
         return {
             "value": value,
@@ -112,5 +111,5 @@ class BValue(AgainstBackground):
             "p": utsu_probability(value, latest.n, before.value, before.n),
         }
 
-    def why_no_value(self, sample: Sample) -> str:
-        return "their magnitudes differ too little to give a b-value"
+    def why_no_value(self, sample: Sample) -> Sentence:
+        return Sentence("their magnitudes differ too little to give a b-value")

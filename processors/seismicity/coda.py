@@ -9,18 +9,15 @@ import pydantic
 
 from zencho.core.arrays import BoolArray, FloatArray, IntArray
 from zencho.core.hours import Hours
+from zencho.core.sentences import Sentence
 from zencho.observations.catalog import Catalog
 from zencho.observations.coda import Band, format_band, parse_band, parse_coda
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Basis, Field, Subject
+from zencho.processors.medians import running_median
 from zencho.processors.seismicity.latest import FEWEST_EVENTS, MOST_EVENTS
-from zencho.processors.seismicity.measured import (
-    Measured,
-    MeasuredSample,
-    Measurements,
-    median_shift,
-    medians,
-)
+from zencho.processors.seismicity.measured import Measured, median_shift
+from zencho.processors.seismicity.sample import EventValues, Sample
 from zencho.processors.seismicity.silence import Silence, catalog_silence
 from zencho.regions.coordinates import distance_km
 
@@ -34,7 +31,7 @@ class Coda(Measured):
 
     name: ClassVar[str] = "coda"
     subject: ClassVar[Subject] = "channel"
-    what: ClassVar[str] = "coda readings"
+    what: ClassVar[Sentence] = Sentence("coda readings")
     fields: ClassVar[Mapping[str, Field]] = {
         "inverse_q": Field("The median coda 1/Q of the latest events"),
         "change": Field("How far 1/Q is above (+) or below (−) the background's", "%"),
@@ -59,27 +56,23 @@ class Coda(Measured):
     def subjects(self, inputs: Inputs) -> tuple[str, ...]:
         return tuple(channel.id for channel in inputs.channels if channel.kind == "seismometer")
 
-    def compute(
-        self, inputs: Inputs, subjects: tuple[str, ...], hours: Hours
-    ) -> Mapping[str, FloatArray]:
-        fields = super().compute(inputs, subjects, hours)
-        for column, channel in enumerate(subjects):
-            for values in fields.values():
-                values[_excluded(inputs, channel, hours.times_us), column] = np.nan
-        return fields
+    def unknown_hours(self, sample: Sample) -> BoolArray:
+        excluded = _excluded(sample.inputs, sample.subjects[0], sample.hours.times_us)
+        return super().unknown_hours(sample) | excluded
 
     def basis(self, inputs: Inputs, subject: str, hour: int) -> Basis:
         if _excluded(inputs, subject, Hours(hour, hour).times_us).any():
-            return Basis(f"{subject} is excluded")
+            return Basis(Sentence("{channel} is excluded", channel=subject))
         return super().basis(inputs, subject, hour)
 
-    def measurements(self, inputs: Inputs, subject: str) -> tuple[Measurements, Measurements]:
-        catalog, channel = inputs.catalog, next(one for one in inputs.channels if one.id == subject)
+    def measurements(self, inputs: Inputs, subject: str) -> tuple[EventValues, EventValues]:
+        catalog = inputs.catalog
+        channel = next(channel for channel in inputs.channels if channel.id == subject)
         readings = inputs.cached("coda readings", lambda: _readings(catalog))
-        found = readings.get((channel.station, self.band), {})
-        rows = np.array([*found], np.int64)
+        inverse_q = readings.get((channel.station, self.band), {})
+        rows = np.array([*inverse_q], np.int64)
         time_us = catalog.time_us[rows] + catalog.coda_delay_us[rows]
-        every = Measurements.of(rows, time_us, np.array([*found.values()]))
+        every = EventValues(rows, time_us, np.array([*inverse_q.values()])).in_order()
         km = distance_km(
             channel.longitude,
             channel.latitude,
@@ -92,14 +85,10 @@ class Coda(Measured):
         return catalog_silence(inputs)
 
     def compare(
-        self, sample: MeasuredSample, earliest: IntArray, start: IntArray, stop: IntArray
+        self, values: FloatArray, earliest: IntArray, start: IntArray, stop: IntArray
     ) -> dict[str, FloatArray]:
-        shift = median_shift(sample.values, earliest, start, stop)
-        return {"inverse_q": medians(sample.values, start, self.events), **shift}
-
-    def _mc_history(self, inputs: Inputs, region: str | None) -> tuple[IntArray, IntArray]:
-        """A station has no region, so `auto` is the whole catalogue's Mc."""
-        return super()._mc_history(inputs, None)
+        shift = median_shift(values, earliest, start, stop)
+        return {"inverse_q": running_median(values, start, stop), **shift}
 
 
 def _excluded(inputs: Inputs, channel: str, time_us: IntArray) -> BoolArray:
@@ -111,9 +100,9 @@ def _excluded(inputs: Inputs, channel: str, time_us: IntArray) -> BoolArray:
 
 
 def _readings(catalog: Catalog) -> dict[tuple[str, Band], dict[int, float]]:
-    """By station and band, then by row of the catalogue."""
-    found: dict[tuple[str, Band], dict[int, float]] = defaultdict(dict)
+    """Returns each coda 1/Q by station and band, and then by row of the catalogue."""
+    readings: dict[tuple[str, Band], dict[int, float]] = defaultdict(dict)
     for row in np.flatnonzero(catalog.has("coda")).tolist():
         for station, band, inverse_q in parse_coda(catalog.coda[row]):
-            found[station, band][row] = inverse_q
-    return found
+            readings[station, band][row] = inverse_q
+    return readings

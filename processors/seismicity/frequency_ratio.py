@@ -9,11 +9,13 @@ import numpy as np
 import pydantic
 
 from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.sentences import Sentence
 from zencho.processors.interface import Field
 from zencho.processors.seismicity.latest import AgainstBackground
 from zencho.processors.seismicity.magnitudes import format_magnitude, lowest_bin
 from zencho.processors.seismicity.ranges import running_total
-from zencho.processors.seismicity.selection import MagnitudeOrAuto, Sample
+from zencho.processors.seismicity.sample import ChangePoints, Sample
+from zencho.processors.seismicity.selection import MagnitudeOrAuto
 
 AUTO_SPLIT_ABOVE_MC = 0.5
 _EMPTY_CLASS_EVENTS = 0.5
@@ -74,12 +76,13 @@ class FrequencyRatio(AgainstBackground):
             )
         return self
 
-    def after(self, sample: Sample, stop: IntArray) -> Mapping[str, FloatArray]:
-        split = self._split(sample.mc)
-        total = sample.cached(("larger", split), lambda: running_total(sample.bins >= split))
-        earliest, start = self.ranges(sample, stop)
+    def after(self, points: ChangePoints, stop: IntArray) -> Mapping[str, FloatArray]:
+        sample = points.sample
+        split = np.array([self._split(mc) for mc in sample.mc.tolist()])
+        total = running_total(sample.bins >= split[sample.series])
+        earliest, start = self.ranges(points, stop)
         larger, larger_before = total[stop] - total[start], total[start] - total[earliest]
-        known = (stop >= self.events) & (split > sample.mc)
+        known = (stop - start >= self.events) & (split > sample.mc)[points.series]
         compared = known & (earliest < start)
         usual = frequency_ratio(larger_before, start - earliest)
         # A background without a large event does not make one impossible.
@@ -94,10 +97,9 @@ class FrequencyRatio(AgainstBackground):
             "background": np.where(compared, usual, np.nan),
         }
 
-    def why_no_value(self, sample: Sample) -> str:
-        return (
-            f"none can be below the split at {format_magnitude(self._split(sample.mc), self.bin)}"
-        )
+    def why_no_value(self, sample: Sample) -> Sentence:
+        split = format_magnitude(self._split(sample.mc.item()), self.bin)
+        return Sentence("none can be below the split at {split}", split=split)
 
     def _split(self, mc: int) -> int:
         if self.split == "auto":

@@ -8,11 +8,13 @@ from typing import Annotated
 import numpy as np
 import pydantic
 
-from zencho.core.arrays import FloatArray, IntArray
-from zencho.core.hours import format_duration, parse_duration, to_datetime, to_us
+from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.hours import format_duration, parse_duration, to_us
+from zencho.core.sentences import Instant, Sentence
 from zencho.processors.interface import Basis
-from zencho.processors.seismicity.ranges import distinct
-from zencho.processors.seismicity.selection import Sample, SeismicityProcessor
+from zencho.processors.seismicity.sample import ChangePoints, Sample
+from zencho.processors.seismicity.selection import SeismicityProcessor
+from zencho.processors.seismicity.silence import silent_hours
 
 FEWEST_EVENTS = 2
 MOST_EVENTS = 1_000_000
@@ -47,16 +49,20 @@ class LatestEvents(SeismicityProcessor):
     """Its fields change only when an event comes, and are unknown while the region is silent."""
 
     @abstractmethod
-    def after(self, sample: Sample, stop: IntArray) -> Mapping[str, FloatArray]:
-        """Each field once `stop` events have come."""
+    def after(self, points: ChangePoints, stop: IntArray) -> Mapping[str, FloatArray]:
+        """Returns each field at each point, where the events that have come end at `stop`."""
 
-    def measure(self, sample: Sample, now_us: IntArray) -> Mapping[str, FloatArray]:
-        stop = sample.until(now_us)
-        changes, repeats = distinct(stop)
-        fields = self.after(sample, stop[changes])
-        values = np.array(list(fields.values())).repeat(repeats, axis=1)
-        values[:, (now_us < sample.first_us) | sample.silence.at(now_us)] = np.nan
-        return dict(zip(fields, values, strict=True))
+    def measure(self, sample: Sample) -> Mapping[str, FloatArray]:
+        unknown = self.unknown_hours(sample)
+        points = sample.change_points((0,), unknown)
+        return {
+            name: points.spread(np.where(unknown[points.row], np.nan, values))
+            for name, values in self.after(points, points.until()).items()
+        }
+
+    def unknown_hours(self, sample: Sample) -> BoolArray:
+        """Whether each of the sample's hours is unknown, whatever events there are."""
+        return silent_hours(sample.inputs, sample.silence, sample.hours)
 
 
 class AgainstBackground(LatestEvents):
@@ -68,38 +74,60 @@ class AgainstBackground(LatestEvents):
     """What they are compared with: a span of time that ends where they start, or a bare number
     of events before them. Less will do, if it holds as many as `events`."""
 
-    def ranges(self, sample: Sample, stop: IntArray) -> tuple[IntArray, IntArray]:
+    def ranges(self, points: ChangePoints, stop: IntArray) -> tuple[IntArray, IntArray]:
         """Where the background starts, and the latest events. Too thin a background is empty."""
-        start = np.maximum(stop - self.events, 0)
+        start, time_us = np.maximum(stop - self.events, points.first), points.sample.events.time_us
         if isinstance(self.background, int):
-            earliest = np.maximum(start - self.background, 0)
-        elif len(sample.time_us):
-            earliest = sample.until(sample.time_us[start] - to_us(self.background))
+            earliest = np.maximum(start - self.background, points.first)
+        elif len(time_us):
+            from_us = time_us.take(start, mode="clip") - to_us(self.background)
+            earliest = points.sample.until(points.series, from_us)
         else:
             earliest = start
         return np.where(start - earliest >= self._fewest_before, earliest, start), start
 
-    def describe(self, sample: Sample, now_us: int) -> Basis:
-        if outage := sample.outage(now_us):
+    def describe(self, sample: Sample) -> Basis:
+        if outage := sample.outage():
             return sample.basis(outage)
-        stops = sample.until(np.array([now_us]))
-        earliest, start, stop = (int(row[0]) for row in (*self.ranges(sample, stops), stops))
-        if stop < self.events:
-            note = f"too few events: {stop} of {self.events} {sample.threshold}"
-            return sample.basis(note, start, stop)
-        since = to_datetime(sample.time_us[start])
-        note = f"the last {self.events} events {sample.threshold}, since {since:%Y-%m-%d %H:%M} UTC"
-        if np.isnan(self.after(sample, stops)["value"][0]):
-            note += f"; {self.why_no_value(sample)}"
-        elif earliest < start:
-            note += f", against the {start - earliest} before them"
-        else:
-            note += f"; the background has fewer than the {self._fewest_before} events it needs"
-        return sample.basis(note, start, stop)
+        earliest, start, stop = self.range_at_one_hour(sample)
+        count, mc = self.events, sample.threshold
+        if stop < count:
+            note = Sentence(
+                "too few events: {count} of {needed} at {mc} or more",
+                count=stop,
+                needed=count,
+                mc=mc,
+            )
+            return sample.basis(note, start=start, stop=stop)
+        since = Instant(sample.events.time_us[start])
+        note = Sentence(
+            "the last {count} events at {mc} or more, since {time}", count=count, mc=mc, time=since
+        )
+        if np.isnan(self.measure(sample)["value"].item()):
+            return sample.basis(note, self.why_no_value(sample), start=start, stop=stop)
+        return sample.basis(*self.compared(note, start - earliest), start=start, stop=stop)
 
-    def why_no_value(self, sample: Sample) -> str:
-        """Why enough events can still give no value."""
-        return "they give no value"
+    def range_at_one_hour(self, sample: Sample) -> tuple[int, int, int]:
+        """Returns `ranges` and the stop, for a sample of one subject at one hour."""
+        points = sample.change_points(())
+        earliest, start = self.ranges(points, stop := points.until())
+        return earliest.item(), start.item(), stop.item()
+
+    def compared(self, latest: Sentence, count: int) -> list[Sentence]:
+        """Adds to a note on the latest events that their background holds `count`."""
+        if count:
+            return [
+                Sentence("{phrase}, against the {count} before them", phrase=latest, count=count)
+            ]
+        count = self._fewest_before
+        return [
+            latest,
+            Sentence("the background has fewer than the {count} events it needs", count=count),
+        ]
+
+    def why_no_value(self, sample: Sample) -> Sentence:
+        """Says why enough events can still give no value."""
+        raise NotImplementedError
 
     @property
     def _fewest_before(self) -> int:

@@ -1,154 +1,105 @@
 """What the processors share that use only the events with a mechanism, a spectrum or a coda."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from zencho.core.arrays import BoolArray, FloatArray, IntArray
-from zencho.core.hours import to_datetime
+from zencho.core.hours import HOUR_US
+from zencho.core.sentences import Instant, Sentence
 from zencho.observations.catalog import Catalog
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Basis
 from zencho.processors.seismicity.latest import AgainstBackground
-from zencho.processors.seismicity.magnitudes import format_magnitude, lowest_bin, to_bins
-from zencho.processors.seismicity.selection import MagnitudeOrAuto, Sample
-from zencho.processors.seismicity.silence import (
-    Silence,
-    first_event_us,
-    region_silence,
-    source_silence,
-)
-
-ANY_MAGNITUDE = -10.0
-
-
-@dataclass(frozen=True, eq=False)
-class Measurements:
-    """Events of the catalogue, in the order in which their values start to count."""
-
-    rows: IntArray
-    time_us: IntArray
-    values: FloatArray
-    """A row for each event."""
-
-    @classmethod
-    def of(cls, rows: IntArray, time_us: IntArray, values: FloatArray) -> "Measurements":
-        return cls(rows, time_us, values)[time_us.argsort(kind="stable")]
-
-    def __getitem__(self, keep: BoolArray | IntArray) -> "Measurements":
-        return Measurements(self.rows[keep], self.time_us[keep], self.values[keep])
-
-
-@dataclass(frozen=True, eq=False)
-class MeasuredSample(Sample):
-    values: FloatArray
-    lapses: Silence
-    """When such values had stopped coming, whether or not the catalogue went on."""
+from zencho.processors.seismicity.sample import ChangePoints, EventValues, Sample
+from zencho.processors.seismicity.selection import ANY_MAGNITUDE, MagnitudeOrAuto
+from zencho.processors.seismicity.silence import Silence, first_event_us, source_silence
 
 
 class Measured(AgainstBackground):
     """Unknown while the catalogue is silent, and also once its events stop having such values."""
 
-    what: ClassVar[str]
+    subject_hours_at_once: ClassVar[int] = 1
+    """A sample has one subject, since a station's values stop coming at times of its own."""
+    what: ClassVar[Sentence]
     """As in "the last 20 mechanisms"."""
 
     mc: MagnitudeOrAuto = ANY_MAGNITUDE
     """The smallest magnitude that counts, or `auto`. By default all count, even without one."""
 
     @abstractmethod
-    def measurements(self, inputs: Inputs, subject: str) -> tuple[Measurements, Measurements]:
-        """The subject's, and all those whose coming shows that the measuring goes on."""
-
-    @abstractmethod
-    def silence(self, inputs: Inputs, subject: str) -> Silence:
-        """When the catalogue itself was silent."""
+    def measurements(self, inputs: Inputs, subject: str) -> tuple[EventValues, EventValues]:
+        """Returns the subject's values, and all those whose coming shows that measuring goes on."""
 
     @abstractmethod
     def compare(
-        self, sample: MeasuredSample, earliest: IntArray, start: IntArray, stop: IntArray
+        self, values: FloatArray, earliest: IntArray, start: IntArray, stop: IntArray
     ) -> dict[str, FloatArray]:
-        """The fields but `n`, for full ranges `start:stop`. A background may be empty."""
+        """Returns the fields but `n`, for full ranges `start:stop`. A background may be empty."""
 
-    def after(self, sample: Sample, stop: IntArray) -> dict[str, FloatArray]:
-        assert isinstance(sample, MeasuredSample)
-        earliest, start = self.ranges(sample, stop)
+    def candidates(self, inputs: Inputs, subject: str) -> EventValues:
+        return self._selected(inputs, subject)[0]
+
+    def after(self, points: ChangePoints, stop: IntArray) -> dict[str, FloatArray]:
+        earliest, start = self.ranges(points, stop)
         fields = {name: np.full(len(stop), np.nan) for name in self.fields}
-        if (full := stop >= self.events).any():
-            for name, value in self.compare(
-                sample, earliest[full], start[full], stop[full]
-            ).items():
-                fields[name][full] = value
+        if (full := stop - start >= self.events).any():
+            ranges = earliest[full], start[full], stop[full]
+            for name, values in self.compare(points.sample.events.values, *ranges).items():
+                fields[name][full] = values
         return fields | {"n": (stop - start).astype(np.float64)}
 
-    def measure(self, sample: Sample, now_us: IntArray) -> dict[str, FloatArray]:
-        assert isinstance(sample, MeasuredSample)
-        lapsed, fields = sample.lapses.at(now_us), super().measure(sample, now_us)
-        return {name: np.where(lapsed, np.nan, value) for name, value in fields.items()}
+    def unknown_hours(self, sample: Sample) -> BoolArray:
+        _, lapses = self._selected(sample.inputs, *sample.subjects)
+        return super().unknown_hours(sample) | lapses.at(sample.hours.times_us)
 
-    def describe(self, sample: Sample, now_us: int) -> Basis:
-        assert isinstance(sample, MeasuredSample)
-        if outage := sample.outage(now_us):
+    def describe(self, sample: Sample) -> Basis:
+        if outage := sample.outage():
             return sample.basis(outage)
-        lapses = sample.lapses
-        for since_us in lapses.start_us[(lapses.noticed_us <= now_us) & (now_us < lapses.end_us)]:
-            if since_us < sample.first_us:
-                return sample.basis(f"no {self.what} have come yet")
-            return sample.basis(f"no {self.what} have come since {_minute(since_us)}")
-        stops = sample.until(np.array([now_us]))
-        earliest, start, stop = (int(row[0]) for row in (*self.ranges(sample, stops), stops))
-        if stop < self.events:
-            note = f"too few {self.what}: {stop} of {self.events}"
+        what, (_, lapses) = self.what, self._selected(sample.inputs, *sample.subjects)
+        if (since_us := lapses.since(sample.hours.first * HOUR_US)) is not None:
+            if since_us < first_event_us(sample.inputs):
+                return sample.basis(Sentence("no {what} have come yet", what=what))
+            since = Instant(since_us)
+            return sample.basis(Sentence("no {what} have come since {time}", what=what, time=since))
+        earliest, start, stop = self.range_at_one_hour(sample)
+        count = self.events
+        if stop < count:
+            notes = [
+                Sentence("too few {what}: {count} of {needed}", what=what, count=stop, needed=count)
+            ]
         else:
-            note = f"the last {self.events} {self.what}, since {_minute(sample.time_us[start])}"
-            if earliest < start:
-                note += f", against the {start - earliest} before them"
-            else:
-                note += f"; the background has fewer than the {self._fewest_before} events it needs"
-        if self.mc != ANY_MAGNITUDE:
-            note += f"; only events at {format_magnitude(sample.mc, self.bin)} or more count"
-        return sample.basis(note, start, stop)
-
-    def _sample(self, inputs: Inputs, region: str, mc: int) -> MeasuredSample:
-        def select() -> MeasuredSample:
-            own, every = self.measurements(inputs, region)
-            types, magnitude = inputs.catalog.type[own.rows], inputs.catalog.magnitude[own.rows]
-            bins = to_bins(np.nan_to_num(magnitude, nan=ANY_MAGNITUDE), self.bin)
-            keep = np.logical_or.reduce([types == name for name in self.types])
-            keep &= (bins >= mc) | (mc <= lowest_bin(ANY_MAGNITUDE, self.bin))
-            return MeasuredSample(
-                inputs=inputs,
-                rows=own.rows[keep],
-                time_us=own.time_us[keep],
-                magnitude=magnitude[keep],
-                bins=bins[keep],
-                mc=mc,
-                bin=self.bin,
-                silence=self.silence(inputs, region),
-                first_us=first_event_us(inputs),
-                values=own.values[keep],
-                lapses=inputs.cached(
-                    (every, "lapses"), lambda: source_silence(every.time_us, "auto")
-                ),
+            since = Instant(sample.events.time_us[start])
+            note = Sentence(
+                "the last {count} {what}, since {time}", count=count, what=what, time=since
             )
+            notes = self.compared(note, start - earliest)
+        if self.mc != ANY_MAGNITUDE:
+            notes.append(Sentence("only events at {mc} or more count", mc=sample.threshold))
+        return sample.basis(*notes, start=start, stop=stop)
 
-        return inputs.cached((self, region, mc), select)
+    def _selected(self, inputs: Inputs, subject: str) -> tuple[EventValues, Silence]:
+        """The subject's values of the wanted types, and when such values had stopped coming."""
+
+        def select() -> tuple[EventValues, Silence]:
+            events, every = self.measurements(inputs, subject)
+            lapses = inputs.cached((every, "lapses"), lambda: source_silence(every.time_us, "auto"))
+            return events[self.is_wanted_type(inputs.catalog.type[events.rows])], lapses
+
+        return inputs.cached((self, subject), select)
 
 
 class MeasuredInRegions(Measured):
     """Values from anywhere show that the measuring goes on."""
 
     @abstractmethod
-    def of_catalog(self, catalog: Catalog) -> Measurements:
-        """Every event that has such values."""
+    def of_catalog(self, catalog: Catalog) -> EventValues:
+        """Returns every event that has such values, in the order in which they start to count."""
 
-    def measurements(self, inputs: Inputs, subject: str) -> tuple[Measurements, Measurements]:
+    def measurements(self, inputs: Inputs, subject: str) -> tuple[EventValues, EventValues]:
         every = inputs.cached(("measured", self.name), lambda: self.of_catalog(inputs.catalog))
         return every[np.isin(every.rows, inputs.rows(subject))], every
-
-    def silence(self, inputs: Inputs, subject: str) -> Silence:
-        return region_silence(inputs, subject)
 
 
 def median_shift(
@@ -166,15 +117,7 @@ def median_shift(
         n, m = len(latest), len(before)
         twice_u = (before.searchsorted(latest) + before.searchsorted(latest, "right")).sum()
         z[row] = (twice_u - n * m) / (n * m * (n + m + 1) / 3) ** 0.5
+        # Both are sorted already, so their medians cost nothing.
         middle = latest[(n - 1) // 2] + latest[n // 2], before[(m - 1) // 2] + before[m // 2]
         change[row] = 100 * (middle[0] / middle[1] - 1)
     return {"change": change, "z": z}
-
-
-def medians(values: FloatArray, start: IntArray, count: int) -> FloatArray:
-    """Of the `count` values from each start."""
-    return np.asarray(np.median(values[start[:, None] + np.arange(count)], axis=1))
-
-
-def _minute(time_us: int) -> str:
-    return f"{to_datetime(time_us):%Y-%m-%d %H:%M} UTC"

@@ -7,11 +7,13 @@ import numpy as np
 import pydantic
 
 from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.sentences import Sentence
 from zencho.observations.catalog import Catalog
 from zencho.observations.double_couple import kagan_angle, nearest_double_couple, tensor, vectors
 from zencho.processors.interface import Field
 from zencho.processors.seismicity.latest import FEWEST_EVENTS, MOST_EVENTS
-from zencho.processors.seismicity.measured import MeasuredInRegions, MeasuredSample, Measurements
+from zencho.processors.seismicity.measured import MeasuredInRegions
+from zencho.processors.seismicity.sample import EventValues
 
 _QUANTUM = 2.0**-14
 """Tensors are summed in whole numbers of this, so that a sum is the same however it is reached."""
@@ -41,7 +43,7 @@ class Mechanisms(MeasuredInRegions):
     """How the latest focal mechanisms differ from those before. Large and small count alike."""
 
     name: ClassVar[str] = "mechanisms"
-    what: ClassVar[str] = "mechanisms"
+    what: ClassVar[Sentence] = Sentence("mechanisms")
     fields: ClassVar[Mapping[str, Field]] = {
         "rotation": Field("The Kagan angle of the latest summed tensor from the background's", "°"),
         "scatter": Field("The mean Kagan angle of the latest mechanisms from their sum", "°"),
@@ -54,17 +56,17 @@ class Mechanisms(MeasuredInRegions):
     events: int = pydantic.Field(default=20, ge=FEWEST_EVENTS, le=MOST_EVENTS)
     """How many of the latest mechanisms are used. With fewer, the values are unknown."""
 
-    def of_catalog(self, catalog: Catalog) -> Measurements:
+    def of_catalog(self, catalog: Catalog) -> EventValues:
         rows = np.flatnonzero(catalog.has("mechanism"))
-        own = catalog[rows]
-        values = np.stack(vectors(own.strike, own.dip, own.rake), axis=1)
-        return Measurements.of(rows, own.time_us + own.mechanism_delay_us, values)
+        events = catalog[rows]
+        values = np.stack(vectors(events.strike, events.dip, events.rake), axis=1)
+        return EventValues(rows, events.time_us + events.mechanism_delay_us, values).in_order()
 
     def compare(
-        self, sample: MeasuredSample, earliest: IntArray, start: IntArray, stop: IntArray
+        self, values: FloatArray, earliest: IntArray, start: IntArray, stop: IntArray
     ) -> dict[str, FloatArray]:
         first = earliest.min()
-        values = sample.values[first : stop.max()]
+        values = values[first : stop.max()]
         earliest, start, stop = earliest - first, start - first, stop - first
         tensors = np.rint(tensor(values[:, 0], values[:, 1]).reshape(-1, 9) / _QUANTUM)
         whole = np.vstack([np.zeros(9), tensors]).astype(np.int64)
@@ -76,7 +78,7 @@ class Mechanisms(MeasuredInRegions):
         spread = (squares[stop] - squares[earliest]) * _QUANTUM**2
         spread -= n[:, None, None] * _outer(latest) + m[:, None, None] * _outer(before)
         z = tensor_shift(latest, before, spread / (n + m - 2)[:, None, None], n, m)
-        now, then = (nearest_double_couple(one.reshape(-1, 3, 3)) for one in (latest, before))
+        now, then = (nearest_double_couple(mean.reshape(-1, 3, 3)) for mean in (latest, before))
         return {
             "rotation": np.where(earliest < start, kagan_angle(now, then), np.nan),
             "scatter": self._scatter(values, start, *now),
@@ -88,9 +90,11 @@ class Mechanisms(MeasuredInRegions):
     ) -> FloatArray:
         scatter, step = np.empty(len(start)), max(_PAIRS_AT_ONCE // self.events, 1)
         for rows in (slice(first, first + step) for first in range(0, len(start), step)):
-            each = values[start[rows, None] + np.arange(self.events)]
+            mechanisms = values[start[rows, None] + np.arange(self.events)]
             centre = normal[rows, None], slip[rows, None]
-            scatter[rows] = kagan_angle((each[:, :, 0], each[:, :, 1]), centre).mean(axis=1)
+            scatter[rows] = kagan_angle((mechanisms[:, :, 0], mechanisms[:, :, 1]), centre).mean(
+                axis=1
+            )
         return scatter
 
 

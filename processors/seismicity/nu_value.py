@@ -10,11 +10,11 @@ import numpy as np
 import pydantic
 
 from zencho.core.arrays import BoolArray, FloatArray, IntArray
-from zencho.core.hours import to_datetime
+from zencho.core.sentences import Instant, Sentence
 from zencho.processors.interface import Basis, Field
 from zencho.processors.seismicity.latest import MOST_EVENTS, LatestEvents
 from zencho.processors.seismicity.ranges import WideTotal, running_total
-from zencho.processors.seismicity.selection import Sample
+from zencho.processors.seismicity.sample import ChangePoints, Sample
 
 
 @dataclass(frozen=True)
@@ -74,40 +74,48 @@ class NuValue(LatestEvents):
     intervals: int = pydantic.Field(default=50, ge=3, le=MOST_EVENTS)
     """How many of the latest times between events are used. With fewer, the value is unknown."""
 
-    def after(self, sample: Sample, stop: IntArray) -> Mapping[str, FloatArray]:
-        totals = _totals(sample)
+    def after(self, points: ChangePoints, stop: IntArray) -> Mapping[str, FloatArray]:
+        totals = _totals(points.sample)
         last = totals.ends.searchsorted(stop)
-        first = np.maximum(last - self.intervals, 0)
-        value = np.where(last >= self.intervals, totals.nu_value(first, last), np.nan)
+        first = np.maximum(last - self.intervals, totals.ends.searchsorted(points.first))
+        value = np.where(last - first >= self.intervals, totals.nu_value(first, last), np.nan)
         return {
             "value": value,
             "p": poisson_probability(value, self.intervals),
             "n": (last - first).astype(np.float64),
         }
 
-    def describe(self, sample: Sample, now_us: int) -> Basis:
-        if outage := sample.outage(now_us):
+    def describe(self, sample: Sample) -> Basis:
+        if outage := sample.outage():
             return sample.basis(outage)
-        stops = sample.until(np.array([now_us]))
-        stop, ends = int(stops[0]), _totals(sample).ends
-        ends = ends[: ends.searchsorted(stop)][-self.intervals :]
-        between = f"between events {sample.threshold}"
+        stop, ends = len(sample.series), _totals(sample).ends[-self.intervals :]
         if len(ends) < self.intervals:
-            note = f"too few intervals: {len(ends)} of {self.intervals} {between}"
-            return sample.basis(note, 0, stop)
+            note = Sentence(
+                "too few intervals: {count} of {needed} between events at {mc} or more",
+                count=len(ends),
+                needed=self.intervals,
+                mc=sample.threshold,
+            )
+            return sample.basis(note, stop=stop)
         start = int(ends[0]) - 1
-        since = to_datetime(sample.time_us[start])
-        note = f"the last {self.intervals} intervals {between}, since {since:%Y-%m-%d %H:%M} UTC"
+        note = Sentence(
+            "the last {count} intervals between events at {mc} or more, since {time}",
+            count=self.intervals,
+            mc=sample.threshold,
+            time=Instant(sample.events.time_us[start]),
+        )
         if skipped := stop - start - 1 - self.intervals:
-            note += f", leaving out {skipped} in which the catalogue was silent"
-        if np.isnan(self.after(sample, stops)["value"][0]):
-            note += "; the events all have the same time"
-        return sample.basis(note, start, stop)
+            note = Sentence(
+                "{phrase}, leaving out {count} in which the catalogue was silent",
+                phrase=note,
+                count=skipped,
+            )
+        no_value = np.isnan(self.measure(sample)["value"].item())
+        reason = Sentence("the events all have the same time") if no_value else ""
+        return sample.basis(note, reason, start=start, stop=stop)
 
 
 def _totals(sample: Sample) -> IntervalTotals:
-    def add_up() -> IntervalTotals:
-        opens, closes = sample.time_us[:-1], sample.time_us[1:]
-        return IntervalTotals.of(sample.time_us, sample.silence.within(opens, closes, closes) == 0)
-
-    return sample.cached("interval totals", add_up)
+    time_us = sample.events.time_us
+    silent_us = sample.silence.within(time_us[:-1], time_us[1:], time_us[1:])
+    return IntervalTotals.of(time_us, (silent_us == 0) & (np.diff(sample.series) == 0))

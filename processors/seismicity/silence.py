@@ -5,22 +5,39 @@ then on the whole gap counts as silent. A region is silent when every source tha
 reported an event in it is silent, or every source if none has.
 """
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import reduce
-from typing import Literal
+from typing import Literal, Protocol, TypeVar
 
 import numpy as np
 
 from zencho.core.arrays import BoolArray, IntArray
 from zencho.core.hours import HOUR_US, Hours, to_us
-from zencho.processors.inputs import Inputs
+from zencho.observations.catalog import Catalog
+from zencho.observations.sources import CatalogSource
 from zencho.processors.seismicity.ranges import range_maximum, running_total
 
 FOREVER_US = 2**61
 AUTO_EVENTS = 1000
 AUTO_FACTOR = 3
 AUTO_SHORTEST_US = 6 * HOUR_US
+
+Result = TypeVar("Result")
+
+
+class Catalogued(Protocol):
+    """The part of `Inputs` that silence is judged from."""
+
+    catalog_sources: tuple[CatalogSource, ...]
+
+    @property
+    def catalog(self) -> Catalog: ...
+
+    def rows(self, region: str) -> IntArray: ...
+
+    def cached(self, key: Hashable, compute: Callable[[], Result]) -> Result: ...
 
 
 @dataclass(frozen=True)
@@ -35,15 +52,19 @@ class Silence:
         return Silence(self.start_us[rows], self.noticed_us[rows], self.end_us[rows])
 
     def at(self, now_us: IntArray) -> BoolArray:
-        """Whether it is silent at each of these rising times."""
-        if not self.during(now_us[0], now_us[-1]):
-            return np.zeros(now_us.shape, np.bool_)
+        """Whether it is silent at each of these times."""
         noticed = self.noticed_us.searchsorted(now_us, "right")
         return noticed > self.end_us.searchsorted(now_us, "right")
 
+    def since(self, now_us: int) -> int | None:
+        """The start of the gap that is known to be silent at this time, if there is one."""
+        starts = self.start_us[(self.noticed_us <= now_us) & (now_us < self.end_us)]
+        return int(starts[0]) if len(starts) else None
+
     def within(self, from_us: IntArray, until_us: IntArray, now_us: IntArray) -> IntArray:
-        """How much of each span was silent, as far as was known at `now_us`."""
-        if not from_us.size or not self.during(from_us.min(), until_us.max()):
+        """How many microseconds of each span were silent, as far as was known at `now_us`."""
+        begun = self.start_us.searchsorted(until_us.max(), "right") if from_us.size else 0
+        if not begun or self.end_us[begun - 1] <= from_us.min():
             return np.zeros(until_us.shape, np.int64)
         total = running_total(self.end_us - self.start_us)
         known = total[self.noticed_us.searchsorted(now_us, "right")]
@@ -54,11 +75,6 @@ class Silence:
             return np.asarray(np.minimum(total[begun] - to_come, known))
 
         return before(until_us) - before(from_us)
-
-    def during(self, from_us: int, until_us: int) -> bool:
-        """Whether any gap, noticed or not, overlaps this span."""
-        begun = self.start_us.searchsorted(until_us, "right")
-        return bool(begun and self.end_us[begun - 1] > from_us)
 
 
 def source_silence(time_us: IntArray, after: timedelta | Literal["auto", "never"]) -> Silence:
@@ -86,38 +102,47 @@ def source_silence(time_us: IntArray, after: timedelta | Literal["auto", "never"
     return silence[silence.noticed_us < silence.end_us]
 
 
-def both_silent(one: Silence, other: Silence) -> Silence:
+def both_silent(gaps: Silence, other: Silence) -> Silence:
     """The gaps in which two sources were known to be silent at once."""
-    first = other.end_us.searchsorted(one.noticed_us, "right")
-    overlaps = other.noticed_us.searchsorted(one.end_us) - first
+    first = other.end_us.searchsorted(gaps.noticed_us, "right")
+    overlaps = other.noticed_us.searchsorted(gaps.end_us) - first
     left = np.repeat(np.arange(len(first)), overlaps)
     right = np.arange(len(left)) + (first - running_total(overlaps)[:-1])[left]
     return Silence(
-        np.maximum(one.start_us[left], other.start_us[right]),
-        np.maximum(one.noticed_us[left], other.noticed_us[right]),
-        np.minimum(one.end_us[left], other.end_us[right]),
+        np.maximum(gaps.start_us[left], other.start_us[right]),
+        np.maximum(gaps.noticed_us[left], other.noticed_us[right]),
+        np.minimum(gaps.end_us[left], other.end_us[right]),
     )
 
 
-def first_event_us(inputs: Inputs) -> int:
-    """When the catalogue begins: never, if it is empty."""
+def first_event_us(inputs: Catalogued) -> int:
+    """The time of the catalogue's first event, or `FOREVER_US` if it has none."""
     return int(inputs.catalog.time_us[0]) if len(inputs.catalog) else FOREVER_US
 
 
-def region_silence(inputs: Inputs, region: str) -> Silence:
+def region_silence(inputs: Catalogued, region: str) -> Silence:
     """The region's silent gaps, after the catalogue's first event."""
-    sources = inputs.cached("source silence", lambda: _each_source(inputs))
-    shared = region if len(sources) > 1 else None
-    return inputs.cached(("silence", shared), lambda: _combine(inputs, region, sources))
+    if len(_of_sources(inputs)) == 1:
+        return catalog_silence(inputs)
+    return inputs.cached(("silence", region), lambda: _of_reporting_sources(inputs, region))
 
 
-def catalog_silence(inputs: Inputs) -> Silence:
+def catalog_silence(inputs: Catalogued) -> Silence:
     """The gaps in which every source was silent, after the catalogue's first event."""
-    gaps = reduce(both_silent, inputs.cached("source silence", lambda: _each_source(inputs)))
-    return gaps[gaps.start_us > -FOREVER_US]
+
+    def combine() -> Silence:
+        gaps = reduce(both_silent, _of_sources(inputs))
+        return gaps[gaps.start_us > -FOREVER_US]
+
+    return inputs.cached("catalog silence", combine)
 
 
-def silent_spans(inputs: Inputs, region: str, hours: Hours) -> list[tuple[int, int]]:
+def silent_hours(inputs: Catalogued, silence: Silence, hours: Hours) -> BoolArray:
+    """Whether each hour is in a silent gap, or before the catalogue's first event."""
+    return silence.at(hours.times_us) | (hours.times_us < first_event_us(inputs))
+
+
+def silent_spans(inputs: Catalogued, region: str, hours: Hours) -> list[tuple[int, int]]:
     """The start and end, in microseconds, of each silent span, cut to these hours.
 
     They are as known at the last of the hours, and include any time before the first event.
@@ -131,20 +156,22 @@ def silent_spans(inputs: Inputs, region: str, hours: Hours) -> list[tuple[int, i
     return [(max(start, first), min(end, last)) for start, end in spans if end > first]
 
 
-def _each_source(inputs: Inputs) -> list[Silence]:
-    catalog = inputs.catalog
-    limits = [source.silent_after for source in inputs.catalog_sources]
-    limits += ["auto"] * (int(catalog.source.max(initial=0)) + 1 - len(limits))
-    return [
-        source_silence(catalog.time_us[catalog.source == number], after)
-        for number, after in enumerate(limits)
-    ]
+def _of_sources(inputs: Catalogued) -> list[Silence]:
+    def find() -> list[Silence]:
+        catalog = inputs.catalog
+        limits = [source.silent_after for source in inputs.catalog_sources]
+        limits += ["auto"] * (int(catalog.source.max(initial=0)) + 1 - len(limits))
+        return [
+            source_silence(catalog.time_us[catalog.source == number], after)
+            for number, after in enumerate(limits)
+        ]
+
+    return inputs.cached("source silence", find)
 
 
-def _combine(inputs: Inputs, region: str, sources: list[Silence]) -> Silence:
-    if len(sources) == 1:
-        return sources[0][sources[0].start_us > -FOREVER_US]
-    rows = inputs.rows(region)
+def _of_reporting_sources(inputs: Catalogued, region: str) -> Silence:
+    """The gaps in which every source that had so far reported in the region was silent."""
+    sources, rows = _of_sources(inputs), inputs.rows(region)
     numbers, firsts = np.unique(inputs.catalog.source[rows], return_index=True)
     joining = [sources[number] for number in numbers[firsts.argsort()]]
     edges = [-FOREVER_US, *inputs.catalog.time_us[rows[np.sort(firsts)]], FOREVER_US]

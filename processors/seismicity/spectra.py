@@ -7,16 +7,13 @@ import numpy as np
 import pydantic
 
 from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.sentences import Sentence
 from zencho.observations.catalog import Catalog
 from zencho.processors.interface import Field
+from zencho.processors.medians import running_median
 from zencho.processors.seismicity.latest import FEWEST_EVENTS, MOST_EVENTS
-from zencho.processors.seismicity.measured import (
-    MeasuredInRegions,
-    MeasuredSample,
-    Measurements,
-    median_shift,
-    medians,
-)
+from zencho.processors.seismicity.measured import MeasuredInRegions, median_shift
+from zencho.processors.seismicity.sample import EventValues
 from zencho.processors.waveforms.spectrum import USUAL_VS_KM_S, stress_drop
 
 
@@ -27,7 +24,7 @@ class Spectra(MeasuredInRegions):
     """
 
     name: ClassVar[str] = "spectra"
-    what: ClassVar[str] = "spectra"
+    what: ClassVar[Sentence] = Sentence("spectra")
     fields: ClassVar[Mapping[str, Field]] = {
         "corner_hz": Field("The median corner frequency of the latest events", "Hz"),
         "stress_drop": Field("The median stress drop of the latest events", "MPa"),
@@ -42,24 +39,24 @@ class Spectra(MeasuredInRegions):
     events: int = pydantic.Field(default=20, ge=FEWEST_EVENTS, le=MOST_EVENTS)
     """How many of the latest spectra are used. With fewer, the values are unknown."""
 
-    def of_catalog(self, catalog: Catalog) -> Measurements:
+    def of_catalog(self, catalog: Catalog) -> EventValues:
         rows = np.flatnonzero(catalog.has("spectrum"))
-        own = catalog[rows]
-        at_one_hz = stress_drop(1, 1, USUAL_VS_KM_S) * 10 ** (1.5 * own.magnitude + 9.1)
-        given = np.column_stack([own.corner_hz, own.stress_drop])
+        events = catalog[rows]
+        at_one_hz = stress_drop(1, 1, USUAL_VS_KM_S) * 10 ** (1.5 * events.magnitude + 9.1)
+        given = np.column_stack([events.corner_hz, events.stress_drop])
         implied = np.column_stack(
-            [np.cbrt(own.stress_drop / at_one_hz), at_one_hz * own.corner_hz**3]
+            [np.cbrt(events.stress_drop / at_one_hz), at_one_hz * events.corner_hz**3]
         )
         values = np.where(np.isnan(given), implied, given)
-        found = Measurements.of(rows, own.time_us + own.spectrum_delay_us, values)
-        return found[np.asarray(np.isfinite(found.values).all(axis=1))]
+        spectra = EventValues(rows, events.time_us + events.spectrum_delay_us, values)
+        return spectra[np.asarray(np.isfinite(values).all(axis=1))].in_order()
 
     def compare(
-        self, sample: MeasuredSample, earliest: IntArray, start: IntArray, stop: IntArray
+        self, values: FloatArray, earliest: IntArray, start: IntArray, stop: IntArray
     ) -> dict[str, FloatArray]:
-        corners, drops = sample.values.T
+        corners, drops = values.T
         return {
-            "corner_hz": medians(corners, start, self.events),
-            "stress_drop": medians(drops, start, self.events),
+            "corner_hz": running_median(corners, start, stop),
+            "stress_drop": running_median(drops, start, stop),
             **median_shift(drops, earliest, start, stop),
         }
