@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from zencho.core.options import Duration
     from zencho.processors.inputs import Inputs
     from zencho.processors.interface import Basis, Field, Processor
+    from zencho.processors.offers import Section
 
 __all__ = [
     "Basis",
@@ -27,6 +28,7 @@ __all__ = [
     "Project",
     "Replay",
     "Result",
+    "Section",
     "ZenchoError",
     "__version__",
     "open",
@@ -44,6 +46,7 @@ _HOMES = {
     "Project": "api.project",
     "Replay": "api.results",
     "Result": "api.results",
+    "Section": "processors.offers",
     "ZenchoError": "core.errors",
     "open": "api.project",
 }

@@ -35,7 +35,10 @@ class Basis:
 
 
 class Processor(Options):
-    """Turns observations into a parameter. Its attributes are its options in the project file."""
+    """Turns observations into a parameter. Its attributes are its options in the project file.
+
+    It may also have a report section, a watch job and surfaces for the map: see `offers.Offers`.
+    """
 
     name: ClassVar[str]
     """What follows `processor:`."""

@@ -18,8 +18,8 @@ from zencho.core.durable import write_durably
 from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.core.hours import SECOND_US, to_datetime, to_us
 from zencho.core.options import parse_instant
+from zencho.engine.definition.project import Project
 from zencho.engine.definition.watch_options import LOCATED, Waveforms
-from zencho.engine.store.store import STATE_FOLDER
 from zencho.observations.catalog import NOT_EXISTING
 from zencho.observations.sources import find_files
 from zencho.observations.waveforms.files import Part, WaveformFile, index_file, waveform_files
@@ -29,7 +29,9 @@ from zencho.observations.waveforms.waveform import Span, united
 from zencho.processors.location.event import Event, Status, measure
 from zencho.processors.location.hypocentre import Hypocentre, from_p_alone
 from zencho.processors.location.locator import SAME_US, TAIL_US, Locator, Piece, pieces
+from zencho.reports.i18n.language import Language
 from zencho.reports.sources.located import CATALOG_COLUMNS, catalog_row, instant
+from zencho.reports.sources.publishing import feature, publish, withdraw
 from zencho.reports.sources.quakeml import quakeml
 from zencho.watch.cycle import Cycle
 
@@ -183,11 +185,11 @@ def _revise(cycle: Cycle, locator: Locator, piece: Piece, state: _State) -> None
             state.quick += [found.origin_us] * (event.status == "quick")
             rows[event.id] = catalog_row(event)
             if not before or rows[event.id] != before | {"updated": ""}:
-                _publish(cycle, event, piece, locator)
+                _publish(cycle.project, event, piece, locator)
     for name, row in old.items():
         if start_us <= (at := _origin_us(row)) < end_us and piece.would_show(at):
             rows[name] = row | {"type": NOT_EXISTING, "updated": ""}
-            _unpublish(cycle, name)
+            withdraw(cycle.project.folder, name, ("html", "xml"))
     for date, held in days.items():
         _write_day(folder / f"{date}.csv", held, rows, cycle.now_us)
 
@@ -243,35 +245,13 @@ def _write_day(path: Path, held: dict[str, Row], rows: dict[str, Row], now_us: i
         write_durably(path, out.getvalue().encode())
 
 
-def _paths(cycle: Cycle, name: str) -> tuple[Path, Path, Path]:
-    state = cycle.project.folder / STATE_FOLDER
-    events = state / "reports" / "events"
-    return events / f"{name}.html", events / f"{name}.xml", state / "layers" / f"{name}.geojson"
-
-
-def _publish(cycle: Cycle, event: Event, piece: Piece, locator: Locator) -> None:
-    from zencho.reports.i18n.language import Language
+def _publish(project: Project, event: Event, piece: Piece, locator: Locator) -> None:
     from zencho.reports.sources.event_page import event_page
 
-    project, at = cycle.project, event.hypocentre
-    page, document, layer = _paths(cycle, event.id)
     shown = Language(project.settings.language), project.display_zone, project.name
-    write_durably(page, event_page(event, piece.traces, locator.model, *shown).encode())
-    write_durably(document, quakeml([event]))
-    if event.magnitude and event.magnitude.value >= project.settings.watch.magnitude:
-        about = {"time": instant(at.origin_us), "label": f"ML {event.magnitude.value:.1f}"}
-        feature = {
-            "type": "Feature",
-            "geometry": {"type": "Point", "coordinates": [at.longitude, at.latitude]},
-            "properties": about | {"kind": event.status, "page": f"events/{page.name}"},
-        }
-        write_durably(
-            layer, json.dumps({"type": "FeatureCollection", "features": [feature]}).encode()
-        )
-    else:
-        layer.unlink(missing_ok=True)
-
-
-def _unpublish(cycle: Cycle, name: str) -> None:
-    for path in _paths(cycle, name):
-        path.unlink(missing_ok=True)
+    page = event_page(event, piece.traces, locator.model, *shown)
+    place, size, stars = event.hypocentre, event.magnitude, []
+    if size and size.value >= project.settings.watch.magnitude:
+        about = {"time": instant(place.origin_us), "label": f"ML {size.value:.1f}"}
+        stars = [feature("Point", [place.longitude, place.latitude], **about, kind=event.status)]
+    publish(project.folder, event.id, {"html": page.encode(), "xml": quakeml([event])}, stars)

@@ -57,7 +57,6 @@ def fit_and_print(request: Request) -> None:
     source = Source(*request.hypocenter, *request.magnitude, mechanism)
     usual = usual_mechanism(read_usual_mechanisms(request.usual_mechanisms), source)
     zone, language = zone_of(request.timezone), Language(request.language)
-    tracks: list[Track] = []
     if request.time:
         window = Window(instant(request.time, zone, "--time"), source.magnitude)
         tracks = _tracks(request, window)
@@ -80,10 +79,9 @@ def fit_and_print(request: Request) -> None:
         mend = "Check --hypocenter: it is LAT,LON,DEPTH, and south and west are negative."
         warn(Problem(f"{doubt} {mend}"))
     if request.out:
-        from zencho.reports.sources.fault_page import Recorded, fault_page
+        from zencho.reports.sources.fault_page import fault_page
 
-        recorded = Recorded(tracks, window, zone) if tracks else None
-        write_durably(request.out, fault_page(estimate, recorded, language).encode())
+        write_durably(request.out, fault_page(estimate, zone, language).encode())
     if request.as_json:
         print_json(fault.fault_data(estimate))
     else:

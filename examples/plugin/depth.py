@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from zencho import Basis, Field, Processor
+from zencho import Basis, Field, Processor, Section
 
 
 class MedianDepth(Processor):
@@ -32,3 +32,18 @@ class MedianDepth(Processor):
         quakes = inputs.events(subject)
         latest = quakes[quakes.time_us <= hour * 3_600_000_000][-self.events :]
         return Basis(f"{len(latest)} of the {self.events} earthquakes that it needs", latest)
+
+    def report_sections(self, inputs, subjects, hours):
+        quakes = self.basis(inputs, subjects[0], hours.last).events
+
+        def draw(figure):
+            axes = figure.subplots()
+            axes.plot(quakes.time_us.astype("datetime64[us]"), quakes.depth_km, ".")
+            axes.set(xlabel="UTC", ylabel="Depth, km")
+            axes.invert_yaxis()
+
+        if len(quakes):
+            sentence = (
+                f"The latest {len(quakes)} lie about {np.median(quakes.depth_km):.1f} km deep."
+            )
+            yield Section("Depths of the earthquakes", [sentence], draw=draw)

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from zencho.core.arrays import FloatArray
+from zencho.core.errors import Problem
 from zencho.observations.positions.offsets import Offsets
+from zencho.observations.positions.track import Track
 from zencho.processors.gnss.likelihood import OWN_SPREAD, USUAL_SPREAD, Prior, most_likely
 from zencho.processors.gnss.misfit import Misfit
 from zencho.processors.gnss.models import NAMES, Model, describe
@@ -40,7 +42,11 @@ class Estimate:
     searched: tuple[float, float] | None = None
     """The magnitudes that the search was widened to, if it had to be."""
     window: Window | None = None
-    """That of the offsets, if they were measured from series."""
+    """When the offsets were measured, if that was from series."""
+    tracks: Sequence[Track] = ()
+    """Those series, of every station."""
+    unread: Sequence[Problem] = ()
+    """The files of positions that could not be read."""
 
     @property
     def is_known(self) -> bool:

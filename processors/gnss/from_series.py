@@ -62,7 +62,7 @@ def estimate_from_series(
     estimate = within(first_km := reach_km(source.magnitude, window))
     if estimate.searched and (wider_km := reach_km(estimate.models[0].mw, window)) > 1.5 * first_km:
         estimate = within(wider_km)
-    return replace(estimate, window=window)
+    return replace(estimate, window=window, tracks=tracks)
 
 
 def relative_to(offsets: Offsets, fixed: Fixed | None) -> Offsets:

@@ -11,8 +11,9 @@ from pydantic import model_validator
 
 from zencho.core.arrays import FloatArray, IntArray
 from zencho.core.errors import Problem
-from zencho.core.hours import DAY_US, HOUR_US, Hours, format_duration, hour_count
+from zencho.core.hours import DAY_US, HOUR_US, Hours, hour_count
 from zencho.core.options import Duration, EndUs, Options, StartUs
+from zencho.core.sentences import Paragraph, Sentence
 from zencho.observations.channels import Channel
 from zencho.processors.gnss.medians import median, scatter
 from zencho.processors.gnss.network import PositionProcessor
@@ -90,13 +91,16 @@ class SlowMovement(PositionProcessor):
 
     def basis(self, inputs: Inputs, subject: str, hour: int) -> Basis:
         values = self.compute(inputs, (subject,), Hours(hour, hour))
-        against = "a template of quiet days" if self.template else "the last four days"
-        note = f"the change in {format_duration(self.window)}, filtered with {against}"
+        quiet, latest = Sentence("a template of quiet days"), Sentence("the last four days")
+        days = quiet if self.template else latest
+        note = Sentence("the change in {span}, filtered with {days}", span=self.window, days=days)
         if np.isnan(values["offset"][0, 0]):
-            note = f"too few positions in this hour, or at the same sidereal time in {against}"
+            note = Sentence(
+                "too few positions in this hour, or at the same sidereal time in {days}", days=days
+            )
         elif np.isnan(values["z"][0, 0]):
-            note = f"too few filtered hours in the {format_duration(self.background)} before"
-        return Basis("; ".join([note, *map(str, self._problems(inputs))]))
+            note = Sentence("too few filtered hours in the {span} before", span=self.background)
+        return Basis(Paragraph([note, *map(str, self._problems(inputs))], "; "))
 
     def _problems(self, inputs: Inputs) -> dict[Problem, None]:
         return inputs.cached((self, "unread"), dict)

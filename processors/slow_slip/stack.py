@@ -1,20 +1,50 @@
 """Slow slip on a plate boundary, from the whole network stacked for each of its cells."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from zencho.core.arrays import FloatArray
+from zencho.core.arrays import BoolArray, FloatArray
 from zencho.core.hours import Hours, format_hour
+from zencho.core.sentences import Paragraph, Sentence
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Basis, Field, Processor, Subject
-from zencho.processors.slow_slip.episodes import Episode
+from zencho.processors.offers import Plate
+from zencho.processors.slow_slip.episodes import REACH_KM, Episode
 from zencho.processors.slow_slip.response import Response
-from zencho.processors.slow_slip.stack_options import StackOptions
+from zencho.processors.slow_slip.stack_options import CellGrid, StackOptions
+from zencho.regions.cells import Cells
+from zencho.regions.coordinates import distance_km
 
 if TYPE_CHECKING:
     from zencho.processors.slow_slip.scan import Scan
+
+
+@dataclass(frozen=True, eq=False)
+class Slip:
+    """An episode for a report, with what it takes to find its source."""
+
+    stack: "Stack"
+    episode: Episode
+    cells: Cells
+
+    @property
+    def importance(self) -> float:
+        """Counts length as well as size, since an hour or two of noise can have a large Mw."""
+        return float(len(self.episode.hours) / self.episode.lag_hours * 10 ** self.episode.mw[-1])
+
+    @property
+    def hours(self) -> Hours:
+        """The span of its changes, which begins a lag before its first detection."""
+        return Hours(self.episode.start - self.episode.lag_hours, self.episode.end)
+
+    def cells_within(self, km: float) -> BoolArray:
+        """Marks the cells that lie within this distance of its track."""
+        x, y, track = self.cells.longitude, self.cells.latitude, np.unique(self.episode.cells)
+        apart_km = distance_km(x[:, None], y[:, None], x[track], y[track])
+        return np.asarray((apart_km <= km).any(axis=1))
 
 
 class Stack(StackOptions, Processor):
@@ -63,16 +93,31 @@ class Stack(StackOptions, Processor):
         columns = [column_of[name] for name in subjects]
         return {name: fields.pop(name)[:, columns] for name in self.fields}
 
+    def report_sections(
+        self, inputs: Inputs, subjects: tuple[str, ...], hours: Hours
+    ) -> list[Slip]:
+        """Returns the episodes whose track passes through one of these cells, or next to one."""
+        cells = self.plate_cells(inputs)
+        slips = [Slip(self, episode, cells) for episode in self.episodes(inputs, hours)]
+        held = np.isin(cells.ids, subjects)
+        return [slip for slip in slips if slip.cells_within(REACH_KM / 2)[held].any()]
+
+    def map_surfaces(self, inputs: Inputs) -> list[Plate]:
+        if not isinstance(self.cells, CellGrid):
+            return []
+        surface = self.cells.load_surface(inputs.folder)
+        return [(surface.bounds, surface.interpolate)]
+
     def episodes(self, inputs: Inputs, hours: Hours) -> list[Episode]:
-        """Those detected within these hours, from their start, in order. Each lag has its own."""
-        found: list[Episode] = []
+        """Returns the episodes of every lag that these hours detect, each from its start."""
+        episodes: list[Episode] = []
         for scan in self.scans(inputs):
             scan.run(hours)
-            found += [each for each in scan.episodes.values() if each.end >= hours.first]
-        return sorted(found, key=lambda episode: episode.start)
+            episodes += [slip for slip in scan.episodes.values() if slip.end >= hours.first]
+        return sorted(episodes, key=lambda episode: episode.start)
 
     def scans(self, inputs: Inputs) -> "list[Scan]":
-        """One for each lag, shortest first; none if the project has no channel to stack."""
+        """Returns a scan for each lag, shortest first; none if there is no channel to stack."""
         if not (channels := self.network(inputs)):
             return []
         from zencho.processors.slow_slip.scan import Scan
@@ -87,8 +132,9 @@ class Stack(StackOptions, Processor):
 
     def basis(self, inputs: Inputs, subject: str, hour: int) -> Basis:
         def describe() -> str:
-            notes = [self._note(inputs, scan, hour) for scan in self.scans(inputs)]
-            return " ".join(notes) or f"The project has no channel of {', '.join(self.kind)}."
+            notes = Paragraph(self._note(inputs, scan, hour) for scan in self.scans(inputs))
+            kinds = ", ".join(self.kind)
+            return notes or Sentence("The project has no channel of {kinds}.", kinds=kinds)
 
         return Basis(inputs.cached(("stack basis", self, hour), describe))
 
@@ -96,31 +142,43 @@ class Stack(StackOptions, Processor):
         scan.run(Hours(hour, hour))
         channels = self.network(inputs)
         if scan.last is None:
-            return (
-                f"No channel has both a change over the {scan.lag} h to {format_hour(hour)} and "
-                "enough corrected values in the noise span."
+            return Sentence(
+                "No channel has both a change over the {hours} h to {time} and enough corrected "
+                "values in the noise span.",
+                hours=scan.lag,
+                time=format_hour(hour),
             )
-        reading, count = scan.last.reading, scan.last.stacked.sum()
-        note = (
-            f"{count} of {len(channels)} channels are stacked over {scan.lag} h; a detection needs "
-            f"z of {reading.threshold:.1f}, and changes that fit the cell."
-        )
+        reading = scan.last.reading
+        notes = [
+            Sentence(
+                "{count} of {total} channels are stacked over {hours} h; a detection needs z of "
+                "{z:.1f}, and changes that fit the cell.",
+                count=scan.last.stacked.sum(),
+                total=len(channels),
+                hours=scan.lag,
+                z=reading.threshold,
+            )
+        ]
         if not reading.can_detect:
-            note += " They are all of one station, which alone cannot tell slip from its own fault."
+            notes.append(
+                Sentence(
+                    "They are all of one station, which alone cannot tell slip from its own fault."
+                )
+            )
         if strays := ", ".join(channels[column].id for column in reading.strays):
-            note += f" Left out for moving alone: {strays}."
-        return note
+            notes.append(Sentence("Left out for moving alone: {channels}.", channels=strays))
+        return Paragraph(notes)
 
 
-def _better(one: dict[str, FloatArray], other: dict[str, FloatArray]) -> dict[str, FloatArray]:
-    """Of two lags, the one that detects, else the one with the higher z; and the lower limit."""
+def _better(best: dict[str, FloatArray], other: dict[str, FloatArray]) -> dict[str, FloatArray]:
+    """Merges two lags: the one that detects, else that with the higher z; and the lower limit."""
 
     def rank(fields: dict[str, FloatArray]) -> FloatArray:
         # A slip that is out of sight outranks a quiet lag, so that silence does not clear it.
         seen = np.nan_to_num(fields["detected"] + fields["centre"], nan=0.5)
         return np.nan_to_num(1e9 * seen + fields["z"], nan=-np.inf)
 
-    wins = rank(other) > rank(one)
-    merged = {name: np.where(wins, other[name], one[name]) for name in one}
-    merged["limit_mw"] = np.fmin(one["limit_mw"], other["limit_mw"])
+    wins = rank(other) > rank(best)
+    merged = {name: np.where(wins, other[name], best[name]) for name in best}
+    merged["limit_mw"] = np.fmin(best["limit_mw"], other["limit_mw"])
     return merged

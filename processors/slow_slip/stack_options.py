@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
@@ -26,17 +26,10 @@ from zencho.processors.slow_slip.faults import SLOW_SLIP_RIGIDITY_GPA, Faults
 from zencho.processors.slow_slip.noise import FEWEST_LAGS
 from zencho.regions.cells import Cells, lay_cells, read_cells
 from zencho.regions.shipped import PREFIX
-from zencho.regions.surfaces import load_surface
+from zencho.regions.surfaces import Surface, load_surface
 
 GroundKind = Literal["strain", "areal_strain", "volume_strain", "tilt", "displacement", "distance"]
-GROUND_KINDS: tuple[GroundKind, ...] = (
-    "strain",
-    "areal_strain",
-    "volume_strain",
-    "tilt",
-    "displacement",
-    "distance",
-)
+GROUND_KINDS: tuple[GroundKind, ...] = get_args(GroundKind)
 USUAL_LAG = timedelta(hours=48)
 USUAL_SPAN_LAGS = (15, 3.5)
 MOST_TEMPLATES = 5000
@@ -82,6 +75,9 @@ class CellGrid(Options):
     box: tuple[float, float, float, float] | None = None
     """[west, east, south, north] in degrees. By default, the whole surface."""
 
+    def load_surface(self, folder: Path) -> Surface:
+        return load_surface(_shipped_or_path(self.surface), folder)
+
 
 def _whole_hours(duration: timedelta) -> timedelta:
     if duration % timedelta(hours=1):
@@ -89,7 +85,7 @@ def _whole_hours(duration: timedelta) -> timedelta:
     return duration
 
 
-def _some(values: tuple[Any, ...]) -> tuple[Any, ...]:
+def _not_empty(values: tuple[Any, ...]) -> tuple[Any, ...]:
     if not values:
         raise ValueError("Give at least one.")
     return values
@@ -115,9 +111,9 @@ CellSource = Annotated[
 class StackOptions(Options):
     cells: CellSource = Path(f"{PREFIX}tokai-nankai")
     """A CSV of cell,latitude,longitude,depth_km,strike,dip,rake, or a grid on a plate surface."""
-    size_km: Annotated[tuple[Side, ...], OneOrMany, AfterValidator(_some)] = (20.0,)
+    size_km: Annotated[tuple[Side, ...], OneOrMany, AfterValidator(_not_empty)] = (20.0,)
     """The side of the square that is taken to slip at each cell, or several to choose among."""
-    lag: Annotated[tuple[WholeHours, ...], OneOrMany, AfterValidator(_some)] = (USUAL_LAG,)
+    lag: Annotated[tuple[WholeHours, ...], OneOrMany, AfterValidator(_not_empty)] = (USUAL_LAG,)
     """The time over which changes are taken, or several. Long ones find long-term slow slip."""
     noise: Ago | None = None
     """How long ago the span that gives the noise starts and ends. By default, 15 and 3.5 lags."""
@@ -203,7 +199,7 @@ class StackOptions(Options):
         if isinstance(grid, Path):
             cells = read_cells(_shipped_or_path(grid), folder)
         else:
-            surface = load_surface(_shipped_or_path(grid.surface), folder)
+            surface = grid.load_surface(folder)
             cells = lay_cells(surface, grid.spacing_km, grid.motion_azimuth, grid.depth, grid.box)
         if len(cells) * len(self.size_km) > MOST_TEMPLATES:
             raise ValueError(

@@ -5,8 +5,6 @@ from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
-from markupsafe import Markup
-
 from zencho.engine.assessing.assessor import Progress
 from zencho.engine.results.findings import Findings
 from zencho.engine.results.incidents import Incident
@@ -18,12 +16,13 @@ from zencho.reports.incident.places import places
 from zencho.reports.incident.report import incident_report
 from zencho.reports.pages import render
 from zencho.reports.records import Recorder
+from zencho.reports.sources.offered import report_sections
 
 INCIDENTS_FOLDER = "incidents"
 
 
 def incident_page(findings: Findings, incident: Incident, language: str | None = None) -> str:
-    """In the project's language, unless another is given."""
+    """Returns the incident's report as HTML, in the project's language unless one is given."""
     project = findings.project
     facts = Facts(findings, Language(language or project.settings.language), incident)
     return render(
@@ -37,16 +36,8 @@ def incident_page(findings: Findings, incident: Incident, language: str | None =
         compared=[timelines.compared_values(facts, one) for one in facts.fired],
         channels=timelines.channel_series(facts),
         places=places(facts),
-        slip=_slip(facts),
+        offered=report_sections(project, findings.inputs, incident.region, facts.hours, facts._),
     )
-
-
-def _slip(facts: Facts) -> Markup:
-    if all(one.processor.name != "stack" for one in facts.project.parameters.values()):
-        return Markup()
-    from zencho.reports.sources.slip import slip_section  # It brings Matplotlib and the inversion.
-
-    return slip_section(facts.project, facts.findings.inputs, facts.incident.region, facts.hours)
 
 
 def index_page(findings: Findings) -> str:
@@ -71,7 +62,7 @@ def write_reports(
     folder: Path,
     progress: Progress | None = None,
 ) -> None:
-    """The reports of these incidents, in incidents/, with an index.html there that lists all."""
+    """Writes these incidents' reports into incidents/, and an index.html there that lists all."""
     (folder / INCIDENTS_FOLDER).mkdir(parents=True, exist_ok=True)
     for done, incident in enumerate(incidents, 1):
         page = incident_page(findings, incident)
@@ -82,7 +73,7 @@ def write_reports(
 
 
 def _write(path: Path, text: str) -> None:
-    """Whole or not at all, since someone may be reading it."""
+    """Replaces the file at one stroke, since someone may be reading it."""
     unfinished = path.with_name(f".{path.name}.partial")
     unfinished.write_text(text, encoding="utf-8")
     unfinished.replace(path)

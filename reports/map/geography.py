@@ -1,8 +1,7 @@
 """What does not move: footprints, the coast, stations, cells, and the solids of the section."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import shapely
@@ -11,7 +10,6 @@ from numpy.typing import ArrayLike
 from zencho.core.arrays import FloatArray
 from zencho.engine.definition.project import Project
 from zencho.engine.results.findings import Findings
-from zencho.processors.slow_slip.stack_options import CellGrid, StackOptions
 from zencho.regions.coordinates import KM_PER_DEGREE, western_end, wrap_longitude
 from zencho.regions.region import Region
 from zencho.regions.shapes.layer import Layer
@@ -19,6 +17,7 @@ from zencho.regions.shipped import PREFIX
 from zencho.regions.surfaces import Surface, load_surface
 from zencho.reports.drawing import coastline
 from zencho.reports.map.packing import Piece, packed
+from zencho.reports.sources.offered import map_surfaces
 
 _SLAB_STEPS = 60
 _FINE_COAST_DEGREES = 29.9
@@ -99,7 +98,7 @@ def solids(findings: Findings) -> Piece:
     return {
         "starts": np.cumsum([0, *map(len, lids)]).tolist(),
         "regions": packed(np.concatenate(lids)),
-        "slabs": [packed(_mesh(surface, frame)) for surface in _surfaces(project)],
+        "slabs": [packed(_mesh(surface, frame)) for surface in _surfaces(findings)],
     }
 
 
@@ -109,17 +108,14 @@ def _lids(triangles: FloatArray) -> FloatArray:
     return np.asarray(triangles[np.abs(np.linalg.det(sides)) > 1e-12])
 
 
-def _surfaces(project: Project) -> Iterator[Surface]:
-    """The project's own, or else the shipped one, which `_mesh` drops unless it is near."""
+def _surfaces(findings: Findings) -> Iterable[Surface]:
+    """Those of the regions and processors, or else the shipped one, which shows only if near."""
+    project = findings.project
     shapes = (region.shape for region in project.regions)
-    found = [one.surface for one in shapes if isinstance(one, Layer) and one.surface]
-    for parameter in project.parameters.values():
-        stack = parameter.processor
-        if isinstance(stack, StackOptions) and isinstance(stack.cells, CellGrid):
-            path = stack.cells.surface
-            found.append(load_surface(path.name if PREFIX in path.name else path, Path()))
-    found = found or [load_surface(f"{PREFIX}tokai-nankai", project.folder)]
-    yield from {one.bounds: one for one in found}.values()
+    surfaces = [shape.surface for shape in shapes if isinstance(shape, Layer) and shape.surface]
+    surfaces += map_surfaces(project, findings.inputs)
+    surfaces = surfaces or [load_surface(f"{PREFIX}tokai-nankai", project.folder)]
+    return {surface.bounds: surface for surface in surfaces}.values()
 
 
 def _mesh(surface: Surface, frame: Frame) -> FloatArray:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from zencho.core.arrays import FloatArray
+from zencho.core.wording import Clock
 from zencho.processors.gnss.estimate import Estimate
 from zencho.processors.gnss.models import Model
 from zencho.processors.gnss.outliers import FEWEST_STATIONS, Rejection, moved
@@ -13,6 +14,7 @@ from zencho.processors.gnss.source import Source, Window
 from zencho.regions.coordinates import from_local
 from zencho.reports.csv_text import times
 from zencho.reports.i18n.language import Language
+from zencho.reports.sources.publishing import feature
 
 _GIVEN = ("latitude", "longitude", "depth_km", "magnitude")
 _WHOLE = ("length_km", "width_km", "strike", "dip", "rake")
@@ -221,40 +223,43 @@ def fault_data(estimate: Estimate) -> dict[str, Any]:
     }
 
 
-def arrow_km_per_m(estimate: Estimate) -> float:
-    """A scale at which the longest vector is a little shorter than the fault."""
-    longest_m = np.nanmax(np.hypot(*estimate.offsets.offset_m[:, :2].T), initial=0.05)
-    return float(
-        max(estimate.preferred.length_km * 0.6 if estimate.preferred else 0, 20) / longest_m
-    )
+def fault_message(estimate: Estimate, clock: Clock, _: Language) -> tuple[str, list[str]]:
+    """Returns the title and the lines of a message about a model that was fitted to series."""
+    assert estimate.window
+    origin = clock.instant(estimate.window.origin_us)
+    lines = [f"{origin} {given(estimate.source, _)}", *summary(estimate, _)]
+    return f"{headline(estimate, _)} ({origin})", lines
 
 
-def fault_layer(estimate: Estimate, known_us: int, page: str, _: Language) -> dict[str, Any]:
-    """The preferred rectangle, and the observed and modelled vectors, as GeoJSON."""
-    shared = {"time": times(np.array([known_us]))[0], "page": page}
-
-    def feature(shape: str, points: object, label: str, kind: str) -> dict[str, object]:
-        geometry = {"type": shape, "coordinates": np.round(np.array(points), 5).tolist()}
-        properties = {**shared, "label": label, "kind": kind}
-        return {"type": "Feature", "geometry": geometry, "properties": properties}
-
+def fault_features(estimate: Estimate, _: Language) -> list[dict[str, object]]:
+    """Returns the epicentre, the preferred rectangle and the vectors, as GeoJSON for the map."""
     source, offsets, best = estimate.source, estimate.offsets, estimate.preferred
-    title = headline(estimate, _)
-    features = [feature("Point", (source.longitude, source.latitude), title, "observed")]
-    if best:
-        bottom = 2 * best.depth_km - best.top_km
-        corners = np.column_stack([best.outline, [best.top_km, best.top_km, bottom, bottom]])
-        features.append(feature("Polygon", [[*corners, corners[0]]], title, "modelled"))
-        sizes, scale = np.hypot(*offsets.offset_m[:, :2].T), arrow_km_per_m(estimate)
-        rows = np.flatnonzero(moved(offsets) & np.isfinite(sizes))
-        for row in rows[np.argsort(-sizes[rows])][:_MOST_ARROWS]:
-            start = offsets.longitude[row], offsets.latitude[row]
-            for kind, vectors in (("observed", offsets.offset_m), ("modelled", best.predicted_m)):
-                east, north = vectors[row, :2]
-                label = f"{offsets.station[row]}, {math.hypot(east, north):.2f} m"
-                end = from_local(scale * east, scale * north, *start)
-                features.append(feature("LineString", [start, end], label, kind))
-    return {"type": "FeatureCollection", "features": features}
+    if not (best and estimate.window):
+        return []
+    time, title = times(np.array([estimate.window.after[1] + 1]))[0], headline(estimate, _)
+
+    def shape(geometry: str, points: object, label: str, kind: str) -> dict[str, object]:
+        rounded = np.round(np.array(points), 5).tolist()
+        return feature(geometry, rounded, time=time, label=label, kind=kind)
+
+    bottom = 2 * best.depth_km - best.top_km
+    corners = np.column_stack([best.outline, [best.top_km, best.top_km, bottom, bottom]])
+    features = [
+        shape("Point", (source.longitude, source.latitude), title, "observed"),
+        shape("Polygon", [[*corners, corners[0]]], title, "modelled"),
+    ]
+    sizes_m = np.hypot(*offsets.offset_m[:, :2].T)
+    # The longest vector is drawn a little shorter than the fault.
+    km_per_m = max(best.length_km * 0.6, 20) / np.nanmax(sizes_m, initial=0.05)
+    rows = np.flatnonzero(moved(offsets) & np.isfinite(sizes_m))
+    for row in rows[np.argsort(-sizes_m[rows])][:_MOST_ARROWS]:
+        start = offsets.longitude[row], offsets.latitude[row]
+        for kind, vectors in (("observed", offsets.offset_m), ("modelled", best.predicted_m)):
+            east, north = vectors[row, :2]
+            label = f"{offsets.station[row]}, {math.hypot(east, north):.2f} m"
+            end = from_local(km_per_m * east, km_per_m * north, *start)
+            features.append(shape("LineString", [start, end], label, kind))
+    return features
 
 
 def _components(vector: FloatArray, form: str) -> dict[str, float | None]:

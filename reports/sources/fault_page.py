@@ -1,8 +1,7 @@
 """The page of a GNSS fault model: vectors, rectangles, the table of models and the series."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import UTC, tzinfo
+from datetime import tzinfo
 
 import numpy as np
 from markupsafe import Markup
@@ -10,7 +9,6 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from zencho.core.arrays import FloatArray, IntArray
-from zencho.core.errors import Problem
 from zencho.core.hours import SECOND_US
 from zencho.core.wording import Clock
 from zencho.observations.positions.track import Track
@@ -30,35 +28,25 @@ _LARGEST_SHOWN, _REJECTED_SHOWN, _COLUMNS = 6, 6, 3
 _NEAREST_MAPPED, _LISTED = 20, 10
 
 
-@dataclass(frozen=True, eq=False)
-class Recorded:
-    """The series that the offsets were measured from."""
-
-    tracks: Sequence[Track]
-    window: Window
-    zone: tzinfo = UTC
-    problems: Sequence[Problem] = ()
-    """Files that could not be read."""
-
-
-def fault_page(estimate: Estimate, recorded: Recorded | None, _: Language, name: str = "") -> str:
+def fault_page(estimate: Estimate, zone: tzinfo, _: Language, name: str = "") -> str:
+    """Returns the page as HTML, with times in `zone` and the project's `name` above."""
+    window = estimate.window
     return render(
         "fault.html",
         _.code,
         name=name,
         estimate=estimate,
-        recorded=recorded,
-        origin=Clock(recorded.zone).instant(recorded.window.origin_us) if recorded else "",
+        origin=Clock(zone).instant(window.origin_us) if window else "",
         headline=fault.headline(estimate, _),
         given=fault.given(estimate.source, _),
-        said=fault.summary(estimate, _),
+        sentences=fault.summary(estimate, _),
         titles=[fault.model_title(model, _) for model in estimate.models],
         rows=fault.model_rows(estimate, _),
         rejected=fault.left_out(estimate, _),
         stations=_stations(estimate),
-        vectors=_vectors(estimate, recorded, _) if len(estimate.offsets) else None,
+        vectors=_vectors(estimate, _) if len(estimate.offsets) else None,
         rectangles=_rectangles(estimate, _) if len(estimate.models) > 1 else None,
-        series=_series(estimate, recorded, _) if recorded else None,
+        series=_series(estimate, window, _) if window else None,
     )
 
 
@@ -83,12 +71,12 @@ def _stations(estimate: Estimate) -> list[tuple[str, list[str]]]:
     ]
 
 
-def _vectors(estimate: Estimate, recorded: Recorded | None, _: Language) -> Markup:
+def _vectors(estimate: Estimate, _: Language) -> Markup:
     best, offsets = estimate.preferred, estimate.offsets
     names = {one.station for one in estimate.rejected}
-    tracks = recorded.tracks if recorded else ()
-    unused = np.array([(t.longitude, t.latitude) for t in tracks if t.station in names])
-    unused = unused[np.isfinite(unused).all(axis=-1)] if len(unused) else unused
+    tracks = [track for track in estimate.tracks if track.station in names]
+    unused = np.reshape([(track.longitude, track.latitude) for track in tracks], (-1, 2))
+    unused = unused[np.isfinite(unused).all(axis=-1)]
     with drawing(4.9) as figure:
         panels = figure.subplots(1, 2, sharey=True, gridspec_kw=_margins(0.09, 0.11, 0.95))
         for axes, title, vertical in zip(
@@ -191,12 +179,11 @@ def _draw(
     return ground
 
 
-def _series(estimate: Estimate, recorded: Recorded, _: Language) -> Markup | None:
-    offsets, window = estimate.offsets, recorded.window
-    kept = offsets.station[_foremost(estimate, _LARGEST_SHOWN)].tolist()
+def _series(estimate: Estimate, window: Window, _: Language) -> Markup | None:
+    kept = estimate.offsets.station[_foremost(estimate, _LARGEST_SHOWN)].tolist()
     worst = fault.worst_first(estimate)
     left_out = [one.station for one in worst if one.reason not in ("no_place", "no_data")]
-    by_name = {track.station: track.between(*window.span) for track in recorded.tracks}
+    by_name = {track.station: track.between(*window.span) for track in estimate.tracks}
     shown = [by_name[name] for name in (*kept, *left_out[:_REJECTED_SHOWN])]
     if not shown:
         return None

@@ -1,23 +1,22 @@
 """A slow slip's source in words, as data and as a page; and its section of an incident report."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 from markupsafe import Markup
 
-from zencho.core.arrays import BoolArray
 from zencho.core.errors import ZenchoError
-from zencho.core.hours import Hours, format_hour
+from zencho.core.hours import format_hour
 from zencho.core.wording import Clock
 from zencho.engine.definition.project import Project
 from zencho.processors.inputs import Inputs
 from zencho.processors.slow_slip.episodes import REACH_KM, Episode
 from zencho.processors.slow_slip.inversion import SIDE_KM, Solution
 from zencho.processors.slow_slip.slip import SlipSource, find_source
-from zencho.processors.slow_slip.stack import Stack
+from zencho.processors.slow_slip.stack import Slip
 from zencho.regions.cells import Cells
-from zencho.regions.coordinates import distance_km, wrap_longitude
+from zencho.regions.coordinates import wrap_longitude
 from zencho.reports.drawing.figures import drawing, inline_svg
 from zencho.reports.i18n.language import Language
 from zencho.reports.pages import render
@@ -28,16 +27,7 @@ MOST_INVERTED = 3
 """An incident report inverts its largest episodes, and lists the rest."""
 POOR_FIT = 0.7
 _NAMED = 12
-_COMPASS = (
-    "north",
-    "north-east",
-    "east",
-    "south-east",
-    "south",
-    "south-west",
-    "west",
-    "north-west",
-)
+_COMPASS = "north north-east east south-east south south-west west north-west"
 
 
 def source_sentences(source: SlipSource, _: Language) -> list[str]:
@@ -128,12 +118,12 @@ def source_data(source: SlipSource) -> dict[str, object]:
 
 
 def write_source(project: Project, source: SlipSource, path: Path) -> None:
-    """A page if the name ends in .html, else the figure alone."""
+    """Writes a page if the name ends in .html, else the figure alone."""
     path.parent.mkdir(parents=True, exist_ok=True)
     clock, _ = Clock(project.display_zone), Language(project.settings.language)
     if path.suffix.lower() == ".html":
-        told = {"said": source_sentences(source, _), "figure": _source_svg(source, _)}
-        page = render("slip.html", _.code, project=project, clock=clock, source=source, **told)
+        shown = {"sentences": source_sentences(source, _), "figure": _source_svg(source, _)}
+        page = render("slip.html", _.code, project=project, clock=clock, source=source, **shown)
         path.write_text(page, encoding="utf-8")
     else:
         said = source_sentences(source, Language())  # Matplotlib's font has no Japanese.
@@ -143,69 +133,33 @@ def write_source(project: Project, source: SlipSource, path: Path) -> None:
             save_alone(drawn, "\n".join([span, *said[:2]]), path)
 
 
-@dataclass(frozen=True)
-class _Told:
-    course: list[str]
-    course_figure: Markup | None = None
-    span: Hours | None = None
-    said: tuple[str, ...] = ()
-    figure: Markup | None = None
-
-
-def slip_section(project: Project, inputs: Inputs, region: str, hours: Hours) -> Markup:
-    """The episodes that came to the region in these hours, with their sources. Empty if none did.
-
-    An episode counts if its track passes through one of the region's cells, or next to one.
-    """
-    found = []
-    for name, parameter in project.parameters.items():
-        if isinstance(stack := parameter.processor, Stack):
-            cells = stack.plate_cells(inputs)
-            held = project.network.held("cell", [region], cells.ids)
-            near = _within(cells, held, REACH_KM / 2)
-            found += [
-                (name, stack, episode)
-                for episode in (stack.episodes(inputs, hours) if held.any() else [])
-                if near[episode.cells].any()
-            ]
-    if not found:
-        return Markup()
-    # An hour or two of noise in a far cell can have a large Mw, so length counts first.
-    found.sort(key=lambda each: -len(each[2].hours) / each[2].lag_hours * 10 ** each[2].mw[-1])
-    clock, _ = Clock(project.display_zone), Language(project.settings.language)
-    told = [
-        _tell(name, stack, inputs, episode, clock, _, in_full=rank < MOST_INVERTED)
-        for rank, (name, stack, episode) in enumerate(found)
+def slip_section(
+    slips: Sequence[tuple[str, Slip]], inputs: Inputs, clock: Clock, _: Language
+) -> str:
+    """Returns an incident report's section on these slips, each given with its parameter's name."""
+    ranked = sorted(slips, key=lambda pair: -pair[1].importance)
+    episodes = [
+        (
+            _course(name, slip.episode, slip.cells, clock, _),
+            _details(slip, inputs, clock, _) if rank < MOST_INVERTED else None,
+        )
+        for rank, (name, slip) in enumerate(ranked)
     ]
-    return Markup(render("slip_section.html", _.code, episodes=told, clock=clock))
+    return render("slip_section.html", _.code, episodes=episodes, clock=clock)
 
 
-def _tell(
-    name: str,
-    stack: Stack,
-    inputs: Inputs,
-    episode: Episode,
-    clock: Clock,
-    _: Language,
-    *,
-    in_full: bool,
-) -> _Told:
-    cells = stack.plate_cells(inputs)
-    course = _course(name, episode, cells, clock, _)
-    if not in_full:
-        return _Told(course)
+def _details(slip: Slip, inputs: Inputs, clock: Clock, _: Language) -> dict[str, object]:
+    """Draws the episode's course and inverts its source, for slip_section.html."""
     with drawing(slip_figures.EPISODE_INCHES) as figure:
-        slip_figures.draw_episode(figure, episode, cells, clock.zone)
-        course_figure = inline_svg(figure, _("The episode's magnitude through time, and its track"))
-    span = Hours(episode.start - episode.lag_hours, episode.end)
-    around = _within(cells, np.isin(range(len(cells)), episode.cells), REACH_KM)
+        slip_figures.draw_episode(figure, slip.episode, slip.cells, clock.zone)
+        course = inline_svg(figure, _("The episode's magnitude through time, and its track"))
     try:
-        source = find_source(stack, inputs, span, around)
+        source = find_source(slip.stack, inputs, slip.hours, slip.cells_within(REACH_KM))
     except ZenchoError as error:
-        why = _("No fault is given, because {cause}", cause=error)
-        return _Told(course, course_figure, span, (why,))
-    said = tuple(source_sentences(source, _))
-    return _Told(course, course_figure, span, said, _source_svg(source, _))
+        sentences, svg = [_("No fault is given, because {cause}", cause=error)], None
+    else:
+        sentences, svg = source_sentences(source, _), _source_svg(source, _)
+    return {"course_figure": course, "span": slip.hours, "sentences": sentences, "figure": svg}
 
 
 def _course(name: str, episode: Episode, cells: Cells, clock: Clock, _: Language) -> list[str]:
@@ -230,14 +184,9 @@ def _course(name: str, episode: Episode, cells: Cells, clock: Clock, _: Language
     ]
     speed, azimuth = episode.migration(cells.longitude, cells.latitude)
     if speed * (episode.end - episode.start) / 24 >= 10:
-        way = _.word(f"{_COMPASS[round(azimuth / 45) % 8]}ward")
+        way = _.word(f"{_COMPASS.split()[round(azimuth / 45) % 8]}ward")
         said.append(_("It moved {way} at {km:.2g} km a day.", way=way, km=speed))
     return said
-
-
-def _within(cells: Cells, marked: BoolArray, km: float) -> BoolArray:
-    x, y = cells.longitude, cells.latitude
-    return np.asarray((distance_km(x[:, None], y[:, None], x[marked], y[marked]) <= km).any(axis=1))
 
 
 def _source_svg(source: SlipSource, _: Language) -> Markup:

@@ -14,7 +14,8 @@ from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.definition.project import load_project
 from zencho.processors.slow_slip import inversion
 from zencho.reports.drawing.figures import drawing
-from zencho.reports.sources.slip import slip_section
+from zencho.reports.i18n.language import Language
+from zencho.reports.sources.offered import report_sections
 from zencho.reports.sources.slip_maps import PlateMap
 
 SPAN = ["--from", format_hour(FIRST + 440), "--to", format_hour(FIRST + 500)]
@@ -76,16 +77,19 @@ def test_what_cannot_be_done_says_why(folder, words, code, message):
 def test_the_report_has_a_section_only_where_and_when_there_was_an_episode(folder):
     project = load_project(folder)
     inputs, during = read_inputs(project, print), Hours(FIRST + 480, FIRST + 509)
-    section = slip_section(project, inputs, "west", during)
+
+    def slip_section(region, hours, language="en"):
+        return report_sections(project, inputs, region, hours, Language(language))
+
+    section = slip_section("west", during)
     assert float(re.search(r"adds up to about Mw (\d\.\d)", section)[1]) == pytest.approx(
         6, abs=0.11
     )
     assert section.count("<svg") == 2
     assert "<i>" not in section
-    japanese = replace(project, settings=project.settings.model_copy(update={"language": "ja"}))
-    assert "すべり量" in slip_section(japanese, inputs, "west", during)
-    assert slip_section(project, inputs, "inland", during) == ""
-    assert slip_section(project, inputs, "west", Hours(FIRST + 410, FIRST + 440)) == ""
+    assert "すべり量" in slip_section("west", during, "ja")
+    assert slip_section("inland", during) == ""
+    assert slip_section("west", Hours(FIRST + 410, FIRST + 440)) == ""
 
 
 def test_the_pack_passes_its_own_tests(folder):
