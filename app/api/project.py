@@ -60,20 +60,20 @@ class Project:
         Args:
             data: Whether to read every data file too.
         """
-        found = check_project(self._file, read_data=data)
+        check = check_project(self._file, read_data=data)
         rows = [
             {"kind": kind} | problem_data(problem)
-            for kind, some in (("error", found.errors), ("warning", found.warnings))
-            for problem in some
+            for kind, problems in (("error", check.errors), ("warning", check.warnings))
+            for problem in problems
         ]
         return pd.DataFrame(rows, columns=["kind", "file", "line", "column", "message"])
 
     def test(self) -> pd.DataFrame:
         """Runs the tests of the rules. Returns a row for each: `name`, `passed`, `differences`."""
-        rows = [
-            (one.name, not one.differences, "\n".join(p.message for p in one.differences))
-            for one in run_project_tests(load_project(self._file)).results
-        ]
+        rows = []
+        for result in run_project_tests(load_project(self._file)).results:
+            messages = [difference.message for difference in result.differences]
+            rows.append((result.name, not messages, "\n".join(messages)))
         return pd.DataFrame(rows, columns=["name", "passed", "differences"])
 
     def values(
@@ -205,10 +205,10 @@ class Project:
         hours = _ARGUMENTS.span(start, end, project.settings.timezone)
         is_file = not isinstance(grid, Mapping)
         node = read_document(Path(str(grid))) if is_file else Node.of(_plain(grid), Place("grid"))
-        found, doubts = swept(
+        sweep, doubts = swept(
             project, [node], hours, goal, level=level, rule=rule, jobs=jobs, scheduler=scheduler
         )
-        return results.of_sweep(project, found, str(goal), doubts)
+        return results.of_sweep(project, sweep, str(goal), doubts)
 
 
 def _goal(magnitude: float | None, targets: File | None) -> Goal:
@@ -224,9 +224,9 @@ def _goal(magnitude: float | None, targets: File | None) -> Goal:
 def _plain(value: object) -> object:
     """Turns ranges, arrays and durations into the lists and text that YAML would give."""
     if isinstance(value, Mapping):
-        return {str(key): _plain(one) for key, one in value.items()}
+        return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | range | np.ndarray | pd.Series | pd.Index):
-        return [_plain(one) for one in value]
+        return [_plain(item) for item in value]
     if isinstance(value, timedelta):
         return format_duration(value)
     return value.item() if isinstance(value, np.generic) else value

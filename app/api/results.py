@@ -4,6 +4,7 @@ import io
 import json
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
+from operator import attrgetter
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -36,7 +37,7 @@ _TEXT_WIDTH = 120
 
 
 class Result:
-    """Print it for the command's own words."""
+    """What a command gives: print it for the command's text, or use `data`, `table` and `plot`."""
 
     def __init__(
         self, text: str, data: Mapping[str, object], table: pd.DataFrame, draw: Callable[[], Figure]
@@ -45,79 +46,81 @@ class Result:
         self.data: dict[str, Any] = json.loads(json.dumps(data))
         """All that the command prints with `--json`."""
         self.table = table
-        """The main figures."""
+        """The main figures, with times in UTC. docs/python.md lists the columns."""
 
     def __repr__(self) -> str:
         return self._text
 
     def plot(self) -> Figure:
-        """A new matplotlib figure. A notebook shows it, and `savefig` keeps it."""
+        """Draws a new matplotlib figure. A notebook shows it, and `savefig` keeps it."""
         return self._draw()
 
 
 class Replay:
-    """The assessment of a span of the past."""
+    """The assessment of a span of the past. Times in its tables are in UTC."""
 
     def __init__(self, findings: Findings) -> None:
         self._findings = findings
 
     def __repr__(self) -> str:
-        found = self._findings
-        regions = counted(len(found.project.regions), "region")
-        incidents = counted(len(found.incidents), "incident")
-        return f"{counted(len(found.hours), 'hour')} of {regions}: {incidents}."
+        findings = self._findings
+        regions = counted(len(findings.project.regions), "region")
+        incidents = counted(len(findings.incidents), "incident")
+        return f"{counted(len(findings.hours), 'hour')} of {regions}: {incidents}."
 
     @cached_property
     def incidents(self) -> pd.DataFrame:
-        """`closed` is NaT for one that is still open, and `level` is its highest."""
-        rulebase = self._findings.project.rulebase
-        rows = (
-            (one.id, one.region, one.opened, one.closed, one.peak(rulebase).after)
-            for one in self._findings.incidents
-        )
+        """A row for each incident. `closed` is NaT while it is open; `level` is its highest."""
+        rows = []
+        for incident in self._findings.incidents:
+            level = incident.peak(self._findings.project.rulebase).after
+            rows.append((incident.id, incident.region, incident.opened, incident.closed, level))
         return table(rows, ("id", "region", "opened", "closed", "level"), ("opened", "closed"))
 
     @cached_property
     def levels(self) -> pd.DataFrame:
-        """Each change of level."""
-        changes = self._findings.history.changes
-        rows = ((one.hour, one.region, one.before, one.after, one.proposed) for one in changes)
+        """A row for each change of level: `time`, `region`, `from`, `to` and `proposed`."""
+        cells = attrgetter("hour", "region", "before", "after", "proposed")
+        rows = map(cells, self._findings.history.changes)
         return table(rows, ("time", "region", "from", "to", "proposed"), ("time",))
 
     @cached_property
     def firings(self) -> pd.DataFrame:
-        """The first and last hour of each unbroken firing."""
-        found, project = self._findings, self._findings.project
-        firings = find_firings(found.history, project.rulebase, project.regions.ids, found.hours)
-        rows = ((one.rule, one.region, one.hours.first, one.hours.last) for one in firings)
+        """A row for each unbroken firing of a rule. `start` and `end` are both included."""
+        project, history = self._findings.project, self._findings.history
+        firings = find_firings(history, project.rulebase, project.regions.ids, self._findings.hours)
+        rows = map(attrgetter("rule", "region", "hours.first", "hours.last"), firings)
         return table(rows, ("rule", "region", "start", "end"), ("start", "end"))
 
     @cached_property
     def indices(self) -> pd.DataFrame:
-        """A row for each hour and region, with each index and its coverage."""
-        found, regions = self._findings, self._findings.project.regions.ids
+        """A row for each hour and region, with each index and its coverage, from 0 to 1."""
+        findings, regions = self._findings, self._findings.project.regions.ids
         fields = {
-            name + suffix: found.history.read(kind.of(name), regions, found.hours).dense
-            for name in found.project.rulebase.indices
+            name + suffix: findings.history.read(kind.of(name), regions, findings.hours).dense
+            for name in findings.project.rulebase.indices
             for kind, suffix in ((Track.INDEX, ""), (Track.COVERAGE, "_coverage"))
         }
-        return hourly_table(found.hours, "region", regions, fields)
+        return hourly_table(findings.hours, "region", regions, fields)
 
     def plot(self, region: str) -> Figure:
-        """One region's level, indices and rules against time."""
+        """Draws the level, indices and rules against time, for the region with this id."""
         return plots.region_history(self._findings, self._findings.project.region_id(region))
 
     def write(self, folder: str | PathLike[str], *, reports: bool = True) -> None:
-        """The files of `zencho replay --out`."""
+        """Writes the files of `zencho replay --out`.
+
+        Args:
+            folder: Where to write. It is made if need be.
+            reports: Whether to write the incident reports and the map, besides the tables.
+        """
         write_replay(self._findings, Path(folder), reports=reports)
 
 
 def of_verdict(project: Project, verdict: Verdict) -> Result:
     name, clock = project.regions[verdict.region].name, Clock(project.display_zone)
-    rows = (
-        (key, one.status, one.rule.entry.index, one.rule.entry.weight, one.grade, one.since)
-        for key, one in verdict.rules.items()
-    )
+    cells = attrgetter("status", "rule.entry.index", "rule.entry.weight", "grade", "since")
+    rows = ((rule, *cells(rule_verdict)) for rule, rule_verdict in verdict.rules.items())
     return Result(
         explanation_text(verdict, name, clock),
         explanation_data(verdict),
@@ -144,17 +147,11 @@ def of_score(project: Project, card: Scorecard, goal: str, doubts: list[str]) ->
 
 
 def of_calibration(calibration: Calibration, patch: str, *, applied: bool) -> Result:
-    rows = (
-        (
-            one.setting.rule.id,
-            str(one.setting.mark.quantity),
-            one.setting.mark.number.value,
-            one.setting.value,
-            one.fitted.false_alarms_a_year,
-            one.checked.false_alarms_a_year,
-        )
-        for one in calibration.thresholds
-    )
+    rows = []
+    for threshold in calibration.thresholds:
+        choice, mark = threshold.choice, threshold.choice.mark
+        rates = threshold.fitted.false_alarms_a_year, threshold.checked.false_alarms_a_year
+        rows.append((choice.rule.id, str(mark.quantity), mark.number.value, choice.value, *rates))
     return Result(
         f"{calibration_text(calibration)}\n\n{patch}".rstrip(),
         calibration_data(calibration, patch, applied=applied),
@@ -165,11 +162,12 @@ def of_calibration(calibration: Calibration, patch: str, *, applied: bool) -> Re
 
 def of_comparison(project: Project, matches: Sequence[Match], hours: Hours) -> Result:
     changed = [match for match in matches if match.kind != "same"]
+    cells = attrgetter("region", "opened", "closed", "level", "peaked")
     rows = (
-        (number, match.kind, side, one.region, one.opened, one.closed, one.level, one.peaked)
+        (number, match.kind, side, *cells(course))
         for number, match in enumerate(changed, 1)
-        for side, some in (("old", match.old), ("new", match.new))
-        for one in some
+        for side, courses in (("old", match.old), ("new", match.new))
+        for course in courses
     )
     columns = ("number", "change", "side", "region", "opened", "closed", "level", "peaked")
     return Result(
@@ -182,7 +180,7 @@ def of_comparison(project: Project, matches: Sequence[Match], hours: Hours) -> R
 
 def of_sweep(project: Project, sweep: Sweep, goal: str, doubts: list[str]) -> Result:
     data: dict[str, Any] = sweep_data(project, sweep, doubts)
-    rows = ((*one["values"].values(), *score_row(one)) for one in data["settings"])
+    rows = ((*setting["values"].values(), *score_row(setting)) for setting in data["settings"])
     return Result(
         sweep_text(project, sweep, goal),
         data,

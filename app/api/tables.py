@@ -12,7 +12,7 @@ from zencho.core.hours import Hours
 def table(
     rows: Iterable[Sequence[object]], columns: Sequence[str], times: Sequence[str] = ()
 ) -> pd.DataFrame:
-    """The columns named in `times` come as hours, with None for no time."""
+    """Makes a table. The columns named in `times` hold hours since 1970, or None for no time."""
     frame = pd.DataFrame([*rows], columns=[*columns])
     for name in times:
         seconds = frame[name].astype(float) * 3600
@@ -28,7 +28,7 @@ def hourly_table(
         "time": pd.to_datetime(hours.times_us.repeat(len(subjects)).view("M8[us]"), utc=True),
         key: np.tile(np.array(subjects, dtype=object), len(hours)),
     }
-    values = {name: one.ravel() for name, one in fields.items()}
+    values = {name: array.ravel() for name, array in fields.items()}
     return pd.concat([pd.DataFrame(keys), pd.DataFrame(values)], axis=1)
 
 
@@ -45,7 +45,7 @@ SCORE_COLUMNS = (
 
 
 def score_row(data: Mapping[str, object]) -> list[object]:
-    """Under `SCORE_COLUMNS`, from a score as `--json` prints it."""
+    """The cells under `SCORE_COLUMNS`, from a score as `--json` prints it."""
     interval = data["gain_interval"]
     counts = [data[name] for name in SCORE_COLUMNS[:-3]]
     gains = (data["gain"], *interval) if isinstance(interval, Sequence) else (np.nan,) * 3

@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from zencho.commands.options import PATH, first_hour, json_option, last_hour, project_option
-from zencho.commands.terminal import print_json, warn
+from zencho.commands.terminal import print_json
 
 
 @click.command()
@@ -32,35 +32,27 @@ def corrections(
     """
     from dataclasses import asdict
 
-    from zencho.core.errors import ZenchoError, suggest
     from zencho.core.hours import Hours
-    from zencho.engine.assessing.observing import read_inputs
     from zencho.engine.definition.project import load_project
-    from zencho.reports.workbench.corrections import corrected_channels, corrections_page, summarize
+    from zencho.reports.workbench.corrections import corrections_page, summarize
     from zencho.reports.workbench.corrections_text import summary_text
+    from zencho.workflows.inspecting import corrected_records
 
     project = load_project(folder)
-    inputs, zone = read_inputs(project, warn), project.settings.timezone
-    known = corrected_channels(inputs.corrector)
-    if not known or inputs.series.span is None:
-        raise ZenchoError('nothing is corrected. The project needs "series" and "corrections".')
-    for name in set(channels) - set(known):
-        raise ZenchoError(f'no corrected channel is named "{name}". {suggest(name, known)}')
-    chosen = list(channels) or known
-    # The weather often covers far more than the channels that it corrects.
-    recorded = inputs.series.span_of(chosen) or inputs.series.span
+    corrector, chosen, recorded = corrected_records(project, channels)
+    zone = project.settings.timezone
     hours = Hours(
         recorded.first if first is None else first_hour(first, zone),
         recorded.last if last is None else last_hour(last, zone),
     )
     if not hours:
         raise click.UsageError("there is no hour from --from to --to.")
-    summaries = [summarize(inputs.corrector, name, hours) for name in chosen]
+    summaries = [summarize(corrector, name, hours) for name in chosen]
     page = out if out.suffix == ".html" else out / "corrections.html"
     page.parent.mkdir(parents=True, exist_ok=True)
-    text = corrections_page(inputs.corrector, chosen, hours, project.display_zone, project.name)
+    text = corrections_page(corrector, chosen, hours, project.display_zone, project.name)
     page.write_text(text, encoding="utf-8")
     if as_json:
-        print_json({"page": str(page), "channels": [asdict(one) for one in summaries]})
+        print_json({"page": str(page), "channels": [*map(asdict, summaries)]})
     else:
         click.echo("\n\n".join([*map(summary_text, summaries), f"The plots are in {page}"]))

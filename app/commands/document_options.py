@@ -56,6 +56,7 @@ class Output:
         return "json" if self.as_json else self.form or by_name
 
     def write(self, data: Callable[[], "Document"], page: Callable[[], str], zone: tzinfo) -> None:
+        """Writes the document in the chosen form. Only the `data` or `page` it needs is made."""
         from zencho.reports import forms
 
         if self.template:

@@ -9,7 +9,7 @@ import click
 from zencho.workflows.arguments import Arguments
 
 PATH = click.Path(path_type=Path, readable=False)
-"""A shell completes it. What is wrong with the file is left to its reader to say."""
+"""A path that a shell completes. It is not checked here: the file's reader says what is wrong."""
 _TIME = "such as 2024-01-31 or 2024-01-31T16:00, in the project's zone"
 
 

@@ -27,8 +27,8 @@ def processors(names: tuple[str, ...], markdown: bool, as_json: bool, folder: Pa
     )
 
     registry = project_registry(folder)
-    references = [describe(name, registry[name]) for name in names or registry.names()]
+    entries = [describe(name, registry[name]) for name in names or registry.names()]
     if as_json:
-        print_json([asdict(one) for one in references])
+        print_json([asdict(entry) for entry in entries])
     else:
-        click.echo((reference_markdown if markdown else reference_text)(references))
+        click.echo((reference_markdown if markdown else reference_text)(entries))

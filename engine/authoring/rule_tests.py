@@ -8,9 +8,9 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from zencho.core.arrays import FloatArray
+from zencho.core.arrays import FloatArray, IntArray
 from zencho.core.documents import Node
-from zencho.core.errors import Place, Problem, ZenchoError, suggest
+from zencho.core.errors import Problem, ZenchoError, suggest
 from zencho.core.hours import Hours, hour_count, parse_duration
 from zencho.core.options import Names, OneOrMany, Options
 from zencho.engine.assessing.assessment import assess
@@ -65,22 +65,21 @@ class Case(Options):
 
 
 @dataclass(frozen=True)
-class Result:
+class CaseResult:
     name: str
-    place: Place
     differences: tuple[Problem, ...]
     fired: frozenset[str]
-    stayed_quiet: frozenset[str]
-    """The rules that it expects to fire, and not to fire, at some hour."""
+    """The rules that it expects to fire at some hour."""
     timeline: Mapping[str, str]
     """A letter an hour for each rule that it names: # fires, . quiet, ? unknown, ! stale."""
 
 
-def run_case(project: Project, node: Node) -> Result:
+def run_case(project: Project, node: Node) -> CaseResult:
+    """Assesses the values that a test case gives, and compares with what it expects."""
     case = node.validate(Case, about="test")
     world = _World(project, case.region or _HERE, node.find("given"))
     checks = list(zip(case.expect, items(node, "expect"), strict=True))
-    hours = Hours(1, max(world.length, *(one.hour or 1 for one in case.expect)))
+    hours = Hours(1, max(world.length, *(wanted.hour or 1 for wanted in case.expect)))
     if len(hours) > LONGEST_TEST_HOURS:
         raise ZenchoError(Problem(f"a test is at most {LONGEST_TEST_HOURS:,} hours.", node.place))
     history, rulebase = History(), project.rulebase
@@ -90,16 +89,18 @@ def run_case(project: Project, node: Node) -> Result:
         for wanted, where in checks
         for difference in _differences(project, history, world.region, wanted, where)
     ]
-    fired, quiet, unknown = (
-        frozenset(name for one in case.expect for name in getattr(one, key))
-        for key in ("firing", "quiet", "unknown")
-    )
+    fired = frozenset(name for wanted in case.expect for name in wanted.firing)
+    others = (name for wanted in case.expect for name in (*wanted.quiet, *wanted.unknown))
     timeline = {}
-    for name in sorted(fired | quiet | unknown):
+    for name in sorted(fired.union(others)):
         states = history.read(Track.RULE.of(name), (world.region,), hours).dense[:, 0]
-        codes = has(states, State.FIRING) + 2 * has(states, State.UNKNOWN)
-        timeline[name] = "".join(".#?!"[code] for code in codes)
-    return Result(case.name, node.place, tuple(differences), fired, quiet, timeline)
+        timeline[name] = "".join(".#?!"[code] for code in _codes(states))
+    return CaseResult(case.name, tuple(differences), fired, timeline)
+
+
+def _codes(states: FloatArray) -> IntArray:
+    """0 for quiet, 1 for firing, 2 for unknown and 3 for stale."""
+    return has(states, State.FIRING) + 2 * has(states, State.UNKNOWN).astype(np.int64)
 
 
 def _differences(
@@ -118,9 +119,10 @@ def _differences(
             # For want of a value, a rule would be quiet whatever its thresholds.
             blind = not is_set and name not in wanted.unknown and has(state, State.UNKNOWN)[0]
             if has(state, flag)[0] != is_set or blind:
-                code = has(state, State.FIRING)[0] + 2 * has(state, State.UNKNOWN)[0]
+                code = _codes(state)[0]
                 does = ("is quiet", "fires", "is unknown", "is stale")[code]
-                fields = {str(p) for p in rulebase.rules[name].parts() if isinstance(p, Reference)}
+                parts = rulebase.rules[name].parts()
+                fields = {str(part) for part in parts if isinstance(part, Reference)}
                 reads = f" It reads {', '.join(sorted(fields))}." if code == 2 and fields else ""
                 mend = ' Give values, or expect it under "unknown".' * bool(blind and code == 2)
                 yield f"{name} should {should}, but it {does}.{reads}{mend}"
@@ -131,15 +133,15 @@ def _differences(
     if wanted.proposed not in (None, proposed):
         yield f"the level should {'' if wanted.proposed else 'not '}be proposed."
     for name, value in wanted.indices.items():
-        found = history.at(Track.INDEX.of(name), (region,), hour)[0]
-        if not abs(found - value) < 1e-6:
-            shown = "unknown" if np.isnan(found) else f"{found:g}"
+        actual = history.at(Track.INDEX.of(name), (region,), hour)[0]
+        if not abs(actual - value) < 1e-6:
+            shown = "unknown" if np.isnan(actual) else f"{actual:g}"
             yield f"index.{name} should be {value:g}, but it is {shown}."
 
 
 def _check_names(project: Project, wanted: Expectation, node: Node) -> None:
     rulebase, mistakes = project.rulebase, Mistakes()
-    rules, levels = list(rulebase.rules), [NORMAL, *(one.name for one in rulebase.levels)]
+    rules, levels = list(rulebase.rules), [NORMAL, *(level.name for level in rulebase.levels)]
     if not wanted.model_dump(exclude={"hour"}, exclude_defaults=True):
         mistakes.add('this expects nothing. Add "firing", "quiet" or "level".', node.place)
     for key, kind, names, known in (
@@ -157,22 +159,22 @@ def _check_names(project: Project, wanted: Expectation, node: Node) -> None:
 class _World:
     """One region with the channels, cells and neighbours that a case names, and their values.
 
-    The first value has always stood, and the last stands on. What is not given is unknown.
+    The first value also holds before hour 1, and the last holds on. What is not given is unknown.
     """
 
     def __init__(self, project: Project, region: str, given: Node) -> None:
         self.project, self.region = project, region
         self.given: dict[tuple[str, str, str], FloatArray] = {}
         declared = {
-            name: Declared(one.processor.subject, one.processor.fields, None)
-            for name, one in project.parameters.items()
+            name: Declared(parameter.processor.subject, parameter.processor.fields, None)
+            for name, parameter in project.parameters.items()
         }
         mistakes = Mistakes()
         for key, node in given.value.items():
             with mistakes.collect(node.key_place):
                 field = _field(key, Vocabulary(declared, ()))
-                own = region if self.subject(field.parameter) == "region" else _ONLY
-                self.given[field.parameter, field.field, field.subject or own] = _values(node)
+                subject = region if self.subject(field.parameter) == "region" else _ONLY
+                self.given[field.parameter, field.field, field.subject or subject] = _values(node)
         mistakes.raise_any()
         self.length = max(map(len, self.given.values()), default=1)
 
@@ -180,7 +182,7 @@ class _World:
         return self.project.parameters[name].processor.subject
 
     def subjects(self, name: str) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(subject for own, _, subject in self.given if own == name))
+        return tuple(dict.fromkeys(subject for owner, _, subject in self.given if owner == name))
 
     def values(self, name: str, field: str, subjects: tuple[str, ...], hours: Hours) -> FloatArray:
         values = np.full((len(hours), len(subjects)), np.nan)
@@ -197,8 +199,10 @@ class _World:
         here = np.array(regions) == self.region
         holders = {kind: dict.fromkeys(ids, here) for kind, ids in named.items()}
         holders["region"][self.region] = ~here
-        stations = {one: real.station_of.get(one, one.split(".")[0]) for one in named["channel"]}
-        return Network(regions, {one: real.tags.get(one, ()) for one in regions}, holders, stations)
+        channels = named["channel"]
+        stations = {name: real.station_of.get(name, name.split(".")[0]) for name in channels}
+        tags = {region: real.tags.get(region, ()) for region in regions}
+        return Network(regions, tags, holders, stations)
 
 
 def _field(text: str, vocabulary: Vocabulary) -> Reference:

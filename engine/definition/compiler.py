@@ -1,4 +1,4 @@
-"""From merged entries to a rule base, with every mistake at its line."""
+"""Compiles merged entries into a rule base, with every mistake at its line."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -33,12 +33,15 @@ def compile_rules(
     network: Network | None,
     mistakes: Mistakes,
 ) -> RuleBase:
-    """`network` is None where the regions have mistakes of their own."""
+    """Parses and checks the rules and levels, and adds what is wrong to `mistakes`.
+
+    A parameter, or the `network`, is None where it has mistakes of its own.
+    """
     nodes = {name: node for name, node in entries.rules.items() if not is_disabled(node)}
     disabled = {*entries.rules, *entries.parameters} - {*nodes, *parameters}
     named = [str(index.value) for node in nodes.values() for index in items(node, "index")]
     indices = tuple(entries.indices or dict.fromkeys(named))
-    for name in {"time", "region", *(f"{one}_coverage" for one in indices)}.intersection(indices):
+    for name in {"time", "region", *(f"{index}_coverage" for index in indices)} & {*indices}:
         message = f'an index named "{name}" would clash with that column of the results. Rename it.'
         mistakes.add(message, entries.indices[name].place if entries.indices else None)
     vocabulary = Vocabulary(parameters, nodes, None, disabled)
@@ -99,7 +102,7 @@ def _check_names(
 def _expressions(
     node: Node, keys: Mapping[str, Kind], vocabulary: Vocabulary, mistakes: Mistakes, about: str
 ) -> dict[str, Expression]:
-    """A tree for each key that holds text. One that does not parse gets a harmless stand-in."""
+    """Parses each key that holds text. One that does not parse gets a harmless stand-in."""
     trees: dict[str, Expression] = {}
     for key, kind in keys.items():
         text = node.value.get(key)
@@ -110,6 +113,6 @@ def _expressions(
             errors = check(trees[key], kind, vocabulary)
         except ExpressionError as error:
             trees[key], errors = Always(False), [error]
-        for one in errors:
-            mistakes.add(f"{about}: {one.message}", text.place_of(*one.span))
+        for fault in errors:
+            mistakes.add(f"{about}: {fault.message}", text.place_of(*fault.span))
     return trees

@@ -1,4 +1,7 @@
-"""What is legal in a project, but is probably not what its author meant."""
+"""Warns of what is legal in a project, but is probably not what its author meant.
+
+A pack is written for any network, so what this network lacks is no mistake of the pack's.
+"""
 
 import math
 from collections.abc import Iterator
@@ -10,7 +13,7 @@ from typing import TypeGuard
 from zencho.core.documents import Node
 from zencho.core.errors import Problem, suggest
 from zencho.engine.authoring.scoring.thresholds import as_mark
-from zencho.engine.definition.packs import PREFIX
+from zencho.engine.definition.packs import in_pack
 from zencho.engine.definition.project import Project
 from zencho.engine.language.bounds import ANYTHING, Bounds, outcome_of
 from zencho.engine.language.functions import REDUCERS
@@ -50,16 +53,15 @@ def _without_data(project: Project) -> Iterator[Problem]:
     for region in project.regions:
         for name in set(region.stations or ()) - stations:
             message = f'region {region.id} lists the station "{name}", which has no channel.'
-            yield Problem(
-                f"{message} {suggest(name, stations)}", project.document.find("regions").key_place
-            )
+            place = project.document.find("regions").key_place
+            yield Problem(f"{message} {suggest(name, stations)}", place)
     for name, parameter in project.parameters.items():
         processor = parameter.processor
         if isinstance(processor, SeismicityProcessor):
-            if not settings.catalog and _is_own(parameter.place.path):
+            if not settings.catalog and not in_pack(parameter.place):
                 yield Problem(f'{name} will always be unknown. Add a "catalog".', parameter.place)
             yield from _missing_events(name, processor, parameter.node)
-        elif processor.subject == "channel" and _is_own(parameter.place.path):
+        elif processor.subject == "channel" and not in_pack(parameter.place):
             if not parameter.subjects:
                 message = f"{name} has no channels. Check its kind against the channel table."
                 yield Problem(message, parameter.place)
@@ -68,9 +70,8 @@ def _without_data(project: Project) -> Iterator[Problem]:
     if not (settings.catalog or settings.series):
         yield Problem('there is no "catalog" and no "series".', project.document.place)
     if not project.rulebase.levels and project.rulebase.rules:
-        yield Problem(
-            'there is no "escalation", so every region stays normal.', project.document.place
-        )
+        message = 'there is no "escalation", so every region stays normal.'
+        yield Problem(message, project.document.place)
 
 
 def _missing_events(name: str, processor: SeismicityProcessor, node: Node) -> Iterator[Problem]:
@@ -85,17 +86,16 @@ def _missing_events(name: str, processor: SeismicityProcessor, node: Node) -> It
 def _without_stations(project: Project) -> Iterator[Problem]:
     for rule in project.rulebase.rules.values():
         regions = project.network.select(rule.entry.regions)
-        reducers = [
-            one for one in rule.when.walk() if _is_reducer(one) and one.function != "neighbors"
-        ]
+        calls = filter(_is_reducer, rule.when.walk())
+        reducers = [call for call in calls if call.function != "neighbors"]
         bare = [
             region
             for region in regions
-            if any(_most_members(project, one, region) == 0 for one in reducers)
+            if any(_most_members(project, reducer, region) == 0 for reducer in reducers)
         ]
-        if bare and _is_own(rule.node.place.path):
+        if bare and not in_pack(rule.node.place):
             yield Problem(
-                f"rule {rule.id} has no station or cell to read in {_some(bare)}. "
+                f"rule {rule.id} has no station or cell to read in {_first_few(bare)}. "
                 'Give them "stations" or a longer "reach_km", or give the rule "regions".',
                 rule.node.find("when").place,
             )
@@ -103,19 +103,19 @@ def _without_stations(project: Project) -> Iterator[Problem]:
 
 def _without_rules(project: Project) -> Iterator[Problem]:
     network, rulebase = project.network, project.rulebase
-    parts = [one for level in rulebase.levels for one in level.when.walk()]
-    if not parts or any(isinstance(one, Reference) or _is_reducer(one) for one in parts):
+    parts = [part for level in rulebase.levels for part in level.when.walk()]
+    if not parts or any(isinstance(part, Reference) or _is_reducer(part) for part in parts):
         return
-    ruled = {one for rule in rulebase.rules.values() for one in network.select(rule.entry.regions)}
+    ruled = set().union(*(network.select(rule.entry.regions) for rule in rulebase.rules.values()))
     if bare := [region for region in network.regions if region not in ruled]:
         yield Problem(
-            f"no rule applies to {_some(bare)}, and so nothing can raise a level there. "
+            f"no rule applies to {_first_few(bare)}, and so nothing can raise a level there. "
             'Check the "regions" of the rules.',
             project.document.find("regions").key_place,
         )
 
 
-def _some(names: list[str]) -> str:
+def _first_few(names: list[str]) -> str:
     more = f" and {len(names) - _MOST_NAMED} more" if names[_MOST_NAMED:] else ""
     return ", ".join(names[:_MOST_NAMED]) + more
 
@@ -125,12 +125,12 @@ def _out_of_reach(project: Project) -> Iterator[Problem]:
     for rule in project.rulebase.in_order:
         regions = project.network.select(rule.entry.regions)
         reach.firing[rule.id] = reach.possible(rule.when, rule.unless, regions)
-        if not reach.firing[rule.id] and _is_own(rule.node.place.path):
+        if not reach.firing[rule.id] and not in_pack(rule.node.place):
             message = f"rule {rule.id} can never fire. Check its thresholds, and the stations."
             yield Problem(message, rule.node.find("when").place)
     for level in project.rulebase.levels:
         possible = reach.possible(level.when, None, project.network.regions)
-        if not possible and _is_own(level.node.place.path):
+        if not possible and not in_pack(level.node.place):
             message = f"level {level.name} cannot be reached. Check it against the rules' weights."
             yield Problem(message, level.node.find("when").place)
         if possible and not reach.possible(level.release, None, tuple(possible)):
@@ -165,6 +165,8 @@ def _infinite(project: Project) -> Iterator[Problem]:
 
 
 class _Reach:
+    """Works out where a condition can ever hold, from the bounds of its parts."""
+
     def __init__(self, project: Project) -> None:
         self.project = project
         self.firing: dict[str, set[str]] = {}
@@ -179,7 +181,7 @@ class _Reach:
             return outcome_of(when, given)[1] and not vetoed
 
         parts = [*when.walk(), *(unless.walk() if unless else ())]
-        if any(_is_reducer(one) or isinstance(one, Outcome) for one in parts):
+        if any(_is_reducer(part) or isinstance(part, Outcome) for part in parts):
             return set(filter(may_hold, regions))
         return set(regions) if regions and may_hold(regions[0]) else set()
 
@@ -190,8 +192,8 @@ class _Reach:
             return 0, region in self.firing[node.name]
         if isinstance(node, Outcome):
             rules = self.project.rulebase.rules_of(node.name)
-            weights = [one.entry.weight for one in rules if region in self.firing[one.id]]
-            most = sum(one for one in weights if one > 0)
+            weights = [rule.entry.weight for rule in rules if region in self.firing[rule.id]]
+            most = sum(weight for weight in weights if weight > 0)
             return round(sum(weights) - most, 9), round(most, 9)
         if isinstance(node, Reference):
             processor = self.project.parameters[node.parameter].processor
@@ -205,24 +207,18 @@ def _most_members(project: Project, reducer: Call, region: str) -> int:
     network = project.network
     if reducer.function == "neighbors":
         return int(network.members("region", [region], network.regions).sum())
-    names = {
-        one.parameter for one in reducer.walk() if isinstance(one, Reference) and not one.subject
-    }
+    references = (part for part in reducer.walk() if isinstance(part, Reference))
+    parameters = [project.parameters[part.parameter] for part in references if not part.subject]
     held = {
         subject
-        for parameter in (project.parameters[name] for name in names)
+        for parameter in parameters
         for subject in parameter.subjects
         if network.holders[parameter.processor.subject][subject][network.regions.index(region)]
     }
-    return len(
-        {network.station_of[one] for one in held} if reducer.function == "stations" else held
-    )
+    if reducer.function == "stations":
+        return len({network.station_of[channel] for channel in held})
+    return len(held)
 
 
 def _is_reducer(node: Expression) -> TypeGuard[Call]:
     return isinstance(node, Call) and node.function in REDUCERS
-
-
-def _is_own(path: object) -> bool:
-    """A pack is written for any network, so what this one lacks is no mistake of the pack's."""
-    return not str(path).startswith(PREFIX)

@@ -31,6 +31,7 @@ class Entries:
 
 
 def gather(project: Node, folder: Path, mistakes: Mistakes) -> Entries:
+    """Merges the project file with all that it includes. Paths are relative to `folder`."""
     gatherer = _Gatherer(folder, mistakes)
     gatherer.include_all(project, _PROJECT)
     for rank, document in sorted(gatherer.documents, key=lambda pair: pair[0]):
@@ -114,20 +115,20 @@ class _Gatherer:
                 self.entries.levels = ladder
 
     def named(self, document: Node, key: str, name_key: str) -> dict[str, Node]:
-        found: dict[str, Node] = {}
+        nodes: dict[str, Node] = {}
         for node in items(document, key):
             name = node.value.get(name_key) if isinstance(node.value, dict) else None
             if name is None or not isinstance(name.value, str | int | float):
                 message = f'each entry under "{key}" starts with its name, as in "- {name_key}: x".'
                 self.mistakes.add(message, node.place)
-            elif earlier := found.get(str(name.value)):
+            elif earlier := nodes.get(str(name.value)):
                 message = (
                     f'"{name.value}" is already used on line {earlier.place.line}. Rename one.'
                 )
                 self.mistakes.add(message, name.place)
             else:
-                found[str(name.value)] = node
-        return found
+                nodes[str(name.value)] = node
+        return nodes
 
     def override(self, table: dict[str, Node], kind: str, name: str, node: Node, rank: int) -> None:
         earlier_rank, earlier = self.origins.get((kind, name), (None, node))
@@ -136,14 +137,14 @@ class _Gatherer:
             self.mistakes.add(message, node.key_place or node.find("id").place)
         self.origins[kind, name] = rank, node
         base = table.get(name)
-        packed = [one for one in table if self.origins[kind, one][0] == _PACK]
+        packed = [other for other in table if self.origins[kind, other][0] == _PACK]
         if not base and _only_overrides(kind, node) and get_close_matches(name, packed):
             message = f'there is no {kind} "{name}" to change. {suggest(name, packed)}'
             self.mistakes.add(message, node.key_place or node.find("id").place)
             return
         if base and isinstance(base.value, dict) and isinstance(node.value, dict):
             processors = {
-                str(one.data["processor"]) for one in (base, node) if "processor" in one.value
+                str(entry.data["processor"]) for entry in (base, node) if "processor" in entry.value
             }
             if len(processors) < 2:  # Another processor has other options.
                 node = replace(node, value=base.value | node.value)

@@ -15,7 +15,7 @@ Schema = dict[str, Any]
 
 
 def project_schema() -> Schema:
-    """Only a name is required of a rule or parameter, since it may override an included one."""
+    """Builds the schema. A rule or parameter needs only a name, as it may be an override."""
     processors = {name: Registry()[name] for name in BUILT_IN}
     models: list[type[BaseModel]] = [ProjectFile, ParameterEntry, RuleEntry, LevelEntry, Case]
     models += [RegionEntry, GridEntry, *processors.values()]
@@ -66,9 +66,9 @@ def project_schema() -> Schema:
 
 
 def _as_people_write(schema: Any) -> Any:
-    """A list of one needs no brackets, and a name may be a number."""
+    """Loosens a schema: a list of one needs no brackets, and a name may be a number."""
     if isinstance(schema, list):
-        return [_as_people_write(one) for one in schema]
+        return [_as_people_write(item) for item in schema]
     if not isinstance(schema, dict):
         return schema
     loose = {key: _as_people_write(value) for key, value in schema.items()}

@@ -19,7 +19,8 @@ class Mistakes:
         try:
             yield
         except ZenchoError as error:
-            self.problems += [Problem(one.message, one.place or place) for one in error.problems]
+            for problem in error.problems:
+                self.add(problem.message, problem.place or place)
 
     def raise_any(self) -> None:
         if self.problems:

@@ -6,7 +6,7 @@ from zencho.engine.definition.project import Project
 
 
 def notify_errors(project: Project) -> list[Problem]:
-    """A misspelt level or region would silently keep alarms from a route."""
+    """Finds misspelt levels and regions, which would silently keep alarms from a route."""
     levels = [level.name for level in project.rulebase.levels]
     places = [*project.regions.ids, *project.regions.tags]
     routes, problems = project.settings.notify.routes, []
@@ -27,6 +27,7 @@ def notify_errors(project: Project) -> list[Problem]:
 
 
 def notify_warnings(project: Project) -> list[Problem]:
+    """Finds levels that wait for a person, where no route would ask one."""
     routes, rank = project.settings.notify.routes, project.rulebase.rank
     problems = []
     for level in project.rulebase.levels:

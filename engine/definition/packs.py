@@ -3,11 +3,15 @@
 from pathlib import Path
 
 from zencho import rules
-from zencho.core.errors import ZenchoError, suggest
+from zencho.core.errors import Place, ZenchoError, suggest
 
 PREFIX = "builtin:"
 TESTS_SUFFIX = ".tests.yaml"
 _FOLDER = Path(rules.__file__).parent
+
+
+def in_pack(place: Place) -> bool:
+    return str(place.path).startswith(PREFIX)
 
 
 def pack_versions() -> dict[str, list[int]]:

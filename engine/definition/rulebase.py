@@ -1,6 +1,6 @@
 """A checked rule base: rules, indices and the escalation ladder."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -39,8 +39,8 @@ class Rule:
 
     @property
     def roots(self) -> list[tuple[Expression, int]]:
-        """Its expressions, with how many hours back each is read."""
-        conditions = [(one, self.for_hours - 1) for one in (self.when, self.unless) if one]
+        """Its expressions, each with how many hours back it is read."""
+        conditions = [(tree, self.for_hours - 1) for tree in (self.when, self.unless) if tree]
         return conditions + ([(self.grade, 0)] if self.grade else [])
 
     def parts(self) -> Iterator[Expression]:
@@ -69,7 +69,7 @@ class Level:
 
     @property
     def roots(self) -> list[tuple[Expression, int]]:
-        return [(one, self.hold_hours - 1) for one in (self.when, self.release)]
+        return [(tree, self.hold_hours - 1) for tree in (self.when, self.release)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,12 +104,12 @@ class RuleBase:
 
     @cached_property
     def warm_up(self) -> int:
-        """How long before the first assessed hour the rules must start, to be right by then."""
+        """How many hours before the first assessed one the rules must start, to be right then."""
         read_back = hours_needed(root for level in self.levels for root in level.roots)
         longest = 0
         for rule in reversed(self.in_order):
             readers = Outcome("rule", rule.id), Outcome("index", rule.entry.index or "")
-            start = max(read_back.get(one, 0) for one in readers) + rule.keep_hours
+            start = max(read_back.get(reader, 0) for reader in readers) + rule.keep_hours
             longest = max(longest, start)
             for part, back in hours_needed(rule.roots).items():
                 read_back[part] = max(read_back.get(part, 0), start + back)
@@ -118,7 +118,17 @@ class RuleBase:
     def rules_of(self, index: str) -> list[Rule]:
         return [rule for rule in self.rules.values() if rule.entry.index == index]
 
+    def read_by(self, parts: Iterable[Expression]) -> list[Rule]:
+        """The rules that these parts read, by name or through an index, directly or not."""
+        read = set(parts)
+        rules: list[Rule] = []
+        for rule in reversed(self.in_order):
+            if Outcome("rule", rule.id) in read or Outcome("index", rule.entry.index or "") in read:
+                rules.append(rule)
+                read.update(rule.parts())
+        return rules
+
     def rank(self, level: str) -> int:
-        """0 for normal. A level that the ladder no longer has counts as its lowest."""
-        names = [NORMAL, *(one.name for one in self.levels)]
+        """A level's place in the ladder, from 0 for normal. One that is not in it counts as 1."""
+        names = [NORMAL, *(rung.name for rung in self.levels)]
         return names.index(level) if level in names else 1

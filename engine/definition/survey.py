@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from zencho.core.arrays import BoolArray
+from zencho.core.arrays import BoolArray, FloatArray
 from zencho.core.errors import ZenchoError
 from zencho.engine.definition.mistakes import Mistakes
 from zencho.engine.definition.network import Network
@@ -16,20 +16,30 @@ from zencho.regions.region_set import RegionSet
 def survey(inputs: Inputs, parameters: Mapping[str, Parameter], mistakes: Mistakes) -> Network:
     regions, channels = inputs.regions, inputs.channels
     reaches = regions.reaches(
-        [one.station for one in channels],
-        [one.longitude for one in channels],
-        [one.latitude for one in channels],
+        [channel.station for channel in channels],
+        [channel.longitude for channel in channels],
+        [channel.latitude for channel in channels],
     )
     return Network(
         regions.ids,
         {region.id: region.tags for region in regions},
         {
             "region": _Neighbors(regions),
-            "channel": {one.id: reaches[:, column] for column, one in enumerate(channels)},
+            "channel": {channel.id: reaches[:, column] for column, channel in enumerate(channels)},
             "cell": _cells(inputs, parameters, mistakes),
         },
-        {one.id: one.station for one in channels},
+        {channel.id: channel.station for channel in channels},
     )
+
+
+def holding(
+    regions: RegionSet, longitude: FloatArray, latitude: FloatArray, depth_km: FloatArray
+) -> BoolArray:
+    """Points × regions: whether the region holds the point."""
+    inside = np.zeros((len(longitude), len(regions)), dtype=bool)
+    for column, rows in enumerate(regions.members(longitude, latitude, depth_km).values()):
+        inside[rows, column] = True
+    return inside
 
 
 def _cells(
@@ -39,8 +49,8 @@ def _cells(
     for parameter in parameters.values():
         if parameter.processor.subject == "cell":
             try:
-                own = zip(parameter.subjects, parameter.processor.positions(inputs), strict=True)
-                moved = [cell for cell, at in own if positions.setdefault(cell, (*at,)) != (*at,)]
+                cells = zip(parameter.subjects, parameter.processor.positions(inputs), strict=True)
+                moved = [cell for cell, at in cells if positions.setdefault(cell, (*at,)) != (*at,)]
             except (NotImplementedError, ValueError) as error:
                 raise ZenchoError(parameter.failure(error)) from None
             if moved:
@@ -48,15 +58,12 @@ def _cells(
                 mistakes.add(message, parameter.place)
     if not positions:
         return {}
-    held = np.zeros((len(positions), len(inputs.regions)), dtype=bool)
-    members = inputs.regions.members(*np.array([*positions.values()]).T)
-    for column, region in enumerate(inputs.regions.ids):
-        held[members[region], column] = True
+    held = holding(inputs.regions, *np.array([*positions.values()]).T)
     return dict(zip(positions, held, strict=True))
 
 
 class _Neighbors(dict[str, BoolArray]):
-    """Worked out only if a rule asks."""
+    """Each region's neighbours, which are worked out only if a rule asks."""
 
     def __init__(self, regions: RegionSet) -> None:
         self.regions = regions

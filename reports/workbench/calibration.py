@@ -3,14 +3,13 @@
 import math
 from collections.abc import Iterator
 
-from zencho.core.hours import format_hour, hour_count
+from zencho.core.hours import hour_count
 from zencho.core.wording import Clock, counted, lasting, number
 from zencho.engine.authoring.scoring.calibration import Calibration, Threshold
-from zencho.engine.authoring.scoring.targets import Targets
 from zencho.engine.authoring.scoring.thresholds import Load
 from zencho.engine.definition.scoring_options import ProbabilityTable
 from zencho.engine.results.gain import gain_interval
-from zencho.reports.workbench.score import gain_data, gain_text
+from zencho.reports.workbench.score import gain_data, gain_text, span_data
 from zencho.reports.workbench.score_words import figure, percent, with_interval
 
 
@@ -36,16 +35,16 @@ def calibration_text(calibration: Calibration) -> str:
 
 
 def _threshold_lines(threshold: Threshold) -> Iterator[str]:
-    setting = threshold.setting
-    assert setting.rule.entry.calibrate
-    old = setting.mark.number
-    change = f"goes from {old} to {setting.value:.15g}" if setting.changed else f"stays at {old}"
+    choice = threshold.choice
+    assert choice.rule.entry.calibrate
+    old = choice.mark.number
+    change = f"goes from {old} to {choice.value:.15g}" if choice.changed else f"stays at {old}"
     yield (
-        f"Rule {setting.rule.id}: the threshold of {setting.mark.quantity} {change}. Its budget of "
-        f"false alarms a year in a region is {setting.rule.entry.calibrate.false_alarms_a_year:g}."
+        f"Rule {choice.rule.id}: the threshold of {choice.mark.quantity} {change}. Its budget of "
+        f"false alarms a year in a region is {choice.rule.entry.calibrate.false_alarms_a_year:g}."
     )
-    if setting.note:
-        yield f"  Note: {setting.note}."
+    if choice.note:
+        yield f"  Note: {choice.note}."
     for label, load in (("fitted ", threshold.fitted), ("checked", threshold.checked)):
         if math.isnan(load.false_alarms_a_year):
             yield f"  {label}  unknown throughout"
@@ -90,30 +89,27 @@ def calibration_data(calibration: Calibration, patch: str, *, applied: bool) -> 
             "rows": rows,
         }
     return {
-        "fitted": _span_data(calibration.fit),
-        "checked": _span_data(calibration.check),
+        "fitted": span_data(calibration.fit.hours) | {"targets": len(calibration.fit)},
+        "checked": span_data(calibration.check.hours) | {"targets": len(calibration.check)},
         "rule_base": calibration.project.version,
-        "thresholds": [
-            {
-                "rule": one.setting.rule.id,
-                "threshold": str(one.setting.mark.quantity),
-                "old": one.setting.mark.number.value,
-                "new": one.setting.value,
-                "note": one.setting.note or None,
-                "fitted": _load_data(one.fitted),
-                "checked": _load_data(one.checked),
-            }
-            for one in calibration.thresholds
-        ],
+        "thresholds": [*map(_threshold_data, calibration.thresholds)],
         "probability": probability,
         "patch": patch,
         "applied": applied,
     }
 
 
-def _span_data(targets: Targets) -> dict[str, object]:
-    first, last = map(format_hour, (targets.hours.first, targets.hours.last))
-    return {"from": first, "to": last, "targets": len(targets)}
+def _threshold_data(threshold: Threshold) -> dict[str, object]:
+    choice = threshold.choice
+    return {
+        "rule": choice.rule.id,
+        "threshold": str(choice.mark.quantity),
+        "old": choice.mark.number.value,
+        "new": choice.value,
+        "note": choice.note or None,
+        "fitted": _load_data(threshold.fitted),
+        "checked": _load_data(threshold.checked),
+    }
 
 
 def _load_data(load: Load) -> dict[str, object]:

@@ -13,10 +13,12 @@ _KINDS = ("gained", "lost", "moved")
 def comparison_text(matches: Sequence[Match], clock: Clock) -> str:
     lines = []
     for kind in _KINDS:
-        if some := [match for match in matches if match.kind == kind]:
-            lines += [kind.capitalize(), *(one for m in some for one in _lines(m, clock)), ""]
+        if of_kind := [match for match in matches if match.kind == kind]:
+            described = (line for match in of_kind for line in _lines(match, clock))
+            lines += [kind.capitalize(), *described, ""]
     count = Counter[str](match.kind for match in matches)
-    before, after = sum(len(one.old) for one in matches), sum(len(one.new) for one in matches)
+    before = sum(len(match.old) for match in matches)
+    after = sum(len(match.new) for match in matches)
     counts = ", ".join(f"{count[kind]} {kind}" for kind in _KINDS)
     summary = f"{counted(before, 'incident')} before and {after:,} after"
     return "\n".join([*lines, f"{summary}: {counts} and {count['same']} the same."])
@@ -27,8 +29,8 @@ def _lines(match: Match, clock: Clock) -> Iterator[str]:
         yield f"  {match.first.region}: {_described(match.first, clock)}"
         return
     yield f"  {match.first.region}: {', '.join(_moves(match))}"
-    for label, some in (("was", match.old), ("now", match.new)):
-        yield from (f"    {label} {_described(one, clock)}" for one in some)
+    for label, courses in (("was", match.old), ("now", match.new)):
+        yield from (f"    {label} {_described(course, clock)}" for course in courses)
 
 
 def _described(course: Course, clock: Clock) -> str:
@@ -44,7 +46,7 @@ def _moves(match: Match) -> Iterator[str]:
     if len(old) == len(new) == 1:
         if old[0].level != new[0].level:
             yield f"peaks at {new[0].level}, not {old[0].level}"
-        elif any(one.peaked != one.opened for one in old + new):
+        elif any(course.peaked != course.opened for course in old + new):
             yield from _shift("peaks", old[0].peaked, new[0].peaked)
     before, after = old[-1].closed, new[-1].closed
     if before is not None and after is not None:
@@ -59,11 +61,11 @@ def _shift(verb: str, before: int, after: int) -> Iterator[str]:
 
 
 def comparison_data(matches: Sequence[Match]) -> dict[str, object]:
-    moved = [match for match in matches if match.kind == "moved"]
+    moved = [(match.old, match.new) for match in matches if match.kind == "moved"]
     return {
         "gained": [_data(match.first) for match in matches if match.kind == "gained"],
         "lost": [_data(match.first) for match in matches if match.kind == "lost"],
-        "moved": [{"old": [*map(_data, one.old)], "new": [*map(_data, one.new)]} for one in moved],
+        "moved": [{"old": [*map(_data, old)], "new": [*map(_data, new)]} for old, new in moved],
         "same": sum(match.kind == "same" for match in matches),
     }
 

@@ -1,4 +1,4 @@
-"""The corrections laid open, for a seismologist to trust or reject: as plain data and as a page."""
+"""Shows the corrections, for a seismologist to trust or reject: as plain data and as a page."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -40,7 +40,7 @@ class Scatter:
 
 
 @dataclass(frozen=True)
-class Reference:
+class ReferenceChannel:
     kind: str
     channel: str
     distance_km: float
@@ -54,7 +54,7 @@ class Summary:
     channel: str
     unit: str
     remove: tuple[str, ...]
-    references: tuple[Reference, ...] = ()
+    references: tuple[ReferenceChannel, ...] = ()
     problem: str = ""
     """Why its corrected values are unknown. Empty if they are not."""
     warnings: tuple[str, ...] = ()
@@ -66,8 +66,8 @@ class Summary:
     steps_removed: int = 0
 
     def left(self, *, out_of_sample: bool) -> list[Scatter]:
-        """The shorter lag first."""
-        return [each for each in self.scatter if each.out_of_sample == out_of_sample]
+        """The scatter that is left after the fit span, or within it, with the shorter lag first."""
+        return [scatter for scatter in self.scatter if scatter.out_of_sample == out_of_sample]
 
 
 def corrected_channels(corrector: Corrector) -> list[str]:
@@ -75,22 +75,24 @@ def corrected_channels(corrector: Corrector) -> list[str]:
 
 
 def summarize(corrector: Corrector, channel: str, hours: Hours) -> Summary:
-    """The channel's corrections as of the last of these hours, judged over all of them."""
-    own, options = corrector.channels[channel], corrector.correction(channel)
-    unit = "units" if own.kind == "radon" else UNITS[own.kind]
+    """Describes a channel's corrections at the last of these hours, and judges them over all."""
+    channels, options = corrector.channels, corrector.correction(channel)
+    unit = "units" if channels[channel].kind == "radon" else UNITS[channels[channel].kind]
     summary = Summary(channel, unit, options.remove if options else ())
     plan = corrector.plan(channel)
     if plan is None or plan.first_hour > hours.last:
         return replace(summary, problem="It has no data." if options else "Nothing is removed.")
     references = [
-        Reference(kind, name, distance_km(own, corrector.channels[name]), name != chain[0])
+        ReferenceChannel(
+            kind, name, distance_km(channels[channel], channels[name]), name != chain[0]
+        )
         for kind, chains in plan.references.items()
         for chain in chains
         for name in chain
     ]
     summary = replace(summary, references=tuple(references))
-    found = corrector.corrected([channel], hours)
-    if not found.known[-1, 0]:
+    corrected = corrector.corrected([channel], hours)
+    if not corrected.known[-1, 0]:
         return replace(summary, problem=corrector.note(channel, hours.last))
 
     warnings: list[str] = []
@@ -100,12 +102,14 @@ def summarize(corrector: Corrector, channel: str, hours: Hours) -> Summary:
             summary,
             fit_from=format_hour(fit.first),
             fit_to=format_hour(fit.last),
-            coefficients=tuple(replace(c, unit=c.unit.format(unit)) for c in fit.coefficients),
+            coefficients=tuple(
+                replace(term, unit=term.unit.format(unit)) for term in fit.coefficients
+            ),
         )
-    raw, value, known = found.raw[:, 0], found.value[:, 0], found.known[:, 0]
+    raw, value, known = corrected.raw[:, 0], corrected.value[:, 0], corrected.known[:, 0]
     if lost := int((np.isfinite(raw) & np.isnan(value) & known).sum()):
         warnings.append(f"{lost:,} of its values are unknown for want of a reference.")
-    step = int(np.median(found.hourly.step_hours))
+    step = int(np.median(corrected.hourly.step_hours))
     spans = {False: ~known & (hours.numbers >= plan.span().first), True: known}
     records = {"raw": raw, "corrected": value} | {
         term: value + removed for term, removed in corrector.terms(channel, hours).items()
@@ -114,13 +118,13 @@ def summarize(corrector: Corrector, channel: str, hours: Hours) -> Summary:
         Scatter(later, lag, spread.pop("raw"), spread.pop("corrected"), spread)
         for later, within in spans.items()
         for lag in sorted({-(-hours_apart // step) * step for hours_apart in (3, 24)})
-        if (spread := _spreads(records, within, found.hourly.sensor[:, 0], lag))
+        if (spread := _spreads(records, within, corrected.hourly.sensor[:, 0], lag))
     ]
     return replace(
         summary,
         warnings=(*warnings, *_doubts(scatter)),
         scatter=tuple(scatter),
-        steps_removed=_standing_steps(found.step[:, 0]),
+        steps_removed=_standing_steps(corrected.step[:, 0]),
     )
 
 
@@ -138,11 +142,11 @@ def _spreads(
 
 def _doubts(scatter: list[Scatter]) -> list[str]:
     return [
-        f"Removing {term} makes the scatter of {each.lag_hours} h differences "
-        f"{each.corrected / without - 1:.0%} larger after the fit span."
-        for each in scatter
-        for term, without in each.left_in.items()
-        if each.out_of_sample and 0 < WORSE * without < each.corrected
+        f"Removing {term} makes the scatter of {spread.lag_hours} h differences "
+        f"{spread.corrected / without - 1:.0%} larger after the fit span."
+        for spread in scatter
+        for term, without in spread.left_in.items()
+        if spread.out_of_sample and 0 < WORSE * without < spread.corrected
     ]
 
 
@@ -174,7 +178,7 @@ def corrections_page(
     summaries = [summarize(corrector, channel, hours) for channel in channels]
     fitted = [summary for summary in summaries if not summary.problem]
     shown = sorted(fitted, key=doubt, reverse=True)[:MOST_FIGURES]
-    ratios = [each.ratio for summary in fitted for each in summary.left(out_of_sample=True)[:1]]
+    ratios = [left.ratio for summary in fitted for left in summary.left(out_of_sample=True)[:1]]
     fits = {summary.channel: _good_fits(corrector, summary.channel, hours) for summary in fitted}
     return render(
         "corrections.html",
@@ -184,8 +188,11 @@ def corrections_page(
         summaries=summaries,
         fitted=fitted,
         median=float(np.median(ratios)) if ratios else None,
-        spans={channel: [Hours(f.first, f.last) for f in each] for channel, each in fits.items()},
-        figures={s.channel: _figure(corrector, s, fits[s.channel], hours, zone) for s in shown},
+        spans={key: [Hours(fit.first, fit.last) for fit in good] for key, good in fits.items()},
+        figures={
+            summary.channel: _figure(corrector, summary, fits[summary.channel], hours, zone)
+            for summary in shown
+        },
         with_error=with_error,
     )
 
@@ -198,14 +205,14 @@ def _good_fits(corrector: Corrector, channel: str, hours: Hours) -> list[Fit]:
 def _figure(
     corrector: Corrector, summary: Summary, fits: list[Fit], hours: Hours, zone: tzinfo
 ) -> Markup:
-    """Raw, each term and the residual, one above another, on one scale."""
+    """Draws the raw series, each term and the residual, one above another and on one scale."""
     from zencho.reports.drawing import figures
 
-    found = corrector.corrected([summary.channel], hours)
-    joined = replace(found.hourly, last=found.value).joined()
+    corrected = corrector.corrected([summary.channel], hours)
+    joined = replace(corrected.hourly, last=corrected.value).joined()
     terms = corrector.terms(summary.channel, hours)
-    slow = int(np.median(found.hourly.step_hours)) > 1
-    rows = np.flatnonzero(np.isfinite(found.raw[:, 0])) if slow else np.arange(len(hours))
+    slow = int(np.median(corrected.hourly.step_hours)) > 1
+    rows = np.flatnonzero(np.isfinite(corrected.raw[:, 0])) if slow else np.arange(len(hours))
     time = figures.days(hours.times_us[rows])
     curves = [curve[rows] for curve in (joined.value[:, 0], *terms.values(), joined.last[:, 0])]
     tops = np.nan_to_num([np.fmax.reduce(curve, initial=np.nan) for curve in curves])
@@ -223,7 +230,7 @@ def _figure(
             axes.axvspan(first, last, color=figures.FIRING, linewidth=0, zorder=0)
         for fit in fits[1:]:
             axes.axvline(float(figures.days(fit.last * HOUR_US)), color=figures.GREY, ls=":")
-        jumps = time[np.nan_to_num(found.step[rows, 0]) != 0]
+        jumps = time[np.nan_to_num(corrected.step[rows, 0]) != 0]
         axes.plot(jumps, np.full(len(jumps), gap / 2), "v", color=figures.ALARM, markersize=4)
 
         bar = float(f"{3 * gap:.0e}")

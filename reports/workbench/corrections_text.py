@@ -8,13 +8,13 @@ def summary_text(summary: Summary) -> str:
     lines = [f"{summary.channel}: less {', '.join(summary.remove)}{fitted}"]
     lines += [f"  UNKNOWN: {summary.problem}"] if summary.problem else []
     lines += [
-        f"  {one.term:<12} {one.name:<24} {with_error(one.value, one.error)} {one.unit}"
-        + ("" if one.phase_deg is None else f", lag {one.phase_deg:.0f}°")
-        for one in summary.coefficients
+        f"  {row.term:<12} {row.name:<24} {with_error(row.value, row.error)} {row.unit}"
+        + ("" if row.phase_deg is None else f", lag {row.phase_deg:.0f}°")
+        for row in summary.coefficients
     ]
     lines += [
-        f"  {'after' if one.out_of_sample else 'within'} the fit span, {one.ratio:.2f} of the "
-        f"scatter of {one.lag_hours} h differences is left"
-        for one in summary.scatter
+        f"  {'after' if scatter.out_of_sample else 'within'} the fit span, {scatter.ratio:.2f} of "
+        f"the scatter of {scatter.lag_hours} h differences is left"
+        for scatter in summary.scatter
     ]
-    return "\n".join([*lines, *(f"  warning: {one}" for one in summary.warnings)])
+    return "\n".join([*lines, *(f"  warning: {warning}" for warning in summary.warnings)])

@@ -38,7 +38,7 @@ def region_history(findings: Findings, region: str) -> Figure:
     with _figure(sum(heights) + 1, f"The level, indices and rules of {region}") as figure:
         level, indices, rules = figure.subplots(3, sharex=True, height_ratios=heights)
         level.step(time, level_ranks(history, rulebase, (region,), hours).dense, where="post")
-        names = [NORMAL, *(one.name for one in rulebase.levels)]
+        names = [NORMAL, *(rung.name for rung in rulebase.levels)]
         level.set_yticks(range(len(names)), names)
         level.set_title(f"Level of {region}")
         for name in rulebase.indices:
@@ -49,8 +49,8 @@ def region_history(findings: Findings, region: str) -> Figure:
             indices.legend(loc="upper left", bbox_to_anchor=(1, 1))
         for row, rule in enumerate(rulebase.rules):
             for flag, color in ((State.UNKNOWN, _UNKNOWN), (State.FIRING, ALARM)):
-                found = [one.hours for one in spans(history, rule, (region,), hours, flag)]
-                _bars(rules, found, row, 0.7, color)
+                stretches = [span.hours for span in spans(history, rule, (region,), hours, flag)]
+                _bars(rules, stretches, row, 0.7, color)
         _name_rows(rules, list(rulebase.rules), {"firing": ALARM, "unknown": _UNKNOWN})
         rules.set_title("Rules")
         time_axis(rules, findings.project.display_zone)
@@ -62,12 +62,12 @@ def contributions(verdict: Verdict, clock: Clock) -> Figure:
     title = f"{verdict.region} at {clock.hour(verdict.hour)}: {verdict.level}"
     with _figure(1.2 + _ROW_INCHES * len(rules), title) as figure:
         axes, rows = figure.subplots(), range(len(rules))
-        weights = [one.rule.entry.weight if one.rule.entry.index else 0 for one in rules]
+        entries = [rule_verdict.rule.entry for rule_verdict in rules]
+        weights = [entry.weight if entry.index else 0 for entry in entries]
         axes.barh(rows, weights, fill=False, edgecolor=GREY)
-        axes.barh(
-            rows, np.multiply(weights, [o.grade if o.fires else 0 for o in rules]), color=ALARM
-        )
-        _name_rows(axes, [f"{one.rule.id} ({one.status})" for one in rules], {})
+        grades = [rule.grade if rule.fires else 0 for rule in rules]
+        axes.barh(rows, np.multiply(weights, grades), color=ALARM)
+        _name_rows(axes, [f"{name} ({rule.status})" for name, rule in verdict.rules.items()], {})
         axes.set(title=title, xlabel="what each rule adds to its index, within its weight")
     return figure
 
@@ -92,24 +92,24 @@ def molchan(card: Scorecard) -> Figure:
     return figure
 
 
-def calibration(found: Calibration) -> Figure:
+def calibration(result: Calibration) -> Figure:
     with _figure(3.2, "The calibration, where it was fitted and where it was checked") as figure:
         budgets, gains = figure.subplots(1, 2)
-        rows = np.arange(len(found.thresholds))
-        fitted = [one.fitted.false_alarms_a_year for one in found.thresholds]
-        checked = [one.checked.false_alarms_a_year for one in found.thresholds]
+        rows = np.arange(len(result.thresholds))
+        fitted = [threshold.fitted.false_alarms_a_year for threshold in result.thresholds]
+        checked = [threshold.checked.false_alarms_a_year for threshold in result.thresholds]
         budgets.barh(rows - 0.2, fitted, 0.4, color=COLORS[0])
         budgets.barh(rows + 0.2, checked, 0.4, color=ALARM)
-        names = [one.setting.rule.id for one in found.thresholds]
+        names = [threshold.choice.rule.id for threshold in result.thresholds]
         _name_rows(budgets, names, {"fitted": COLORS[0], "checked": ALARM})
         budgets.set_title("False alarms a year in a region" if names else "No threshold is marked")
         budgets.xaxis.set_visible(bool(names))
-        if found.table:
-            edges = [row.index for row in found.table.rows]
-            gains.plot(edges, [row.hits / row.expected for row in found.table.rows], "o-")
-            gains.plot(edges, [one.value for one in found.checked_gains], "s--", color=ALARM)
+        if result.table:
+            edges = [row.index for row in result.table.rows]
+            gains.plot(edges, [row.hits / row.expected for row in result.table.rows], "o-")
+            gains.plot(edges, [gain.value for gain in result.checked_gains], "s--", color=ALARM)
         gains.axhline(1, color=GREY, linestyle=":")
-        gains.set(title="Gain" if found.table else "No probability is fitted", xlabel="index from")
+        gains.set(title="Gain" if result.table else "No probability is fitted", xlabel="index from")
     return figure
 
 
@@ -119,9 +119,10 @@ def differences(matches: Sequence[Match], hours: Hours, zone: tzinfo) -> Figure:
     with _figure(1.4 + 2 * _ROW_INCHES * len(regions), title) as figure:
         axes = figure.subplots()
         for match in matches:
-            for some, offset, color in ((match.old, -0.18, GREY), (match.new, 0.18, ALARM)):
-                found = [Hours(one.opened, (one.closed or hours.last + 1) - 1) for one in some]
-                _bars(axes, found, regions.index(match.first.region) + offset, 0.3, color)
+            for courses, offset, color in ((match.old, -0.18, GREY), (match.new, 0.18, ALARM)):
+                end = hours.last + 1
+                bars = [Hours(course.opened, (course.closed or end) - 1) for course in courses]
+                _bars(axes, bars, regions.index(match.first.region) + offset, 0.3, color)
         _name_rows(axes, regions, {"old": GREY, "new": ALARM})
         axes.set(title=title, xlim=days(np.array([hours.first, hours.last + 1]) * HOUR_US))
         time_axis(axes, zone)
@@ -133,13 +134,14 @@ def settings(sweep: Sweep) -> Figure:
     title = f"Each setting of the {sweep.judged.kind} {sweep.judged.name}"
     with _figure(4, title) as figure:
         axes = figure.subplots()
-        for some, style, color, label in (
+        for marked, style, color, label in (
             (scores, ".", COLORS[0], "a setting"),
             (scores[:1], "*", ALARM, "the best"),
             ([sweep.current.score], "x", "black", "as it is now"),
         ):
-            points = [100 * one.alarm_fraction for one in some], [merit(one.gain) for one in some]
-            axes.plot(*points, style, color=color, markersize=8, label=label)
+            percents = [100 * score.alarm_fraction for score in marked]
+            merits = [merit(score.gain) for score in marked]
+            axes.plot(percents, merits, style, color=color, markersize=8, label=label)
         luck = sweep.by_luck
         axes.axhline(luck.rare, color=GREY, linestyle="--", label="best by luck, one time in 20")
         axes.axhline(luck.typical, color=GREY, linestyle=":", label="best by luck, typically")
@@ -162,9 +164,9 @@ def _html(figure: Figure, description: str) -> str:
         return str(inline_svg(figure, description))
 
 
-def _bars(axes: Axes, found: Sequence[Hours], row: float, height: float, color: str) -> None:
-    """With an edge, so that one hour in a year can still be seen."""
-    bars = [(float(days(one.first * HOUR_US)), len(one) / 24) for one in found]
+def _bars(axes: Axes, stretches: Sequence[Hours], row: float, height: float, color: str) -> None:
+    """Draws a bar for each stretch, with an edge so that one hour in a year can be seen."""
+    bars = [(float(days(span.first * HOUR_US)), len(span) / 24) for span in stretches]
     axes.broken_barh(bars, (row - height / 2, height), color=color, linewidth=0.6)
 
 

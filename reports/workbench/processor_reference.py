@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from datetime import timedelta
 
 from pydantic import BaseModel
@@ -28,7 +28,7 @@ class FieldEntry:
 
 
 @dataclass(frozen=True)
-class Reference:
+class ProcessorEntry:
     name: str
     subject: str
     summary: str
@@ -36,7 +36,7 @@ class Reference:
     fields: tuple[FieldEntry, ...]
 
 
-def describe(name: str, processor: type[Processor]) -> Reference:
+def describe(name: str, processor: type[Processor]) -> ProcessorEntry:
     add_help(processor)
     summary = inspect.cleandoc(processor.__doc__ or "").split("\n\n")[0]
     options = tuple(
@@ -47,41 +47,38 @@ def describe(name: str, processor: type[Processor]) -> Reference:
         FieldEntry(key, "true or false" if field.condition else field.unit, field.meaning)
         for key, field in processor.fields.items()
     )
-    return Reference(name, processor.subject, _one_line(summary), options, fields)
+    return ProcessorEntry(name, processor.subject, _one_line(summary), options, fields)
 
 
-def reference_text(references: Iterable[Reference]) -> str:
+def reference_text(entries: Iterable[ProcessorEntry]) -> str:
     lines = []
-    for one in references:
-        lines += [f"{one.name} (for each {one.subject}): {one.summary}", "  options"]
-        lines += [
-            f"    {o.name}{f' = {o.default}' * bool(o.default)}: {o.meaning}" for o in one.options
-        ]
-        lines += [
-            "  fields",
-            *(f"    {f.name}{f' [{f.unit}]' * bool(f.unit)}: {f.meaning}" for f in one.fields),
-            "",
-        ]
+    for entry in entries:
+        lines += [f"{entry.name} (for each {entry.subject}): {entry.summary}", "  options"]
+        for option in entry.options:
+            default = f" = {option.default}" if option.default else ""
+            lines.append(f"    {option.name}{default}: {option.meaning}")
+        lines.append("  fields")
+        for field in entry.fields:
+            unit = f" [{field.unit}]" if field.unit else ""
+            lines.append(f"    {field.name}{unit}: {field.meaning}")
+        lines.append("")
     return "\n".join(lines)
 
 
-def reference_markdown(references: Iterable[Reference]) -> str:
+def reference_markdown(entries: Iterable[ProcessorEntry]) -> str:
     lines = ["# Processor reference", "", "`zencho processors --markdown` writes this page."]
-    for one in references:
-        lines += [
-            "",
-            f"## `{one.name}`",
-            "",
-            f"{one.summary} It has values for each {one.subject}.",
-        ]
+    for entry in entries:
+        summary = f"{entry.summary} It has values for each {entry.subject}."
+        lines += ["", f"## `{entry.name}`", "", summary]
         lines += ["", "| option | default | meaning |", "|---|---|---|"]
-        lines += [_row(f"`{o.name}`", o.default, o.meaning) for o in one.options]
+        lines += [_row(*astuple(option)) for option in entry.options]
         lines += ["", "| field | unit | meaning |", "|---|---|---|"]
-        lines += [_row(f"`{f.name}`", f.unit, f.meaning) for f in one.fields]
+        lines += [_row(*astuple(field)) for field in entry.fields]
     return "\n".join(lines)
 
 
-def _row(*cells: str) -> str:
+def _row(name: str, *rest: str) -> str:
+    cells = f"`{name}`", *rest
     return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
 
 
@@ -90,20 +87,17 @@ def _one_line(text: str) -> str:
 
 
 def _default(info: FieldInfo) -> str:
-    return (
-        "required" if info.is_required() else _written(info.get_default(call_default_factory=True))
-    )
+    if info.is_required():
+        return "required"
+    return _written(info.get_default(call_default_factory=True))
 
 
 def _written(value: object) -> str:
     if isinstance(value, timedelta):
         return format_duration(value)
     if isinstance(value, tuple):
-        return (
-            f"[{', '.join(map(_written, value))}]"
-            if len(value) > 1
-            else "".join(map(_written, value))
-        )
+        items = ", ".join(map(_written, value))
+        return f"[{items}]" if len(value) > 1 else items
     if value is None or isinstance(value, BaseModel | dict):
         return ""
     return str(value).lower() if isinstance(value, bool) else str(value).removesuffix(".0")

@@ -46,24 +46,21 @@ def skill(scored: Scored) -> str:
     return "beyond clustering" if beyond.significant and contested else "above chance"
 
 
+def score_cells(score: Score) -> list[str]:
+    """The time in alarm, the hits, the false alarms and the gain, as a table shows them."""
+    hits = f"{score.hits} of {score.hits + score.misses}"
+    return [percent(score.alarm_fraction), hits, f"{score.false_alarms:,}", gain_text(score.gain)]
+
+
 def cells(scored: Scored) -> list[str]:
-    """Under `HEADINGS`."""
-    score = scored.score
-    return [
-        percent(score.alarm_fraction),
-        f"{score.hits} of {score.hits + score.misses}",
-        f"{score.false_alarms:,}",
-        gain_text(score.gain),
-        gain_text(scored.beyond_clustering),
-        skill(scored),
-    ]
+    """The cells of a row, under `HEADINGS`."""
+    return [*score_cells(scored.score), gain_text(scored.beyond_clustering), skill(scored)]
 
 
 def sections(card: Scorecard) -> dict[str, Mapping[str, Scored]]:
     parts = {"level": card.levels, "index": card.indices, "rule": card.rules}
-    return {kind: part for kind, part in parts.items() if part} | {
-        "baseline": {CLUSTERING: card.clustering}
-    }
+    parts["baseline"] = {CLUSTERING: card.clustering}
+    return {kind: part for kind, part in parts.items() if part}
 
 
 def headline(project: Project, targets: Targets, goal: str) -> str:
@@ -74,10 +71,14 @@ def headline(project: Project, targets: Targets, goal: str) -> str:
 
 
 def unknown_note(card: Scorecard) -> str:
-    """A rule cannot fire while it is unknown, which its score alone does not show."""
-    shares = {name: 1 - one.score.known_fraction for name, one in card.rules.items()}
-    some = [f"{name} {percent(share)}" for name, share in shares.items() if share > 1 - _WELL_KNOWN]
-    return f"Unknown for much of the time, and so not in alarm: {', '.join(some)}." if some else ""
+    """Names the rules that were often unknown and so could not fire, which scores do not show."""
+    shares = {name: 1 - scored.score.known_fraction for name, scored in card.rules.items()}
+    named = [
+        f"{name} {percent(share)}" for name, share in shares.items() if share > 1 - _WELL_KNOWN
+    ]
+    return (
+        f"Unknown for much of the time, and so not in alarm: {', '.join(named)}." if named else ""
+    )
 
 
 def score_table(project: Project, card: Scorecard, goal: str) -> Group:
@@ -94,13 +95,13 @@ def score_table(project: Project, card: Scorecard, goal: str) -> Group:
 
 def score_data(project: Project, card: Scorecard, doubts: list[str]) -> dict[str, object]:
     targets = card.targets
+    rows = zip(times(targets.time_us), targets.names, regions_of(targets), strict=True)
 
     def listed(key: str, part: Mapping[str, Scored]) -> list[dict[str, object]]:
-        return [{key: name} | scored_data(one, targets) for name, one in part.items()]
+        return [{key: name} | scored_data(scored, targets) for name, scored in part.items()]
 
     return {
-        "from": format_hour(targets.hours.first),
-        "to": format_hour(targets.hours.last),
+        **span_data(targets.hours),
         "rule_base": project.version,
         "targets": len(targets),
         "levels": listed("level", card.levels),
@@ -109,13 +110,14 @@ def score_data(project: Project, card: Scorecard, doubts: list[str]) -> dict[str
         "clustering": scored_data(card.clustering, targets),
         "molchan": _curve_data(card.ladder),
         "target_list": [
-            {"time": time, "name": name, "regions": regions}
-            for time, name, regions in zip(
-                times(targets.time_us), targets.names, regions_of(targets), strict=True
-            )
+            {"time": time, "name": name, "regions": regions} for time, name, regions in rows
         ],
         "warnings": doubts,
     }
+
+
+def span_data(hours: Hours) -> dict[str, object]:
+    return {"from": format_hour(hours.first), "to": format_hour(hours.last)}
 
 
 def regions_of(targets: Targets) -> Iterator[list[str]]:
@@ -140,7 +142,7 @@ def scored_data(scored: Scored, targets: Targets) -> dict[str, object]:
         **counts_data(score, targets.hours),
         **gain_data(score.gain),
         "beyond_clustering": gain_data(scored.beyond_clustering),
-        "lead_hours": [None if np.isnan(one) else one for one in score.lead_hours.tolist()],
+        "lead_hours": [None if np.isnan(lead) else lead for lead in score.lead_hours.tolist()],
         "molchan": _curve_data(scored.curve),
     }
 
@@ -160,7 +162,9 @@ def _curve_data(curve: Molchan | None) -> dict[str, object] | None:
         return None
     return {
         "area": curve.area,
-        "thresholds": [one if np.isfinite(one) else None for one in curve.thresholds.tolist()],
+        "thresholds": [
+            value if np.isfinite(value) else None for value in curve.thresholds.tolist()
+        ],
         "alarm_share": curve.alarm_share.tolist(),
         "miss_rate": curve.miss_rate.tolist(),
     }

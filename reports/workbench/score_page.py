@@ -51,18 +51,18 @@ def score_page(project: Project, card: Scorecard, goal: str, doubts: Sequence[st
 
 
 def _hit_by(part: Mapping[str, Scored], row: int) -> list[str]:
-    return [name for name, one in part.items() if one.score.gain.hit[row]]
+    return [name for name, scored in part.items() if scored.score.gain.hit[row]]
 
 
 def _titled(kind: str, part: Mapping[str, Scored]) -> dict[str, Scored]:
-    return {f"{kind} {name}": one for name, one in part.items()}
+    return {f"{kind} {name}": scored for name, scored in part.items()}
 
 
 def _curves(card: Scorecard) -> Markup:
     most_hits = sorted(card.rules, key=lambda name: -card.rules[name].score.hits)[:_MOST_CURVES]
     panels = {
         "Levels": {"all levels": card.ladder},
-        "Indices": {name: one.curve for name, one in card.indices.items()},
+        "Indices": {name: scored.curve for name, scored in card.indices.items()},
         "Rules": {name: card.rules[name].curve for name in most_hits},
     }
     with drawing(4.6) as figure:
@@ -109,7 +109,7 @@ def _molchan_frame(axes: Axes, title: str) -> None:
 
 
 def _leads(alarms: Mapping[str, Scored]) -> Markup | None:
-    leads = {name: one.score.lead_hours for name, one in alarms.items() if one.score.hits}
+    leads = {name: alarm.score.lead_hours for name, alarm in alarms.items() if alarm.score.hits}
     if not leads:
         return None
     height = 0.8 + 0.24 * len(leads)

@@ -8,11 +8,11 @@ def figure(value: float) -> str:
 
 
 def with_interval(gain: float, interval: tuple[float, float]) -> str:
-    """A fraction of a hit has a low end such as 1e-12, which reads as 0."""
+    """Writes a gain and its interval. A low end such as 1e-12, from part of a hit, reads as 0."""
     low, high = interval
     return f"{figure(gain)} ({figure(low) if low >= 0.001 else 0}–{figure(high)})"
 
 
 def percent(share: float) -> str:
-    """Only certainty reads as 100 %."""
+    """Writes a share from 0 to 1 as a percentage. Only certainty reads as 100 %."""
     return f"{figure(100 * share) if share < 0.99 or share == 1 else 99} %"

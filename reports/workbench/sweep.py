@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from rich.cells import cell_len, set_cell_size
 
-from zencho.core.hours import Hours, format_hour
+from zencho.core.hours import Hours
 from zencho.core.wording import Clock, counted
 from zencho.engine.authoring.scoring.score import Score
 from zencho.engine.authoring.sweeping.luck import SHIFTS, merit
 from zencho.engine.authoring.sweeping.sweep import Sweep
 from zencho.engine.definition.project import Project
-from zencho.reports.workbench.score import counts_data, gain_text, headline
-from zencho.reports.workbench.score_words import figure, percent
+from zencho.reports.workbench.score import counts_data, gain_text, headline, score_cells, span_data
+from zencho.reports.workbench.score_words import figure
 
 _SHOWN = 10
 _UNLIKELY = 0.05
@@ -21,8 +21,8 @@ def sweep_text(project: Project, sweep: Sweep, goal: str) -> str:
     rows = [["", *(axis.name for axis in sweep.axes), "In alarm", "Hits", "False", "Gain (95 %)"]]
     for rank, place in enumerate(sweep.ranking[:_SHOWN], 1):
         values = map(str, sweep.values(place).values())
-        rows.append([str(rank), *values, *_cells(sweep.trials[place].score)])
-    rows.append(["now", *[""] * len(sweep.axes), *_cells(sweep.current.score)])
+        rows.append([str(rank), *values, *score_cells(sweep.trials[place].score)])
+    rows.append(["now", *[""] * len(sweep.axes), *score_cells(sweep.current.score)])
     more = f" These are the best {_SHOWN}: --json has all." * (len(sweep.trials) > _SHOWN)
     return "\n".join(
         [
@@ -40,11 +40,6 @@ def sweep_text(project: Project, sweep: Sweep, goal: str) -> str:
 def _aligned(rows: list[list[str]]) -> Iterator[str]:
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     return ("  ".join(map(set_cell_size, row, widths)).rstrip() for row in rows)
-
-
-def _cells(score: Score) -> list[str]:
-    hits = f"{score.hits} of {score.hits + score.misses}"
-    return [percent(score.alarm_fraction), hits, f"{score.false_alarms:,}", gain_text(score.gain)]
 
 
 def _luck_lines(sweep: Sweep, clock: Clock) -> Iterator[str]:
@@ -68,7 +63,7 @@ def _luck_lines(sweep: Sweep, clock: Clock) -> Iterator[str]:
     for half in sweep.held_out:
         rank = sweep.ranking.index(half.place) + 1
         which = "first" if half.chosen_on.first < half.scored_on.first else "second"
-        _, hits, _, gain = _cells(half.scored)
+        _, hits, _, gain = score_cells(half.scored)
         yield (
             f"  Setting {rank} is the best of the {which} half, with a gain of "
             f"{gain_text(half.chosen.gain)}. In the other half it hits {hits}"
@@ -83,8 +78,7 @@ def _luck_lines(sweep: Sweep, clock: Clock) -> Iterator[str]:
 def sweep_data(project: Project, sweep: Sweep, doubts: list[str]) -> dict[str, object]:
     hours, luck = sweep.targets.hours, sweep.by_luck
     return {
-        "from": format_hour(hours.first),
-        "to": format_hour(hours.last),
+        **span_data(hours),
         "rule_base": project.version,
         "targets": len(sweep.targets),
         "scored": {sweep.judged.kind: sweep.judged.name},
@@ -103,8 +97,8 @@ def sweep_data(project: Project, sweep: Sweep, doubts: list[str]) -> dict[str, o
         "held_out": [
             {
                 "values": sweep.values(half.place),
-                "chosen": _span_data(half.chosen_on) | _score_data(half.chosen, half.chosen_on),
-                "checked": _span_data(half.scored_on) | _score_data(half.scored, half.scored_on),
+                "chosen": span_data(half.chosen_on) | _score_data(half.chosen, half.chosen_on),
+                "checked": span_data(half.scored_on) | _score_data(half.scored, half.scored_on),
             }
             for half in sweep.held_out
         ],
@@ -112,14 +106,7 @@ def sweep_data(project: Project, sweep: Sweep, doubts: list[str]) -> dict[str, o
     }
 
 
-def _span_data(hours: Hours) -> dict[str, object]:
-    return {"from": format_hour(hours.first), "to": format_hour(hours.last)}
-
-
 def _score_data(score: Score, hours: Hours) -> dict[str, object]:
-    """No p-value: that of one setting among many would flatter it."""
-    return {
-        **counts_data(score, hours),
-        "gain": score.gain.value,
-        "gain_interval": score.gain.interval,
-    }
+    """A setting's score, without the p-value, which would flatter one setting among many."""
+    gain = {"gain": score.gain.value, "gain_interval": score.gain.interval}
+    return counts_data(score, hours) | gain

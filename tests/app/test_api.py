@@ -48,8 +48,8 @@ def test_a_replays_tables_are_its_files(folder, tmp_path):
     same(replay.levels.astype({"proposed": int}), tmp_path / "levels.csv", "time")
     same(replay.firings, tmp_path / "firings.csv", "start", "end")
     ours, written = (
-        one.sort_values(["time", "region"], ignore_index=True)
-        for one in (replay.indices, pd.read_parquet(tmp_path / "indices.parquet"))
+        table.sort_values(["time", "region"], ignore_index=True)
+        for table in (replay.indices, pd.read_parquet(tmp_path / "indices.parquet"))
     )
     pd.testing.assert_frame_equal(ours, written, check_dtype=False)
     assert replay.incidents.closed.isna().any()
@@ -62,12 +62,24 @@ def test_a_replays_tables_are_its_files(folder, tmp_path):
 @pytest.mark.parametrize(
     ("call", "arguments", "drawn"),
     [
-        (lambda p, _: p.explain("hakone", "2025-09-24"), "explain hakone --at 2025-09-24", "swarm"),
-        (lambda p, _: p.score(START, END, magnitude=3), "score --magnitude 3", "advisory"),
-        (lambda p, _: p.calibrate(START, END, magnitude=3), "calibrate --magnitude 3", "marked"),
-        (lambda p, folder: p.diff(folder / "old", START, END), "diff old", "hakone"),
         (
-            lambda p, _: p.sweep(
+            lambda project, _: project.explain("hakone", "2025-09-24"),
+            "explain hakone --at 2025-09-24",
+            "swarm",
+        ),
+        (
+            lambda project, _: project.score(START, END, magnitude=3),
+            "score --magnitude 3",
+            "advisory",
+        ),
+        (
+            lambda project, _: project.calibrate(START, END, magnitude=3),
+            "calibrate --magnitude 3",
+            "marked",
+        ),
+        (lambda project, folder: project.diff(folder / "old", START, END), "diff old", "hakone"),
+        (
+            lambda project, _: project.sweep(
                 {"swarm": {"quakes.count": np.arange(5, 20, 5), "keep": [timedelta(hours=6)]}},
                 START,
                 END,
@@ -124,15 +136,15 @@ def test_an_open_project_sees_later_edits(tmp_path):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda p: p.replay("soon", END), "is not a time"),
-        (lambda p: p.replay(END, START), "Is end before start"),
-        (lambda p: p.score(START, END), "say what to score against"),
-        (lambda p: p.score(START, END, magnitude="M5"), "is no magnitude"),
-        (lambda p: p.score(START, END, targets=pd.DataFrame()), "names a file"),
-        (lambda p: p.explain("hakoné"), "Did you mean"),
-        (lambda p: p.calibrate(START, END, split="2020-01-01"), "both sides"),
-        (lambda p: p.calibrate(START, END, within="5min"), "1h or more"),
-        (lambda p: p.diff("nowhere", START, END), "there is no zencho.yaml"),
+        (lambda project: project.replay("soon", END), "is not a time"),
+        (lambda project: project.replay(END, START), "Is end before start"),
+        (lambda project: project.score(START, END), "say what to score against"),
+        (lambda project: project.score(START, END, magnitude="M5"), "is no magnitude"),
+        (lambda project: project.score(START, END, targets=pd.DataFrame()), "names a file"),
+        (lambda project: project.explain("hakoné"), "Did you mean"),
+        (lambda project: project.calibrate(START, END, split="2020-01-01"), "both sides"),
+        (lambda project: project.calibrate(START, END, within="5min"), "1h or more"),
+        (lambda project: project.diff("nowhere", START, END), "there is no zencho.yaml"),
     ],
 )
 def test_bad_input_raises_the_one_error(folder, call, words):
@@ -143,7 +155,7 @@ def test_bad_input_raises_the_one_error(folder, call, words):
 def test_every_public_name_is_in_the_manual():
     manual = (Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
     classes = zencho.Project, zencho.Replay, zencho.Result
-    members = [name for one in classes for name in vars(one) if not name.startswith("_")]
+    members = [name for public in classes for name in vars(public) if not name.startswith("_")]
     assert [name for name in [*zencho.__all__, *members] if f"`{name}" not in manual] == []
 
 

@@ -24,11 +24,11 @@ def burst(hour, count, longitude=WEST):
 
 def events():
     """False alarms of 2 to 10 events in the first half year, and bursts of 12 before targets."""
-    false = [one for count in range(2, 11) for one in burst(400 * count + 70, count, EAST)]
+    false = [event for count in range(2, 11) for event in burst(400 * count + 70, count, EAST)]
     hours = range(800, 7201, 800)
     return [
         *false,
-        *(one for hour in hours for one in burst(hour, 12)),
+        *(event for hour in hours for event in burst(hour, 12)),
         *((hour + 3.5, WEST, 5) for hour in hours),
         (2000.5, EAST, 5),
     ]
@@ -52,7 +52,7 @@ def test_the_threshold_is_the_loosest_that_meets_the_budget(folder):
 
 def test_nothing_after_the_split_bears_on_the_patch(folder):
     patch = zencho(folder, *CALIBRATE, "--json").json["patch"]
-    later = [one for hour in range(4400, 8000, 50) for one in burst(hour, 15, EAST)]
+    later = [event for hour in range(4400, 8000, 50) for event in burst(hour, 15, EAST)]
     write_project(folder, [*events(), *later, (4381.5, EAST, 7)], RULE + LADDER)
     data = zencho(folder, *CALIBRATE, "--json").json
     assert data["patch"] == patch
@@ -129,14 +129,20 @@ def test_the_probability_shows_only_while_it_is_calibrated_for_these_rules(folde
     assert explained() is None
     assert "requency" not in zencho(folder, "explain", "west", *AT).out
     zencho(folder, *CALIBRATE, "--within", "1h", "--apply")
-    found = explained()
-    assert found["base_rate"] < found["interval"][0] < found["value"] < found["interval"][1]
-    assert not found["in_fit"]
+    probability = explained()
+    assert (
+        probability["base_rate"]
+        < probability["interval"][0]
+        < probability["value"]
+        < probability["interval"][1]
+    )
+    assert not probability["in_fit"]
     assert "Measured frequency" in zencho(folder, "explain", "west", *AT).out
 
     assert "Frequency" in zencho(folder, "run", "--from", "2024-10-26", "--until", AT[1]).out
     assert (
-        zencho(folder, "run", "--until", AT[1], "--json").json["regions"][0]["probability"] == found
+        zencho(folder, "run", "--until", AT[1], "--json").json["regions"][0]["probability"]
+        == probability
     )
     (report,) = folder.glob(".zencho/reports/incidents/west-*.html")
     assert "base rate" in report.read_text()
@@ -150,4 +156,4 @@ def test_an_hour_stored_under_older_rules_has_no_probability(folder):
     zencho(folder, "run", "--until", AT[1])
     zencho(folder, *CALIBRATE, "--apply")
     regions = zencho(folder, "run", "--until", AT[1], "--json").json["regions"]
-    assert [one["probability"] for one in regions] == [None, None]
+    assert [region["probability"] for region in regions] == [None, None]

@@ -28,8 +28,8 @@ def changed(folder, rule=None, **keys):
 
 
 def test_the_same_rules_differ_in_nothing(folder):
-    found = zencho(folder, "diff", "old", "old/zencho.yaml", *SPAN, "--json").json
-    assert found == {"gained": [], "lost": [], "moved": [], "same": 1}
+    data = zencho(folder, "diff", "old", "old/zencho.yaml", *SPAN, "--json").json
+    assert data == {"gained": [], "lost": [], "moved": [], "same": 1}
 
 
 def test_a_stricter_rule_loses_an_incident_and_going_back_gains_it(folder):
@@ -72,27 +72,31 @@ def test_a_catalogue_is_shared_only_if_both_read_it_alike(folder, source, shared
 
 @st.composite
 def courses(draw):
-    found = []
+    made = []
     for region in ("west", "east"):
         edges = sorted(draw(st.sets(st.integers(0, 20), max_size=8)))
         pairs = zip(edges[::2], [*edges[1::2], None], strict=False)
-        found += [Course(region, opened, closed, "advisory", opened) for opened, closed in pairs]
-    return found
+        made += [Course(region, opened, closed, "advisory", opened) for opened, closed in pairs]
+    return made
 
 
-def hours_of(some):
-    return {(one.region, hour) for one in some for hour in range(one.opened, one.closed or 99)}
+def hours_of(courses):
+    return {
+        (course.region, hour)
+        for course in courses
+        for hour in range(course.opened, course.closed or 99)
+    }
 
 
 @given(courses(), courses())
 def test_incidents_are_matched_exactly_where_they_share_an_hour(old, new):
     matches = match_courses(old, new)
     for side, given_ in (("old", old), ("new", new)):
-        listed = [one for match in matches for one in getattr(match, side)]
+        listed = [course for match in matches for course in getattr(match, side)]
         assert sorted(listed, key=repr) == sorted(given_, key=repr)
     spans = [hours_of(match.old + match.new) for match in matches]
     assert sum(map(len, spans)) == len(hours_of(old + new))
     for match in matches:
         if len(match.old + match.new) > 1:
-            assert all(hours_of([one]) & hours_of(match.new) for one in match.old)
-            assert all(hours_of([one]) & hours_of(match.old) for one in match.new)
+            assert all(hours_of([course]) & hours_of(match.new) for course in match.old)
+            assert all(hours_of([course]) & hours_of(match.old) for course in match.new)

@@ -18,7 +18,7 @@ rules:
 def scored(folder, events, *more, source=""):
     write_project(folder, events, RULES, source)
     data = zencho(folder, "score", *SPAN, *(more or ("--magnitude", 5)), "--json").json
-    return data | {one["rule"]: one for one in data["rules"]}
+    return data | {rule["rule"]: rule for rule in data["rules"]}
 
 
 def several(hour, longitude=WEST):
@@ -144,7 +144,7 @@ def test_a_bad_table_of_episodes_is_refused_at_its_line(tmp_path, text, message)
 
 
 def test_clustering_is_not_said_to_be_beaten_where_it_never_raised_an_alarm(tmp_path):
-    write_project(tmp_path, [one for hour in (96, 480, 960) for one in several(hour)], RULES)
+    write_project(tmp_path, [event for hour in (96, 480, 960) for event in several(hour)], RULES)
     rows = [f"{day}T02:00,west" for day in ("2024-01-05", "2024-01-21", "2024-02-10")]
     (tmp_path / "known.csv").write_text("\n".join(["time,region", *rows]))
     lines = zencho(tmp_path, "score", *SPAN, "--targets", "known.csv").out.splitlines()

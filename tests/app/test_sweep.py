@@ -46,8 +46,8 @@ class Total(Processor):
             raise OSError("no such file here")
         if self.fuse and pathlib.Path(self.fuse, str(os.getpid())).exists():
             os.kill(os.getpid(), signal.SIGKILL)
-        times = [inputs.events(one).time_us for one in subjects]
-        return {"value": np.transpose([one.searchsorted(hours.times_us) for one in times])}
+        times = [inputs.events(region).time_us for region in subjects]
+        return {"value": np.transpose([time.searchsorted(hours.times_us) for time in times])}
 """
 
 
@@ -80,10 +80,10 @@ def sweep(folder, *arguments, code=0, where=("--jobs", 1)):
     [((), "levels", 0), (("--level", "watch"), "levels", 1), (("--rule", "spreading"), "rules", 1)],
 )
 def test_a_setting_scores_as_the_project_that_has_it(simulated, folder, option, key, place):
-    found = sweep(folder, *GRID, *option, "--json").json
-    assert len(found["settings"]) == 32
-    assert len({one["alarm_fraction"] for one in found["settings"]}) >= 8
-    for setting in [*found["settings"][::5], found["current"]]:
+    data = sweep(folder, *GRID, *option, "--json").json
+    assert len(data["settings"]) == 32
+    assert len({setting["alarm_fraction"] for setting in data["settings"]}) >= 8
+    for setting in [*data["settings"][::5], data["current"]]:
         changes = {NAMES[name]: value for name, value in setting.pop("values", {}).items()}
         alone = zencho(write_rules(simulated, folder, **changes), "score", *GOAL, "--json").json
         assert setting == {name: alone[key][place][name] for name in setting}

@@ -1,4 +1,4 @@
-"""The alarms that can be scored, each as steps over hours × regions that are above 0 in alarm."""
+"""The alarms that can be scored. Each is steps over hours × regions, above 0 while in alarm."""
 
 import numpy as np
 
@@ -24,7 +24,7 @@ def rule_alarm(history: History, rule: str, regions: tuple[str, ...], hours: Hou
 def level_ranks(
     history: History, rulebase: RuleBase, regions: tuple[str, ...], hours: Hours
 ) -> Steps:
-    """Each region's level, from 0 for normal. A proposed level counts."""
+    """The rank of each region's level, with 0 for normal. A proposed level counts."""
     column_of = {region: column for column, region in enumerate(regions)}
     latest = {(column, hours.first): 0 for column in column_of.values()}
     for change in history.changes:

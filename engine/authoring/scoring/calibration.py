@@ -1,6 +1,6 @@
 """Calibrates a rule base on one span, and measures the result on the next."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
 from zencho.core.hours import Hours
@@ -9,12 +9,11 @@ from zencho.engine.assessing.observing import Warn
 from zencho.engine.authoring.scoring.index_table import check_table, fit_table
 from zencho.engine.authoring.scoring.targets import Targets
 from zencho.engine.authoring.scoring.thresholds import (
+    Choice,
     Load,
-    Setting,
     find_mark,
     load_of,
     set_threshold,
-    with_rules,
     with_when,
 )
 from zencho.engine.definition.project import Project
@@ -26,7 +25,7 @@ from zencho.processors.inputs import Inputs
 
 @dataclass(frozen=True, eq=False)
 class Threshold:
-    setting: Setting
+    choice: Choice
     fitted: Load
     checked: Load
 
@@ -34,13 +33,13 @@ class Threshold:
 @dataclass(frozen=True, eq=False)
 class Calibration:
     project: Project
-    """With the new thresholds."""
+    """The project with its new thresholds."""
     fit: Targets
     check: Targets
     thresholds: tuple[Threshold, ...]
     table: ProbabilityTable | None
     checked_gains: tuple[Gain, ...]
-    """For each row of the table, in the span that it was not fitted on."""
+    """The gain of each row of the table, in the span that it was not fitted on."""
 
 
 def calibrate(
@@ -53,21 +52,26 @@ def calibrate(
     warn: Warn,
     progress: Progress | None = None,
 ) -> Calibration:
-    """`check` follows `fit`, and nothing in it bears on a threshold or on the table."""
+    """Fits the marked thresholds and the probability table on `fit`, and tries them on `check`.
+
+    `check` follows `fit`, and bears on no threshold and no row. The table gives the probability of
+    a `target`, which is described in words, `within` this time.
+    """
     marked = [rule for rule in project.rulebase.in_order if rule.entry.calibrate]
     for rule in marked:
-        find_mark(rule)  # A misspelt mark is told before the long work.
-    settings = []
+        find_mark(rule)  # A misspelt mark is reported before the long work.
+    choices = []
     for done, rule in enumerate(marked, 1):
-        settings.append(setting := set_threshold(project, inputs, rule, fit, warn))
-        if setting.changed:
-            project = with_rules(project, {rule.id: with_when(rule, setting.when)})
+        choices.append(choice := set_threshold(project, inputs, rule, fit, warn))
+        if choice.changed:
+            rules = {**project.rulebase.rules, rule.id: with_when(rule, choice.when)}
+            project = replace(project, rulebase=replace(project.rulebase, rules=rules))
         if progress:
             progress(done, len(marked) + 1)
     history = replay(project, inputs, Hours(fit.hours.first, check.hours.last), warn)
     thresholds = tuple(
-        Threshold(one, *(load_of(project, history, one.rule, span) for span in (fit, check)))
-        for one in settings
+        Threshold(choice, *(load_of(project, history, choice.rule, span) for span in (fit, check)))
+        for choice in choices
     )
     findings = Findings(project, inputs, history)
     table = fit_table(findings, fit, target, within)

@@ -10,7 +10,8 @@ from zencho.core.arrays import BoolArray, IntArray
 from zencho.core.errors import Problem, suggest
 from zencho.core.hours import DAY_US, Hours
 from zencho.engine.assessing.observing import Warn
-from zencho.engine.authoring.scoring.targets import Targets, holding
+from zencho.engine.authoring.scoring.targets import Targets
+from zencho.engine.definition.survey import holding
 from zencho.observations.tables.files import open_table
 from zencho.observations.tables.headings import Aliases, Column
 from zencho.observations.tables.positions import (
@@ -45,9 +46,10 @@ def read_episodes(
     warn: Warn,
     magnitude: float | None = None,
 ) -> Targets:
-    """A row has a `time`, perhaps an `end` and a `name`, and a `region` or a position.
+    """Reads the episodes within `hours` from a table. A time without a zone is in `zone`.
 
-    Rows that give a magnitude below `magnitude` are left out.
+    A row has a `time`, perhaps an `end` and a `name`, and a `region` or a position. Rows that give
+    a magnitude below `magnitude` are left out.
     """
     table = open_table(path, None, _NAMES)
     starts, rows = TimeReader(table, zone), table.read()
@@ -97,14 +99,14 @@ def _regions(rows: Rows, regions: RegionSet) -> BoolArray:
         if table.find("latitude") is None:
             rows.refuse(placed, named, "is missing. Fill it in, or remove the row.")
     if placed.any():
-        some = rows[placed]
-        north, east = read_positions(some, table.require("latitude"), table.require("longitude"))
-        inside[placed] = holding(regions, east, north, read_depths_km(some, table.find("depth")))
+        located = rows[placed]
+        north, east = read_positions(located, table.require("latitude"), table.require("longitude"))
+        inside[placed] = holding(regions, east, north, read_depths_km(located, table.find("depth")))
     return inside
 
 
 def _named(rows: Rows, row: int, column: Column, regions: RegionSet) -> BoolArray:
-    """The regions with these ids, tags or names."""
+    """Which regions a cell names, by id, tag or name."""
     known = {region.name: region.id for region in regions}
     known |= {name: name for name in (*regions.ids, *regions.tags)}
     text = rows.cell(row, column)

@@ -7,7 +7,7 @@ from datetime import timedelta
 import numpy as np
 
 from zencho.core.hours import format_hour, hour_count
-from zencho.engine.authoring.scoring.score import own_series
+from zencho.engine.authoring.scoring.score import target_series
 from zencho.engine.authoring.scoring.targets import Targets
 from zencho.engine.definition.scoring_options import GainRow, ProbabilityTable
 from zencho.engine.results.findings import Findings
@@ -23,7 +23,10 @@ _WELL_KNOWN = 0.9
 def fit_table(
     findings: Findings, targets: Targets, target: str, within: timedelta
 ) -> ProbabilityTable | None:
-    """None if there is no target, or no index that is ever known in a target's region."""
+    """Measures, by the index, how much more often than usual a target came `within` this time.
+
+    Returns None if there is no target, or no index that is ever known in a target's region.
+    """
     if not len(targets) or not (indices := _well_known(findings, targets)):
         return None
     index = summed_index(findings.history, indices, targets.regions, targets.hours)
@@ -33,7 +36,9 @@ def fit_table(
         doublings = 2.0 ** np.arange(np.log2(max(1, raised.max())) + 1)
         edges += [float(raised.min()), *doublings[doublings > raised.min()].tolist()]
     gains = row_gains(index, edges, targets, hour_count(within))
-    rows = pooled([(edge, one.hits, one.expected) for edge, one in zip(edges, gains, strict=True)])
+    rows = pooled(
+        [(edge, gain.hits, gain.expected) for edge, gain in zip(edges, gains, strict=True)]
+    )
     if not rows[0][2]:
         return None
     counts = targets.inside.sum(axis=0).tolist()
@@ -56,28 +61,31 @@ def fit_table(
 
 
 def check_table(table: ProbabilityTable, findings: Findings, targets: Targets) -> list[Gain]:
-    """The gain of each of its rows in another span."""
+    """The gain of each of the table's rows, against the targets of another span."""
     index = summed_index(findings.history, table.indices, targets.regions, targets.hours)
     return row_gains(index, [row.index for row in table.rows], targets, hour_count(table.within))
 
 
-def row_gains(index: Steps, edges: Sequence[float], targets: Targets, within: int) -> list[Gain]:
-    """For the index from each edge to the next: how much commoner it was just before targets.
+def row_gains(
+    index: Steps, edges: Sequence[float], targets: Targets, within_hours: int
+) -> list[Gain]:
+    """The gain of each range of the index, from one of `edges` to the next.
 
-    By Bayes' rule that is also how much commoner targets were in the `within` hours after it.
+    It is how much commoner that range was in the `within_hours` before targets. By Bayes' rule,
+    that is also how much commoner targets were in the hours after it.
     """
     hit, chance = np.zeros((2, len(edges), len(targets)))
-    for rows, at, series in own_series(index, replace(targets, end_us=targets.time_us)):
+    for rows, at, series in target_series(index, replace(targets, end_us=targets.time_us)):
         row_of = np.where(np.isinf(series), -1, np.searchsorted(edges[1:], series, "right"))
         in_row = row_of == np.arange(len(edges))[:, None]
         chance[:, rows] = in_row.mean(axis=1, keepdims=True)
         for target, last in zip(rows, at, strict=True):
-            hit[:, target] = in_row[:, max(0, last - within + 1) : last + 1].mean(axis=1)
+            hit[:, target] = in_row[:, max(0, last - within_hours + 1) : last + 1].mean(axis=1)
     return [Gain(*pair) for pair in zip(hit, chance, strict=True)]
 
 
 def pooled(rows: list[tuple[float, float, float]]) -> list[tuple[float, float, float]]:
-    """Rows of edge, hits and expected hits, joined until a higher index has a higher gain.
+    """Joins rows of (edge, hits, expected hits) until a higher index has a higher gain.
 
     A row with few hits joins the one below too, but a raised index is never mixed with a quiet
     one for that reason alone. An index with no skill ends as one row: the base rate.

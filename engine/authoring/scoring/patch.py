@@ -1,4 +1,4 @@
-"""A calibration as the smallest edits to the author's files, so that comments and layout stay."""
+"""Writes a calibration into YAML files by the smallest edits, so comments and layout stay."""
 
 import codecs
 import difflib
@@ -13,10 +13,11 @@ from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.core.hours import format_duration, format_hour
 from zencho.core.text import read_text
 from zencho.engine.authoring.scoring.calibration import Calibration
-from zencho.engine.authoring.scoring.thresholds import Setting
+from zencho.engine.authoring.scoring.thresholds import Choice
 from zencho.engine.definition.includes import items
 from zencho.engine.definition.project import Project
 from zencho.engine.definition.scoring_options import ProbabilityTable
+from zencho.engine.language.syntax import Constant
 
 _HEADING = "probability:  # Measured by zencho calibrate. It lapses when the rules change."
 
@@ -33,7 +34,7 @@ class Patch:
         return self.after[path]
 
     def edit(self, path: Path, text: str, wanted: object, by_hand: str) -> None:
-        """Takes the new text only if it reads as `wanted`, in every key."""
+        """Keeps the new text if it parses to `wanted`. Otherwise asks for the edit `by_hand`."""
         try:
             sound = parse_document(text, path).data == wanted
         except ZenchoError:
@@ -49,17 +50,17 @@ class Patch:
 
     @property
     def diff(self) -> str:
-        """As `patch -p0` takes it, in the project's folder."""
+        """A unified diff, as `patch -p0` takes it in the project's folder."""
         lines: list[str] = []
         for path in self.changed:
             name = os.path.relpath(path, self.folder)
-            texts = (one[path].splitlines(keepends=True) for one in (self.before, self.after))
-            lines += difflib.unified_diff(next(texts), next(texts), name, name)
+            before, after = (text[path].splitlines(True) for text in (self.before, self.after))
+            lines += difflib.unified_diff(before, after, name, name)
         end = "\n\\ No newline at end of file\n"
         return "".join(line if line.endswith("\n") else line + end for line in lines)
 
     def apply(self) -> None:
-        """In UTF-8, with each file's own line ends. A file is replaced whole or not at all."""
+        """Writes each changed file whole or not at all, in UTF-8 and with its own line ends."""
         for path in self.changed:
             if read_text(path) != self.before[path]:
                 raise ZenchoError(Problem("this has just been edited. Run again.", Place(path)))
@@ -80,8 +81,8 @@ def make_patch(calibration: Calibration, *, apply: bool = False) -> Patch:
     project = calibration.project
     patch = Patch(project.folder)
     for threshold in calibration.thresholds:
-        if threshold.setting.changed:
-            _set_threshold(patch, threshold.setting)
+        if threshold.choice.changed:
+            _set_threshold(patch, threshold.choice)
     if calibration.table:
         _set_table(patch, project, table_text(calibration.table))
     if apply:
@@ -104,7 +105,7 @@ def table_text(table: ProbabilityTable) -> str:
         f"indices: [{', '.join(map(_quoted, table.indices))}]",
         f"targets: {table.targets}",
         "rows:",
-        *(f"  - {{index: {r.index}, hits: {r.hits}, expected: {r.expected}}}" for r in table.rows),
+        *map("  - {{index: {0.index}, hits: {0.hits}, expected: {0.expected}}}".format, table.rows),
         "regions: {",
         *(f"  {line}".replace("\0", " ") for line in folded),
         "}",
@@ -117,33 +118,29 @@ def _quoted(text: str) -> str:
     return text if plain else json.dumps(text, ensure_ascii=False)
 
 
-def _set_threshold(patch: Patch, setting: Setting) -> None:
-    """In place if the condition is the author's; for a pack's, as an override beside the mark."""
-    rule = setting.rule
-    by_hand = f"  - id: {_quoted(rule.id)}\n    when: {_quoted(setting.when)}"
+def _set_threshold(patch: Patch, choice: Choice) -> None:
+    """Edits the number in the author's condition. For a pack's condition, adds an override."""
+    rule = choice.rule
+    by_hand = f"  - id: {_quoted(rule.id)}\n    when: {_quoted(choice.when)}"
     files = (rule.node.find(key).place.path for key in ("when", "calibrate"))
-    if (path := next((one for one in files if isinstance(one, Path)), None)) is None:
-        raise ZenchoError(
-            f"rule {rule.id} is marked in a pack. Under your rules, write:\n{by_hand}"
-        )
+    if (path := next((file for file in files if isinstance(file, Path)), None)) is None:
+        message = f"rule {rule.id} is marked in a pack. Under your rules, write:"
+        raise ZenchoError(f"{message}\n{by_hand}")
     document = parse_document(patch.text(path), path)
-    entry = next(one for one in items(document, "rules") if str(one.find("id").value) == rule.id)
+    entry = next(node for node in items(document, "rules") if str(node.find("id").value) == rule.id)
     lines = patch.text(path).split("\n")
     if "when" in entry.value:
-        place = entry.find("when").place_of(*setting.mark.number.span)
-        start, end = setting.mark.number.span
-        new, width = (
-            setting.when[start : end + len(setting.when) - len(rule.entry.when)],
-            end - start,
-        )
+        start, end = choice.mark.number.span
+        place = entry.find("when").place_of(start, end)
+        new, width = str(Constant(choice.value)), end - start
     else:
         place = entry.find("calibrate").key_place or entry.place
         in_braces = lines[entry.place.line - 1][entry.place.column - 1] == "{"
         gap = ", " if in_braces else "\n" + " " * (place.column - 1)
-        new, width = f"when: {_quoted(setting.when)}{gap}", 0
+        new, width = f"when: {_quoted(choice.when)}{gap}", 0
     line, column = lines[place.line - 1], place.column - 1
     lines[place.line - 1] = line[:column] + new + line[column + width :]
-    entry.value["when"] = Node(setting.when, place)
+    entry.value["when"] = Node(choice.when, place)
     patch.edit(path, "\n".join(lines), document.data, by_hand)
 
 

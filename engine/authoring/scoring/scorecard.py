@@ -42,7 +42,7 @@ class Scorecard:
 
 
 def score_findings(findings: Findings, targets: Targets) -> Scorecard:
-    """The findings must cover the targets' hours."""
+    """Scores each level, index and rule. The findings must cover the targets' hours."""
     history, rulebase = findings.history, findings.project.rulebase
     regions, hours = targets.regions, targets.hours
     clustering = clustering_alarm(findings.inputs, hours)

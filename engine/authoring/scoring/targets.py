@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import BoolArray, IntArray
 from zencho.core.hours import DAY_US, HOUR_US, Hours
+from zencho.engine.definition.survey import holding
 from zencho.observations.catalog import EARTHQUAKE, Catalog
 from zencho.regions.coordinates import distance_km
 from zencho.regions.region_set import RegionSet
@@ -19,13 +20,13 @@ _SLACK = 1e-6
 
 
 def hour_before(time_us: IntArray) -> IntArray:
-    """The last hour that cannot have seen each instant: 06:00 for 07:00 itself."""
+    """The last hour that cannot have seen each instant: 06:00 for 06:30, and for 07:00 too."""
     return (time_us - 1) // HOUR_US
 
 
 @dataclass(frozen=True, eq=False)
 class Targets:
-    """Those whose last hour before is one of `hours`, so that adjoining spans share none."""
+    """The targets of a span, by `hour_before` their times, so that adjoining spans share none."""
 
     hours: Hours
     regions: tuple[str, ...]
@@ -33,7 +34,7 @@ class Targets:
     end_us: IntArray
     """The same as `time_us`, but for an episode that lasts."""
     inside: BoolArray
-    """Targets × regions."""
+    """Targets × regions: whether the region holds the target."""
     names: tuple[str, ...]
 
     @classmethod
@@ -46,9 +47,8 @@ class Targets:
         names: Sequence[str],
         end_us: IntArray | None = None,
     ) -> "Targets":
-        """The candidates that lie in these hours and in some region, in order of time."""
-        before = hour_before(time_us)
-        rows = np.flatnonzero((before >= hours.first) & (before <= hours.last) & inside.any(axis=1))
+        """Keeps the candidates that lie in these hours and in some region, in order of time."""
+        rows = _rows_within(hours, time_us, inside)
         rows = rows[np.argsort(time_us[rows], kind="stable")]
         ends = time_us if end_us is None else end_us
         kept = tuple(names[row] for row in rows.tolist())
@@ -56,12 +56,12 @@ class Targets:
 
     @classmethod
     def none(cls, hours: Hours, regions: tuple[str, ...]) -> "Targets":
-        """Against which every alarm is false."""
+        """No targets at all, so that every alarm is false."""
         never = np.zeros(0, dtype=np.int64)
         return cls(hours, regions, never, never, np.zeros((0, len(regions)), dtype=bool), ())
 
     def during(self, hours: Hours) -> "Targets":
-        """Those of a part of the span."""
+        """The targets of a part of the span."""
         return self.among(hours, self.regions, self.time_us, self.inside, self.names, self.end_us)
 
     def __len__(self) -> int:
@@ -69,22 +69,27 @@ class Targets:
 
     @cached_property
     def first(self) -> IntArray:
-        """The first hour at which an alarm hits each: the last one before it."""
+        """The first hour at which an alarm hits each target: the last hour before it."""
         return hour_before(self.time_us)
 
     @cached_property
     def last(self) -> IntArray:
-        """The last such hour: the same one, unless the target lasts."""
+        """The last hour at which an alarm hits each target: `first`, unless the target lasts."""
         return np.minimum(hour_before(self.end_us), self.hours.last)
 
     @cached_property
     def groups(self) -> dict[tuple[tuple[int, ...], int], list[int]]:
-        """The targets that share their regions' columns and their number of hours."""
-        found: dict[tuple[tuple[int, ...], int], list[int]] = {}
+        """The targets' rows, grouped by the columns of their regions and their length in hours."""
+        groups: dict[tuple[tuple[int, ...], int], list[int]] = {}
         for row, length in enumerate((self.last - self.first + 1).tolist()):
             columns = tuple(np.flatnonzero(self.inside[row]).tolist())
-            found.setdefault((columns, length), []).append(row)
-        return found
+            groups.setdefault((columns, length), []).append(row)
+        return groups
+
+
+def _rows_within(hours: Hours, time_us: IntArray, inside: BoolArray) -> IntArray:
+    before = hour_before(time_us)
+    return np.flatnonzero((before >= hours.first) & (before <= hours.last) & inside.any(axis=1))
 
 
 def at_least(events: Catalog, magnitude: float) -> BoolArray:
@@ -94,18 +99,8 @@ def at_least(events: Catalog, magnitude: float) -> BoolArray:
     return large
 
 
-def holding(
-    regions: RegionSet, longitude: FloatArray, latitude: FloatArray, depth_km: FloatArray
-) -> BoolArray:
-    """Points × regions: whether the region holds the point."""
-    inside = np.zeros((len(longitude), len(regions)), dtype=bool)
-    for column, rows in enumerate(regions.members(longitude, latitude, depth_km).values()):
-        inside[rows, column] = True
-    return inside
-
-
 def main_shocks(catalog: Catalog, regions: RegionSet, hours: Hours, magnitude: float) -> Targets:
-    """Earthquakes with no equal or larger one within 100 km in the 30 days before.
+    """Finds earthquakes with no equal or larger one within 100 km in the 30 days before.
 
     That other one may lie outside the regions and before `hours`. Distances are between epicentres,
     and times are origin times: a source's latency delays the alarms, and not the earthquake.
@@ -113,11 +108,8 @@ def main_shocks(catalog: Catalog, regions: RegionSet, hours: Hours, magnitude: f
     events = catalog[at_least(catalog, magnitude)]
     events = events[np.lexsort((-events.magnitude, events.origin_us))]
     inside = holding(regions, events.longitude, events.latitude, events.depth_km)
-    before = hour_before(events.origin_us)
     starts = events.origin_us.searchsorted(events.origin_us - MAIN_SHOCK_DAYS * DAY_US)
-    for row in np.flatnonzero(
-        inside.any(axis=1) & (before >= hours.first) & (before <= hours.last)
-    ):
+    for row in _rows_within(hours, events.origin_us, inside):
         as_large = events.magnitude[starts[row] : row] >= events.magnitude[row] - _SLACK
         others = starts[row] + np.flatnonzero(as_large)
         epicentre = events.longitude[row], events.latitude[row]

@@ -1,7 +1,6 @@
 """Sets a rule's marked threshold to its budget of false alarms."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -17,7 +16,7 @@ from zencho.engine.authoring.scoring.targets import Targets
 from zencho.engine.definition.project import Project
 from zencho.engine.definition.rulebase import Rule, RuleBase
 from zencho.engine.language.parser import parse
-from zencho.engine.language.syntax import Constant, Expression, ExpressionError, Operation, Outcome
+from zencho.engine.language.syntax import Constant, Expression, ExpressionError, Operation
 from zencho.engine.results.findings import Findings
 from zencho.engine.results.history import History
 from zencho.processors.inputs import Inputs
@@ -45,7 +44,7 @@ class Mark:
 
 @dataclass(frozen=True, eq=False)
 class Load:
-    """What a rule did in its own regions, over the hours in which it was known."""
+    """A rule's alarms in its own regions, as rates over the hours in which it was known."""
 
     score: Score
     false_alarms_a_year: float
@@ -55,9 +54,11 @@ class Load:
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
+class Choice:
+    """The value that was chosen for a marked threshold."""
+
     rule: Rule
-    """As it was."""
+    """The rule with its old threshold."""
     mark: Mark
     value: float
     note: str = ""
@@ -73,6 +74,7 @@ class Setting:
 
 
 def find_mark(rule: Rule) -> Mark:
+    """Finds the comparison in a rule's `when` that its `calibrate` names, or raises an error."""
     assert rule.entry.calibrate
     marks = [mark for part in rule.when.walk() if (mark := as_mark(part))]
     written = rule.entry.calibrate.threshold
@@ -80,11 +82,11 @@ def find_mark(rule: Rule) -> Mark:
         wanted = str(parse(written))
     except ExpressionError:
         wanted = written
-    found = [mark for mark in marks if str(mark.quantity) == wanted]
-    if len(found) == 1:
-        return found[0]
-    if found:
-        message = f'"when" compares {wanted} with {len(found)} numbers. Split the rule in two.'
+    matching = [mark for mark in marks if str(mark.quantity) == wanted]
+    if len(matching) == 1:
+        return matching[0]
+    if matching:
+        message = f'"when" compares {wanted} with {len(matching)} numbers. Split the rule in two.'
     else:
         hint = suggest(wanted, [str(mark.quantity) for mark in marks])
         message = f'"when" does not set {wanted} above or below a number. {hint}'
@@ -96,11 +98,6 @@ def with_when(rule: Rule, text: str) -> Rule:
     node = replace(rule.node, value=rule.node.value | {"when": rule.node.of(text, rule.node.place)})
     entry = rule.entry.model_copy(update={"when": text})
     return replace(rule, entry=entry, when=parse(text), node=node)
-
-
-def with_rules(project: Project, rules: Mapping[str, Rule]) -> Project:
-    rulebase = replace(project.rulebase, rules={**project.rulebase.rules, **rules})
-    return replace(project, rulebase=rulebase)
 
 
 def load_of(project: Project, history: History, rule: Rule, targets: Targets) -> Load:
@@ -119,35 +116,35 @@ def load_of(project: Project, history: History, rule: Rule, targets: Targets) ->
 
 def set_threshold(
     project: Project, inputs: Inputs, rule: Rule, targets: Targets, warn: Warn
-) -> Setting:
-    """The loosest threshold within the budget, short of the one with the most false alarms.
+) -> Choice:
+    """Chooses the loosest threshold that keeps within the rule's budget of false alarms.
 
-    Past that one they grow fewer again, but only because they run together.
+    It must be stricter than the threshold with the most false alarms. Past that one they grow fewer
+    again, but only because they run together.
     """
     assert rule.entry.calibrate
     mark, budget = find_mark(rule), rule.entry.calibrate.false_alarms_a_year
+    read = project.rulebase.read_by(rule.parts())
 
     def tried(rules: list[Rule]) -> History:
-        needed = {one.id: one for one in (*_read_by(rule, project.rulebase), *rules)}
-        return replay(
-            replace(project, rulebase=RuleBase(needed, (), ())), inputs, targets.hours, warn
-        )
+        rulebase = RuleBase({other.id: other for other in (*read, *rules)}, (), ())
+        return replay(replace(project, rulebase=rulebase), inputs, targets.hours, warn)
 
-    def kept(note: str) -> Setting:
-        return Setting(rule, mark, mark.number.value, note)
+    def kept(note: str) -> Choice:
+        return Choice(rule, mark, mark.number.value, note)
 
     values = _candidates(_values(Findings(project, inputs, tried([])), rule, mark), mark.sign)
     if not values:
         return kept(f"{mark.quantity} is unknown in this span, or never changes")
-    trials = [with_when(rule, mark.rewritten(rule.entry.when, value)) for value in values]
-    trials = [
-        replace(one, entry=one.entry.model_copy(update={"id": f"{rule.id} at {value}"}))
-        for one, value in zip(trials, values, strict=True)
-    ]
+    trials = []
+    for value in values:
+        trial = with_when(rule, mark.rewritten(rule.entry.when, value))
+        entry = trial.entry.model_copy(update={"id": f"{rule.id} at {value}"})
+        trials.append(replace(trial, entry=entry))
     history = tried(trials)
     loads = [load_of(project, history, trial, targets) for trial in trials]
-    rates = np.array([one.false_alarms_a_year for one in loads])
-    in_alarm = np.array([one.alarm_fraction for one in loads])
+    rates = np.array([load.false_alarms_a_year for load in loads])
+    in_alarm = np.array([load.alarm_fraction for load in loads])
     brief = (in_alarm > 0) & (in_alarm <= MOST_IN_ALARM)
     if (rates[brief] > budget).any():
         brief[np.where(brief, rates, 0).argmax() :] = False
@@ -158,10 +155,11 @@ def set_threshold(
         return kept("it stays within its budget whatever this threshold is")
     if not len(allowed := np.flatnonzero(brief & (rates <= budget))):
         return kept("it cannot fire within its budget. Take a longer span, or allow more")
-    return Setting(rule, mark, values[allowed[-1]], note)
+    return Choice(rule, mark, values[allowed[-1]], note)
 
 
 def as_mark(part: Expression) -> Mark | None:
+    """The mark, if this compares something with a number by <, <=, > or >=."""
     if not (isinstance(part, Operation) and part.operator in ("<", "<=", ">", ">=")):
         return None
     (left, right), sign = part.operands, 1 if ">" in part.operator else -1
@@ -170,26 +168,17 @@ def as_mark(part: Expression) -> Mark | None:
     return Mark(right, left, -sign) if isinstance(left, Constant) else None
 
 
-def _read_by(rule: Rule, rulebase: RuleBase) -> list[Rule]:
-    """The rules that it reads, directly or not."""
-    names = {part.name for part in rule.parts() if isinstance(part, Outcome)}
-    for other in reversed(rulebase.in_order):
-        if other.id in names:
-            names |= {part.name for part in other.parts() if isinstance(part, Outcome)}
-    return [rulebase.rules[name] for name in sorted(names)]
-
-
 def _values(findings: Findings, rule: Rule, mark: Mark) -> FloatArray:
-    """What the quantity was in the span, thinned if that is too much to hold."""
-    hours, found = findings.hours, []
-    own = findings.evaluator(hours).subjects_of(mark.quantity)
-    subjects = own[1] if own else tuple(findings.project.network.select(rule.entry.regions))
+    """The values that the quantity took in the span, thinned if they are too many to hold."""
+    hours, pieces = findings.hours, []
+    members = findings.evaluator(hours).subjects_of(mark.quantity)
+    subjects = members[1] if members else tuple(findings.project.network.select(rule.entry.regions))
     stride = 1 + len(hours) * len(subjects) // _MOST_VALUES
     for piece in hours.split(1 + _VALUES_A_PIECE // (len(subjects) or 1)):
         number = findings.evaluator(piece, mark.quantity).number(mark.quantity, subjects, piece)
         values = number.low[::stride][number.known[::stride]]
-        found.append(values[np.isfinite(values)])
-    return np.concatenate(found)
+        pieces.append(values[np.isfinite(values)])
+    return np.concatenate(pieces)
 
 
 def _candidates(values: FloatArray, sign: int) -> list[float]:

@@ -1,4 +1,4 @@
-"""The things in a project that a sweep can turn, and the names that they go by."""
+"""The dials of a project, which are the values that a sweep can vary, and their names."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -21,20 +21,21 @@ class Dial:
 
 
 def find_dial(project: Project, name: str, place: Place | None) -> Dial:
-    """By `swarm.for`, or by `rule.swarm.for` where a level or a parameter is called swarm too."""
+    """Finds a dial by a name such as `swarm.for`, or `rule.swarm.for` if swarm is ambiguous."""
     named = [(f"{dial.owner[1]}.{what}", dial) for what, dial in _dials(project)]
-    found = {
+    matches = {
         f"{dial.owner[0]}.{short}": dial
         for short, dial in named
         if _plain(name) in (_plain(short), _plain(f"{dial.owner[0]}.{short}"))
     }
-    if len(found) == 1:
-        return next(iter(found.values()))
-    if twice := [*found] or [one for one, _ in named if _plain(one).startswith(f"{_plain(name)}#")]:
+    if len(matches) == 1:
+        return next(iter(matches.values()))
+    numbered = [short for short, _ in named if _plain(short).startswith(f"{_plain(name)}#")]
+    if twice := [*matches] or numbered:
         message = f'"{name}" could be {" or ".join(twice)}. Write one of those.'
     else:
-        own = [short for short, dial in named if name.split(".")[0] == dial.owner[1]]
-        hint = f"There are: {', '.join(own)}." if own else suggest(name, dict(named))
+        siblings = [short for short, dial in named if name.split(".")[0] == dial.owner[1]]
+        hint = f"There are: {', '.join(siblings)}." if siblings else suggest(name, dict(named))
         message = f'there is nothing called "{name}" to vary. {hint}'
     raise ZenchoError(Problem(message, place))
 
@@ -54,7 +55,7 @@ def _dials(project: Project) -> Iterator[tuple[str, Dial]]:
         yield from _keys(("level", level.name), ("hold",))
     for name, parameter in project.parameters.items():
         options = type(parameter.processor).model_fields
-        yield from _keys(("parameter", name), [one.alias or key for key, one in options.items()])
+        yield from _keys(("parameter", name), [info.alias or key for key, info in options.items()])
 
 
 def _keys(owner: Owner, keys: Sequence[str]) -> Iterator[tuple[str, Dial]]:
@@ -62,28 +63,28 @@ def _keys(owner: Owner, keys: Sequence[str]) -> Iterator[tuple[str, Dial]]:
 
 
 def _thresholds(owner: Owner, trees: dict[str, Expression | None]) -> Iterator[tuple[str, Dial]]:
-    """Each by the quantity that it is compared with, and with #1 and #2 if there are two."""
-    found = [
+    """Names each threshold by the quantity that it is compared with, with #1 and #2 for two."""
+    compared = [
         (str(quantity), Dial(owner, key, number.span))
         for key, tree in trees.items()
         if tree
         for quantity, number in sorted(_compared(tree), key=lambda pair: pair[1].span)
     ]
-    total, seen = Counter(quantity for quantity, _ in found), Counter[str]()
-    for quantity, dial in found:
+    total, seen = Counter(quantity for quantity, _ in compared), Counter[str]()
+    for quantity, dial in compared:
         seen[quantity] += 1
         yield quantity + (f"#{seen[quantity]}" if total[quantity] > 1 else ""), dial
-    if len(conditions := [dial for _, dial in found if dial.key == "when"]) == 1:
+    if len(conditions := [dial for _, dial in compared if dial.key == "when"]) == 1:
         yield "threshold", conditions[0]
 
 
 def _compared(tree: Expression) -> Iterator[tuple[Expression, Constant]]:
-    """`x` and 3 from `x > 3`; and `x` and 0.9 from `x < 0.9 * y`."""
+    """Yields each quantity and its threshold: (x, 3) of `x > 3`, and (x, 0.9) of `x < 0.9 * y`."""
     for node in tree.walk():
         if isinstance(node, Operation) and node.operator in COMPARISONS:
             left, right = node.operands
             is_product = isinstance(right, Operation) and right.operator == "*"
-            factors = [(left, one) for one in right.children] if is_product else []
+            factors = [(left, factor) for factor in right.children] if is_product else []
             for quantity, number in ((left, right), (right, left), *factors):
                 if isinstance(number, Constant):
                     yield quantity, number

@@ -31,7 +31,7 @@ class Axis:
 
 
 def parse_argument(text: str) -> Node:
-    """`swarm.for=1h,2h`, as a grid of one line."""
+    """Reads an argument such as `swarm.for=1h,2h` as a grid of one line."""
     name, _, values = unicodedata.normalize("NFKC", text).rpartition("=")
     if not name.strip() or name.endswith(("<", ">")):
         raise ZenchoError(
@@ -42,6 +42,7 @@ def parse_argument(text: str) -> Node:
 
 
 def read_grid(project: Project, documents: Sequence[Node]) -> tuple[Axis, ...]:
+    """Returns an axis for each name in the documents. Raises one error for all the mistakes."""
     mistakes, axes = Mistakes(), dict[Dial, Axis]()
     for document in documents:
         if not isinstance(document.value, dict):
@@ -74,10 +75,10 @@ def _values(name: str, node: Node, dial: Dial) -> tuple[Node, ...]:
     values: dict[str, Node] = {}
     for item in node.value if isinstance(node.value, list) else [node]:
         try:
-            for one in _expanded(item):
-                if dial.span and not _is_number(one.value):
-                    raise ValueError(f'a threshold is a number, and "{one.data}" is not.')
-                values.setdefault(repr(one.data), one)
+            for value in _expanded(item):
+                if dial.span and not _is_number(value.value):
+                    raise ValueError(f'a threshold is a number, and "{value.data}" is not.')
+                values.setdefault(repr(value.data), value)
         except ValueError as error:
             raise ZenchoError(Problem(f"{name}: {error}", item.place)) from None
     if not values:
@@ -105,7 +106,7 @@ def _expanded(item: Node) -> Iterator[Node]:
 
 
 def _range(first: str, last: str, step: str | None) -> list[object]:
-    """Both ends are included. Decimals, so that 0.1 to 0.3 by 0.1 has three values."""
+    """Lists a range with both its ends. It counts in decimals, so 0.1 to 0.3 by 0.1 has three."""
     if step is None:
         raise ValueError(f"give the range its step, as in {_RANGES}.")
     words = first, last, step
@@ -114,7 +115,7 @@ def _range(first: str, last: str, step: str | None) -> list[object]:
         return [_number(start + n * stride) for n in _steps(stop - start, stride)]
     with suppress(ValueError):
         begin, end, by = (parse_duration("0h" if word == "0" else word) for word in words)
-        seconds = (Decimal(one // timedelta(seconds=1)) for one in (end - begin, by))
+        seconds = (Decimal(span // timedelta(seconds=1)) for span in (end - begin, by))
         return [format_duration(begin + n * by) for n in _steps(*seconds)]
     raise ValueError(f"a range is all numbers or all durations, as in {_RANGES}.")
 

@@ -15,17 +15,19 @@ import numpy as np
 
 from zencho.core.arrays import FloatArray, IntArray
 from zencho.core.hours import Hours
-from zencho.engine.authoring.scoring.score import Score, own_series, score_alarm
+from zencho.engine.authoring.scoring.score import Score, score_alarm, target_series
 from zencho.engine.authoring.scoring.targets import Targets
 from zencho.engine.results.gain import Gain, gain_interval
 from zencho.engine.results.history import Steps
 
 SHIFTS = 200
-"""Evenly spaced round the span. The first is no shift at all."""
+"""How many shifts are tried, evenly spaced round the span. The first is no shift at all."""
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
+    """One setting's scores: over the span, over each half of it, and for each shift."""
+
     score: Score
     halves: tuple[Score, ...]
     shifted_hits: IntArray
@@ -42,7 +44,7 @@ class Luck:
 
     @property
     def rare(self) -> float:
-        """What luck exceeds one time in 20."""
+        """The merit that luck exceeds one time in 20."""
         return float(np.quantile(self.best[1:], 0.95, method="higher"))
 
     @property
@@ -66,23 +68,22 @@ def halves(hours: Hours) -> list[Hours]:
 
 
 def judge(alarm: Steps, targets: Targets) -> Trial:
-    alarm, size = alarm.having(alarm.value > 0), len(targets.hours)
-    shifts = np.arange(SHIFTS) * size // SHIFTS
+    alarm, hours = alarm.having(alarm.value > 0), targets.hours
+    shifts = np.arange(SHIFTS) * len(hours) // SHIFTS
     hits = np.zeros(SHIFTS, dtype=np.int64)
-    for _, at, series in own_series(alarm, targets):
-        hits += (series[(at[:, None] + shifts) % size] > 0).sum(axis=0)
-    parts = tuple(
-        score_alarm(alarm.during(one), targets.during(one)) for one in halves(targets.hours)
-    )
-    return Trial(score_alarm(alarm, targets), parts, hits)
+    for _, at, series in target_series(alarm, targets):
+        hits += (series[(at[:, None] + shifts) % len(hours)] > 0).sum(axis=0)
+    parts = [score_alarm(alarm.during(half), targets.during(half)) for half in halves(hours)]
+    return Trial(score_alarm(alarm, targets), tuple(parts), hits)
 
 
 def merit(gain: Gain) -> float:
+    """The low end of the gain's interval, or 0 if there is none."""
     return (gain.interval or (0.0,))[0]
 
 
 def ranked(scores: Sequence[Score]) -> list[int]:
-    """Their places, best first. Of equals, that with less time in alarm, and then the earlier."""
+    """The places of the scores, best first. A tie goes to less time in alarm, then the earlier."""
     keys = [(-merit(score.gain), score.alarm_fraction) for score in scores]
     return sorted(range(len(scores)), key=keys.__getitem__)
 
@@ -99,11 +100,11 @@ def luck_of(trials: Sequence[Trial]) -> Luck:
 
 
 def held_out(trials: Sequence[Trial], hours: Hours) -> list[HeldOut]:
-    """Forward and then backward. A half in which no setting hits anything chooses none."""
-    spans, found = halves(hours), []
-    for one, other in ((0, 1), (1, 0)) if len(spans) == 2 else ():
-        place = ranked([trial.halves[one] for trial in trials])[0]
+    """Scores the best setting of each half on the other half. A half with no hit has no best."""
+    spans, results = halves(hours), []
+    for half, other in ((0, 1), (1, 0)) if len(spans) == 2 else ():
+        place = ranked([trial.halves[half] for trial in trials])[0]
         scores = trials[place].halves
-        if scores[one].hits:
-            found.append(HeldOut(place, spans[one], scores[one], spans[other], scores[other]))
-    return found
+        if scores[half].hits:
+            results.append(HeldOut(place, spans[half], scores[half], spans[other], scores[other]))
+    return results

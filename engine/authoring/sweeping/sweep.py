@@ -13,7 +13,7 @@ from zencho.engine.authoring.scoring.targets import Targets
 from zencho.engine.authoring.sweeping import luck
 from zencho.engine.authoring.sweeping.dials import Owner
 from zencho.engine.authoring.sweeping.grid import Axis
-from zencho.engine.authoring.sweeping.trials import Judged, Table, Trials
+from zencho.engine.authoring.sweeping.trials import Judged, Table, TrialRunner
 from zencho.engine.authoring.sweeping.variants import Setting, Variants, make_variants
 from zencho.engine.definition.parameters import Parameter
 from zencho.engine.definition.project import Project
@@ -24,7 +24,7 @@ from zencho.engine.parallel.workers import Workers
 from zencho.processors.inputs import Inputs
 
 MOST_VALUES = 250_000_000
-"""Of parameters, which each worker holds at once: 2 GB."""
+"""The limit on the values of parameters, which each worker holds all at once: 2 GB."""
 _MOST_SETTINGS_A_TASK = 50
 
 
@@ -35,9 +35,9 @@ class Sweep:
     targets: Targets
     settings: list[Setting]
     trials: list[luck.Trial]
-    """Of each setting."""
+    """The trial of each setting."""
     current: luck.Trial
-    """Of the project as it stands."""
+    """The trial of the project as it stands."""
 
     @cached_property
     def ranking(self) -> list[int]:
@@ -57,8 +57,8 @@ class Sweep:
 
 
 def choose_judged(rulebase: RuleBase, level: str | None, rule: str | None) -> Judged:
-    """By default, the lowest level."""
-    levels = [one.name for one in rulebase.levels]
+    """Checks the name of the level or the rule to score. Default: the lowest level."""
+    levels = [rung.name for rung in rulebase.levels]
     if rule is not None:
         if level is not None:
             raise ZenchoError("a sweep ranks by one alarm. Give --level or --rule, and not both.")
@@ -82,6 +82,7 @@ def run_sweep(
     warn: Warn,
     progress: Progress | None = None,
 ) -> Sweep:
+    """Scores the `judged` alarm against the targets, in every combination of the axes."""
     variants, parameters = make_variants(project, inputs, axes)
     if not len(targets):
         raise ZenchoError(
@@ -96,7 +97,7 @@ def run_sweep(
     requests = _requests(variants, parameters, [(), *settings], targets.hours)
     tables = _tables(Computer(workers, parameters, inputs, warn), requests)
     names = tuple(dict.fromkeys(parameters[place].name for place in tables))
-    run = workers.share(Trials(variants, tables, names, project.network, targets, judged))
+    run = workers.share(TrialRunner(variants, tables, names, project.network, targets, judged))
     size = min(_MOST_SETTINGS_A_TASK, -(-len(settings) // (4 * workers.count)))
     batches = [settings[start : start + size] for start in range(0, len(settings), size)]
     trials: list[luck.Trial] = []
@@ -109,25 +110,20 @@ def run_sweep(
 
 def _bearing_on(judged: Judged, rulebase: RuleBase) -> set[Owner]:
     levels = rulebase.levels[rulebase.rank(judged.name) - 1 :] if judged.kind == "level" else ()
-    found: set[Owner] = {("level", level.name) for level in levels}
-    waiting = [part for level in levels for root, _ in level.roots for part in root.walk()]
-    waiting += [] if levels else [Outcome("rule", judged.name)]
-    while waiting:
-        match waiting.pop():
-            case Reference(name):
-                found.add(("parameter", name))
-            case Outcome("index", name):
-                waiting += [Outcome("rule", rule.id) for rule in rulebase.rules_of(name)]
-            case Outcome("rule", name) if ("rule", name) not in found:
-                found.add(("rule", name))
-                waiting += rulebase.rules[name].parts()
-    return found
+    parts = [part for level in levels for root, _ in level.roots for part in root.walk()]
+    rules = rulebase.read_by(parts if levels else [Outcome("rule", judged.name)])
+    parts += [part for rule in rules for part in rule.parts()]
+    return {
+        *(("level", level.name) for level in levels),
+        *(("rule", rule.id) for rule in rules),
+        *(("parameter", part.parameter) for part in parts if isinstance(part, Reference)),
+    }
 
 
 def _requests(
     variants: Variants, parameters: Sequence[Parameter], settings: list[Setting], hours: Hours
 ) -> list[Request]:
-    """Each parameter that is read, from as far back as any setting reads it."""
+    """Asks for each parameter that is read, from as far back as any setting reads it."""
     by_durations = {}
     for rulebase in map(variants.rulebase, settings):
         durations = [(rule.for_hours, rule.keep_hours) for rule in rulebase.rules.values()]
@@ -138,13 +134,13 @@ def _requests(
             if isinstance(node, Reference):
                 back[node.parameter] = max(back.get(node.parameter, 0), rulebase.warm_up + needed)
     requests = [
-        Request(
-            place, fields_read(variants.base, one.name), one.subjects, hours.back(back[one.name])
-        )
-        for place, one in enumerate(parameters)
-        if one.name in back
+        Request(place, fields_read(variants.base, name), parameter.subjects, hours.back(back[name]))
+        for place, parameter in enumerate(parameters)
+        if (name := parameter.name) in back
     ]
-    size = sum(len(one.fields) * len(one.subjects) * len(one.hours) for one in requests)
+    size = sum(
+        len(request.fields) * len(request.subjects) * len(request.hours) for request in requests
+    )
     if size > MOST_VALUES:
         raise ZenchoError(
             f"this sweep would hold {size:,} values of parameters, and the limit is "
@@ -154,7 +150,7 @@ def _requests(
 
 
 def _tables(computer: Computer, requests: Sequence[Request]) -> dict[int, Table]:
-    """A processor's fault is an error here: a ranking without its parameter would mislead."""
+    """Computes the parameters. A fault is an error, since a ranking without one would mislead."""
     tables, results = {}, computer.compute(requests)
     for request in requests:
         parameter = computer.parameters[request.number]

@@ -1,4 +1,4 @@
-"""Assesses and scores one setting after another, doing no work twice that they share."""
+"""Assesses and scores one setting after another, and reuses the work that they share."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -62,12 +62,12 @@ class Tables:
 
 
 @dataclass(frozen=True, eq=False)
-class Trials:
+class TrialRunner:
     variants: Variants
     tables: Mapping[int, Table]
-    """By the places of the distinct parameters."""
+    """The table of each distinct parameter, by its place among them."""
     names: tuple[str, ...]
-    """Of the parameters that are read."""
+    """The names of the parameters that are read."""
     network: Network
     targets: Targets
     judged: Judged
@@ -77,7 +77,7 @@ class Trials:
         return [judge(self.alarm(setting), self.targets) for setting in settings]
 
     def alarm(self, setting: Setting) -> Steps:
-        """As a replay of a project with this setting would give it."""
+        """The judged alarm, as a replay of a project with this setting would give it."""
         rulebase, hours, history = self.variants.rulebase(setting), self.targets.hours, History()
         places = {name: self.variants.parameter(name, setting) for name in self.names}
         tables = Tables({name: self.tables[place] for name, place in places.items()})
@@ -110,7 +110,7 @@ class Trials:
 def _grounds(
     rule: Rule, rulebase: RuleBase, places: Mapping[str, int], keys: Mapping[str, Hashable]
 ) -> Hashable:
-    """All that a rule's states depend on. Its weight is not among them."""
+    """A key of all that a rule's states depend on. Its weight is not part of that."""
     parts = list(rule.parts())
     return (
         (rule.id, rule.entry.when, rule.entry.unless, rule.for_hours, rule.keep_hours),

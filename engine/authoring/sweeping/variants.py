@@ -17,55 +17,55 @@ from zencho.engine.language.parser import parse
 from zencho.processors.inputs import Inputs
 
 Setting = tuple[int, ...]
-"""Which value it takes on each axis. The empty one is the project as it stands."""
+"""The place of a value on each axis. The empty setting is the project as it stands."""
 
 
 @dataclass(frozen=True, eq=False)
 class Variants:
-    """Settings that agree on a rule, a level or a parameter get the very same one."""
+    """The rules, levels and parameters of each setting. Settings that agree on one share it."""
 
     base: RuleBase
     owners: tuple[Owner, ...]
-    """Of each axis."""
+    """The owner of each axis."""
     rules: Mapping[tuple[str, Setting], Rule]
     levels: Mapping[tuple[str, Setting], Level]
     parameters: Mapping[tuple[str, Setting], int]
-    """Its place among the distinct parameters."""
+    """Each parameter's place among the distinct parameters."""
 
     def rulebase(self, setting: Setting) -> RuleBase:
         rules = {name: self.rules[self._key(("rule", name), setting)] for name in self.base.rules}
-        levels = (self.levels[self._key(("level", one.name), setting)] for one in self.base.levels)
-        return RuleBase(rules, self.base.indices, tuple(levels))
+        keys = (self._key(("level", level.name), setting) for level in self.base.levels)
+        return RuleBase(rules, self.base.indices, tuple(self.levels[key] for key in keys))
 
     def parameter(self, name: str, setting: Setting) -> int:
         return self.parameters[self._key(("parameter", name), setting)]
 
     def _key(self, owner: Owner, setting: Setting) -> tuple[str, Setting]:
-        own = (place for place, one in zip(setting, self.owners, strict=False) if one == owner)
-        return owner[1], tuple(own)
+        pairs = zip(setting, self.owners, strict=False)
+        return owner[1], tuple(place for place, other in pairs if other == owner)
 
 
 def make_variants(
     project: Project, inputs: Inputs, axes: Sequence[Axis]
 ) -> tuple[Variants, list[Parameter]]:
-    """With the distinct parameters. Raises one error for all the values that do not fit."""
+    """Returns the variants and the distinct parameters. Raises one error for all bad values."""
     mistakes, base = Mistakes(), project.rulebase
     rules = {(name, Setting()): rule for name, rule in base.rules.items()}
     levels = {(level.name, Setting()): level for level in base.levels}
-    distinct = {_identity(one): one for one in project.parameters.values()}
-    identities = {(name, Setting()): _identity(one) for name, one in project.parameters.items()}
+    distinct = {_identity(parameter): parameter for parameter in project.parameters.values()}
+    identities = {(parameter.name, Setting()): key for key, parameter in distinct.items()}
     for kind, name in dict.fromkeys(axis.dial.owner for axis in axes):
-        own = [axis for axis in axes if axis.dial.owner == (kind, name)]
+        varied = [axis for axis in axes if axis.dial.owner == (kind, name)]
         with mistakes.collect():
             if kind == "rule":
-                rule = base.rules[name]
-                rules |= {(name, at): _rule(rule, node) for at, node in _edited(rule.node, own)}
+                for at, node in _edited(base.rules[name].node, varied):
+                    rules[name, at] = _rule(base.rules[name], node)
             elif kind == "level":
-                level = levels[name, ()]
-                levels |= {(name, at): _level(level, node) for at, node in _edited(level.node, own)}
+                for at, node in _edited(levels[name, ()].node, varied):
+                    levels[name, at] = _level(levels[name, ()], node)
             else:
-                for at, node in _edited(project.parameters[name].node, own):
-                    parameter = _parameter(project, inputs, name, node, own)
+                for at, node in _edited(project.parameters[name].node, varied):
+                    parameter = _parameter(project, inputs, name, node, varied)
                     identities[name, at] = _identity(parameter)
                     distinct.setdefault(identities[name, at], parameter)
     mistakes.raise_any()
@@ -76,7 +76,7 @@ def make_variants(
 
 
 def _identity(parameter: Parameter) -> str:
-    """Alike for 24h and 1d. Text, since a plug-in's options need not be hashable."""
+    """A key that is alike for 24h and 1d. It is text, as a plug-in's options may not hash."""
     return repr((parameter.name, parameter.processor, parameter.variants))
 
 

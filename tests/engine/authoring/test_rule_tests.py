@@ -16,12 +16,12 @@ def test_a_case_that_holds_passes(tmp_path):
 
 
 def test_a_case_that_fails_shows_what_happened_hour_by_hour(tmp_path):
-    said = run(
+    output = run(
         tmp_path, "{quakes.count: [0, 20, unknown, 0]}", "{firing: swarm, level: normal}", 1
     ).out
-    assert "zencho.tests.yaml:4:13: at hour 4, swarm should fire, but it is quiet." in said
-    assert "the level should be normal, but it is advisory." in said
-    assert ".#!.  swarm" in said
+    assert "zencho.tests.yaml:4:13: at hour 4, swarm should fire, but it is quiet." in output
+    assert "the level should be normal, but it is advisory." in output
+    assert ".#!.  swarm" in output
 
 
 def test_rules_that_no_case_fires_are_listed(tmp_path):
@@ -29,7 +29,7 @@ def test_rules_that_no_case_fires_are_listed(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("given", "expect", "said"),
+    ("given", "expect", "message"),
     [
         ("{quakes.cuont: 0}", "{quiet: swarm}", 'Did you mean "count"?'),
         ("{quakes.count: 0}", "{quiet: swam}", 'Did you mean "swarm"?'),
@@ -39,11 +39,11 @@ def test_rules_that_no_case_fires_are_listed(tmp_path):
         ("{quakes: {count: 0}}", "{quiet: swarm}", "Choose from: quakes.count"),
     ],
 )
-def test_a_mistake_in_a_case_cannot_pass_for_a_quiet_rule(tmp_path, given, expect, said):
-    assert said in run(tmp_path, given, expect, 1).err
+def test_a_mistake_in_a_case_cannot_pass_for_a_quiet_rule(tmp_path, given, expect, message):
+    assert message in run(tmp_path, given, expect, 1).err
 
 
 def test_a_rule_that_is_given_no_value_does_not_pass_for_quiet(tmp_path):
-    said = run(tmp_path, "{quakes.z: 0}", "{quiet: swarm}", 1).out
-    assert "swarm should be quiet, but it is unknown. It reads quakes.count." in said
+    output = run(tmp_path, "{quakes.z: 0}", "{quiet: swarm}", 1).out
+    assert "swarm should be quiet, but it is unknown. It reads quakes.count." in output
     assert "1 passed" in run(tmp_path, "{quakes.z: 0}", "{quiet: swarm, unknown: swarm}", 0).out

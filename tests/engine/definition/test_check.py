@@ -41,10 +41,10 @@ def project(tmp_path):
 def test_a_mistake_is_told_once_at_its_line_and_column_with_its_mend(path, project):
     folder = project(include="rules.yaml")
     shutil.copy(path, folder / "rules.yaml")
-    where, said = path.read_text(encoding="utf-8").splitlines()[0][2:].split(" ", 1)
+    where, message = path.read_text(encoding="utf-8").splitlines()[0][2:].split(" ", 1)
     (error,) = zencho(folder, "check", "--json", code=1).json["errors"]
     assert f"{error['file']}:{error['line']}:{error['column']}" == f"rules.yaml:{where}"
-    assert said in error["message"]
+    assert message in error["message"]
 
 
 def test_an_error_shows_its_line_with_a_caret(project):
@@ -61,11 +61,11 @@ def test_every_mistake_is_told_at_once(project):
     rules = [{"id": "a", "when": "b.vaule < 1 and quaks.count > 2", "keep": 5}]
     levels = [{"level": "up", "when": "index.none > 1"}]
     folder = project(rules=rules, escalation=levels, timezone="Asia/Tokio", catalogue="x.csv")
-    said = " ".join(
-        one["message"] for one in zencho(folder, "check", "--json", code=1).json["errors"]
+    messages = " ".join(
+        error["message"] for error in zencho(folder, "check", "--json", code=1).json["errors"]
     )
     assert all(
-        word in said for word in ("vaule", "quaks", "keep", "none", "Asia/Tokyo", "catalogue")
+        word in messages for word in ("vaule", "quaks", "keep", "none", "Asia/Tokyo", "catalogue")
     )
 
 
@@ -98,20 +98,20 @@ def test_what_cannot_be_meant_is_a_warning(project, rule, level, warning):
 def test_rules_that_can_fire_get_no_such_warning(project):
     conditions = ["b.value >= 1 and b.value <= 1", "2 * b.value - quakes.count > 9", "not b.n > 1"]
     rules = [{"id": f"r{n}", "when": when, "index": "i"} for n, when in enumerate(conditions)]
-    said = zencho(
+    warnings = zencho(
         project(rules=rules, escalation=[{"level": "up", "when": "index.i >= 3"}]), "check"
     ).err
-    assert "never" not in said
-    assert "reached" not in said
-    assert "applies" not in said
+    assert "never" not in warnings
+    assert "reached" not in warnings
+    assert "applies" not in warnings
 
 
 @pytest.mark.parametrize(("order", "hidden"), [((1, 2), False), ((2, 1), True)])
 def test_a_ladder_listed_highest_first_is_warned_of(project, order, hidden):
     rules = [{"id": "a", "when": "b.value < 1", "index": "i", "weight": 2}]
     ladder = [{"level": f"at{n}", "when": f"index.i >= {n}"} for n in order]
-    said = zencho(project(rules=rules, escalation=ladder), "check").err
-    assert ("is hidden by" in said) == hidden
+    warnings = zencho(project(rules=rules, escalation=ladder), "check").err
+    assert ("is hidden by" in warnings) == hidden
 
 
 def test_a_window_that_would_miss_events_between_the_hours_is_warned_of(tmp_path):
@@ -163,7 +163,7 @@ def test_any_text_either_parses_or_is_refused_at_a_place_in_it(text):
         errors = check(parse(text), "condition", vocabulary)
     except ExpressionError as error:
         errors = [error]
-    assert all(0 <= one.span[0] <= len(text) for one in errors)
+    assert all(0 <= error.span[0] <= len(text) for error in errors)
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,11 @@ import pytest
 
 from support.commands import zencho
 from support.projects import swarm_project, write_project
+from zencho.core.documents import read_document
 from zencho.core.errors import ZenchoError
 from zencho.engine.authoring.rule_suites import run_pack_tests
-from zencho.engine.definition.packs import pack_versions
+from zencho.engine.authoring.rule_tests import Case
+from zencho.engine.definition.packs import TESTS_SUFFIX, find_pack, pack_versions
 from zencho.engine.definition.project import load_project
 
 PACK = "builtin:seismicity@1"
@@ -14,14 +16,14 @@ PACKS = [f"builtin:{name}@{n}" for name, versions in pack_versions().items() for
 def test_the_project_overrides_a_pack_key_by_key(tmp_path):
     pack = load_project(write_project(tmp_path, include=[PACK]))
     rules = [{"id": "swarm", "for": "6h"}, {"id": "quiescence", "enabled": False}]
-    own = load_project(
+    overridden = load_project(
         write_project(tmp_path, include=PACK, rules=rules, parameters={"quakes": {"mc": 2}})
     )
-    swarm, quakes = own.rulebase.rules["swarm"], own.parameters["quakes"].processor
+    swarm, quakes = overridden.rulebase.rules["swarm"], overridden.parameters["quakes"].processor
     assert (swarm.for_hours, swarm.when) == (6, pack.rulebase.rules["swarm"].when)
     assert (quakes.mc, quakes.background) == (2, pack.parameters["quakes"].processor.background)
-    assert set(pack.rulebase.rules) - set(own.rulebase.rules) == {"quiescence"}
-    assert own.version != pack.version
+    assert set(pack.rulebase.rules) - set(overridden.rulebase.rules) == {"quiescence"}
+    assert overridden.version != pack.version
 
 
 def test_its_own_ladder_replaces_an_included_one(tmp_path):
@@ -70,15 +72,17 @@ def test_options_differ_by_tag_and_an_id_wins(tmp_path):
 def test_every_shipped_rule_has_a_firing_and_a_quiet_test_that_pass(pack):
     suite = run_pack_tests(pack)
     assert suite.rules
-    assert ([one.differences for one in suite.failed], suite.never_fired, suite.never_quiet) == (
-        [],
-        [],
-        [],
-    )
+    assert [result.differences for result in suite.failed] == []
+    assert suite.never_fired == []
+    tests = read_document(find_pack(pack)[1].with_suffix(TESTS_SUFFIX)).find("tests").value
+    expected = [wanted for test in tests for wanted in test.validate(Case).expect]
+    assert set(suite.rules) <= {rule for wanted in expected for rule in wanted.quiet}
 
 
 def test_all_packs_fit_in_one_project_and_each_rule_has_its_source_and_false_alarms(tmp_path):
     rules = load_project(write_project(tmp_path, include=PACKS)).rulebase.rules.values()
     assert [
-        r.id for r in rules if not (r.entry.title and r.entry.source and r.entry.false_alarms)
+        rule.id
+        for rule in rules
+        if not (rule.entry.title and rule.entry.source and rule.entry.false_alarms)
     ] == []

@@ -16,7 +16,9 @@ HOURS = 20_000
 
 def table_of(index, targets, within):
     gains = row_gains(Steps.of(targets.hours, targets.regions, index), [0, 1], targets, within)
-    rows = [{"index": n, "hits": one.hits, "expected": one.expected} for n, one in enumerate(gains)]
+    rows = [
+        {"index": n, "hits": gain.hits, "expected": gain.expected} for n, gain in enumerate(gains)
+    ]
     return ProbabilityTable.model_validate(
         {
             "rule_base": "",
@@ -33,15 +35,15 @@ def table_of(index, targets, within):
 
 
 def test_the_probability_is_the_true_one_and_its_interval_covers_it():
-    rng, found = np.random.default_rng(3), []
+    rng, estimates = np.random.default_rng(3), []
     for _ in range(300):
         index = (rng.random((HOURS // 100, 2)) < 0.1).repeat(100, axis=0)
         happens = rng.random(index.shape) < np.where(index, 10, 1) * (1e-3, 3e-4)
         targets = targets_at(HOURS, [(hour, [column]) for hour, column in np.argwhere(happens)])
-        found.append(look_up(table_of(index, targets, 1), "b", 1, HOURS))
-    assert np.mean([one.value for one in found]) == pytest.approx(3e-3, rel=0.1)
-    covered = sum(one.interval[0] <= 3e-3 <= one.interval[1] for one in found)
-    assert stats.binomtest(covered, len(found), 0.95).pvalue > 0.01
+        estimates.append(look_up(table_of(index, targets, 1), "b", 1, HOURS))
+    assert np.mean([estimate.value for estimate in estimates]) == pytest.approx(3e-3, rel=0.1)
+    covered = sum(estimate.interval[0] <= 3e-3 <= estimate.interval[1] for estimate in estimates)
+    assert stats.binomtest(covered, len(estimates), 0.95).pvalue > 0.01
 
 
 def test_in_one_region_it_is_the_counted_share_of_hours_that_a_target_followed():
@@ -50,16 +52,16 @@ def test_in_one_region_it_is_the_counted_share_of_hours_that_a_target_followed()
     hours = [1000 * n + (205 if n % 2 else 600) for n in range(20)]
     targets = targets_at(HOURS, [(hour, [0]) for hour in hours], ("a",))
     followed = np.isin(np.arange(HOURS), np.subtract.outer(hours, np.arange(24)))
-    found = look_up(table_of(index, targets, 24), "a", 1, HOURS)
-    assert found.value == pytest.approx(followed[index[:, 0] > 0].mean(), rel=0.03)
-    assert found.base_rate == pytest.approx(followed.mean(), rel=0.03)
+    estimate = look_up(table_of(index, targets, 24), "a", 1, HOURS)
+    assert estimate.value == pytest.approx(followed[index[:, 0] > 0].mean(), rel=0.03)
+    assert estimate.base_rate == pytest.approx(followed.mean(), rel=0.03)
 
 
 def test_a_region_that_had_no_target_is_not_called_safe():
     index = (np.arange(HOURS) % 10 == 0)[:, None].repeat(2, axis=1)
     targets = targets_at(HOURS, [(hour, [0]) for hour in range(0, 100, 5)])
-    found = look_up(table_of(index, targets, 1), "b", 1, HOURS)
-    assert 0 < found.base_rate < found.value < found.interval[1]
+    estimate = look_up(table_of(index, targets, 1), "b", 1, HOURS)
+    assert 0 < estimate.base_rate < estimate.value < estimate.interval[1]
 
 
 def test_rows_are_joined_until_gain_rises_with_the_index():

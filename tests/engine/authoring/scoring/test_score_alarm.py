@@ -7,15 +7,21 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from support.scoring import targets_at
+from zencho.core.hours import Hours
 from zencho.engine.authoring.scoring.score import gain_beyond, molchan_curve, score_alarm
 from zencho.engine.results.gain import Gain
+from zencho.engine.results.history import Steps
+
+
+def steps(values):
+    return Steps.of(Hours(0, len(values) - 1), ("a", "b"), values)
 
 
 def alarm(hours, *spans):
     mask = np.zeros((hours, 2), dtype=bool)
     for column, first, last in spans:
         mask[first : last + 1, column] = True
-    return mask
+    return steps(mask)
 
 
 def test_a_case_worked_by_hand():
@@ -59,7 +65,7 @@ def test_it_agrees_with_counting_hour_by_hour(seed, lasting):
         for column in (0, 1)
         for on, run in itertools.groupby(range(hours), mask[:, column].__getitem__)
     )
-    score = score_alarm(mask, targets_at(hours, places, lasting=lasting))
+    score = score_alarm(steps(mask), targets_at(hours, places, lasting=lasting))
     assert (score.hits, score.false_alarms) == (hits, false)
     assert score.gain.expected == pytest.approx(expected)
 
@@ -70,11 +76,11 @@ def test_random_alarms_gain_one_and_are_seldom_significant():
     for _ in range(400):
         mask = (rng.random((100, 2)) < (0.3, 0.03)).repeat(10, axis=0)
         places = [(int(rng.integers(1000)), [int(rng.random() < 0.3)]) for _ in range(30)]
-        gains.append(score_alarm(mask, targets_at(1000, places)).gain)
-    assert np.mean([one.value for one in gains]) == pytest.approx(1, abs=0.05)
-    assert np.mean([one.significant for one in gains]) <= 0.025
-    assert np.mean([one.p_value < 0.05 for one in gains]) <= 0.05
-    assert np.mean([one.interval[0] <= 1 <= one.interval[1] for one in gains]) >= 0.95
+        gains.append(score_alarm(steps(mask), targets_at(1000, places)).gain)
+    assert np.mean([gain.value for gain in gains]) == pytest.approx(1, abs=0.05)
+    assert np.mean([gain.significant for gain in gains]) <= 0.025
+    assert np.mean([gain.p_value < 0.05 for gain in gains]) <= 0.05
+    assert np.mean([gain.interval[0] <= 1 <= gain.interval[1] for gain in gains]) >= 0.95
 
 
 @pytest.mark.parametrize("hits", [0, 1, 7, 20])
@@ -97,7 +103,7 @@ def test_the_molchan_area_is_mann_and_whitneys_statistic():
     rng = np.random.default_rng(2)
     values, hours = rng.poisson(1.5, (500, 2)).astype(float), rng.choice(500, 25, replace=False)
     values[hours, 0] += rng.integers(2, size=25)
-    curve = molchan_curve(values, targets_at(500, [(hour, [0]) for hour in hours]))
+    curve = molchan_curve(steps(values), targets_at(500, [(hour, [0]) for hour in hours]))
     u = stats.mannwhitneyu(values[hours, 0], values[:, 0]).statistic
     assert curve.area == pytest.approx(u / (25 * 500))
     assert (curve.alarm_share[[0, -1]].tolist(), curve.miss_rate[[0, -1]].tolist()) == (

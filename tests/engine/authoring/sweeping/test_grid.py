@@ -20,7 +20,7 @@ from zencho.engine.definition.project import load_project
 )
 def test_lists_and_ranges_give_the_values_that_people_mean(tmp_path, line, values):
     (axis,) = read_grid(load_project(swarm_project(tmp_path)), [parse_argument(line)])
-    assert [one.data for one in axis.values] == values
+    assert [node.data for node in axis.values] == values
 
 
 def test_each_threshold_is_replaced_where_it_stands_and_no_other_number(tmp_path):

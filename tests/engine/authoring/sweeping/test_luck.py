@@ -29,16 +29,18 @@ def test_each_shift_is_the_best_score_against_shifted_targets():
     luck = luck_of(trials_of(alarms, targets_after(hours)))
     for number in (0, 1, 77, SHIFTS - 1):
         shifted = targets_after((hours + number * len(HOURS) // SHIFTS) % len(HOURS))
-        best = max(merit(score_alarm(alarm, shifted).gain) for alarm in alarms)
+        best = max(
+            merit(score_alarm(Steps.of(HOURS, REGIONS, alarm), shifted).gain) for alarm in alarms
+        )
         assert luck.best[number] == pytest.approx(best)
 
 
-def test_the_best_of_many_random_alarms_looks_skilful_and_is_told_as_luck():
+def test_the_best_of_many_random_alarms_looks_skilful_and_is_reported_as_luck():
     rng = np.random.default_rng(1)
     naive, honest, chosen, later = [], [], [], []
     for _ in range(25):
         trials = trials_of(random_alarms(rng, 40), targets_after(rng.choice(len(HOURS), 30)))
-        naive.append(trials[ranked([one.score for one in trials])[0]].score.gain.p_value)
+        naive.append(trials[ranked([trial.score for trial in trials])[0]].score.gain.p_value)
         honest.append(luck_of(trials).p_value)
         for half in held_out(trials, HOURS):
             chosen.append(half.chosen.gain.value)
@@ -55,6 +57,6 @@ def test_one_skilful_alarm_among_random_ones_is_found_and_is_not_luck():
     hours, alarms = rng.choice(len(HOURS), 30), random_alarms(rng, 40)
     alarms[17, hours[:20]] = True
     trials = trials_of(alarms, targets_after(hours))
-    assert ranked([one.score for one in trials])[0] == 17
+    assert ranked([trial.score for trial in trials])[0] == 17
     assert luck_of(trials).p_value == 1 / SHIFTS
     assert [half.place for half in held_out(trials, HOURS)] == [17, 17]
