@@ -18,7 +18,7 @@ from zencho.engine.definition.project import Project
 from zencho.engine.language.bounds import ANYTHING, Bounds, outcome_of
 from zencho.engine.language.functions import REDUCERS
 from zencho.engine.language.syntax import Call, Expression, Outcome, Reference
-from zencho.processors.seismicity.selection import SeismicityProcessor
+from zencho.processors.interface import Processor
 
 _MOST_NAMED = 6
 _NEED_FINITE = ("change", "mean", "sum", "zscore", "abs")
@@ -57,7 +57,7 @@ def _without_data(project: Project) -> Iterator[Problem]:
             yield Problem(f"{message} {suggest(name, stations)}", place)
     for name, parameter in project.parameters.items():
         processor = parameter.processor
-        if isinstance(processor, SeismicityProcessor):
+        if processor.counts_events:
             if not settings.catalog and not in_pack(parameter.place):
                 yield Problem(f'{name} will always be unknown. Add a "catalog".', parameter.place)
             yield from _missing_events(name, processor, parameter.node)
@@ -74,11 +74,13 @@ def _without_data(project: Project) -> Iterator[Problem]:
         yield Problem(message, project.document.place)
 
 
-def _missing_events(name: str, processor: SeismicityProcessor, node: Node) -> Iterator[Problem]:
-    for kind in set(processor.types).difference(_USUAL_TYPES):
+def _missing_events(name: str, processor: Processor, node: Node) -> Iterator[Problem]:
+    """Checks the options `types` and `window`, of a processor that has them."""
+    for kind in set(getattr(processor, "types", ())).difference(_USUAL_TYPES):
         message = f'{name} counts events of the unusual type "{kind}".'
         yield Problem(f"{message} {suggest(kind, _USUAL_TYPES)}", node.find("types").place)
-    if getattr(processor, "window", timedelta.max) < timedelta(hours=1):
+    window = getattr(processor, "window", None)
+    if isinstance(window, timedelta) and window < timedelta(hours=1):
         message = f"{name} is taken once an hour, so some events fall in no window."
         yield Problem(f"{message} Make it 1h or more.", node.find("window").place)
 
