@@ -1,11 +1,13 @@
-"""A dissected expression as indented lines, for the terminal and for pages alike."""
+"""A clause and its parts as indented lines, for the terminal and for pages alike."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from zencho.core.sentences import Paragraph, Sentence
 from zencho.core.wording import Clock, number
 from zencho.engine.explanation.clauses import Clause
-from zencho.engine.language.syntax import COMPARISONS, Operation, Outcome
+from zencho.engine.explanation.parts import action_of
+from zencho.engine.language.syntax import COMPARISONS, Outcome
 
 _ARITHMETIC = ("+", "-", "*", "/", "**", "negate")
 _JOINTS = {"and": "all of", "or": "any of", "not": "not"}
@@ -22,7 +24,7 @@ class Line:
 
 
 def clause_lines(clause: Clause, clock: Clock) -> list[Line]:
-    """Each note is given once."""
+    """Returns a line for the clause and for each part. A repeated note is given only once."""
     lines, seen = [], set()
     for line in _lines(clause, clause, 0, clock):
         lines.append(replace(line, note="") if line.note in seen else line)
@@ -32,7 +34,7 @@ def clause_lines(clause: Clause, clock: Clock) -> list[Line]:
 
 def measured(clause: Clause) -> str:
     """The value of a number, or of the sides of a comparison that are not plain thresholds."""
-    if _operator(clause) in COMPARISONS:
+    if action_of(clause.node) in COMPARISONS:
         return " against ".join(map(measured, clause.parts))
     if isinstance(clause.value, bool):
         return ""
@@ -41,12 +43,8 @@ def measured(clause: Clause) -> str:
     return number(clause.value, clause.unit)
 
 
-def _operator(clause: Clause) -> str:
-    return clause.node.operator if isinstance(clause.node, Operation) else ""
-
-
 def _lines(clause: Clause, parent: Clause, depth: int, clock: Clock) -> Iterator[Line]:
-    operator = _operator(clause)
+    operator = action_of(clause.node)
     truth = {True: "yes", False: "no"}[clause.value] if isinstance(clause.value, bool) else ""
     where = [clause.subject] * (clause.subject != parent.subject)
     where += [f"at {clock.hour(clause.hour)}"] if clause.hour != parent.hour else []
@@ -55,13 +53,19 @@ def _lines(clause: Clause, parent: Clause, depth: int, clock: Clock) -> Iterator
     value = "" if operator in _JOINTS else measured(clause)
     parts = list(_flattened(inner, (operator,) if operator in ("and", "or") else _ARITHMETIC))
     note = inner.note
-    if parts and all(isinstance(one.node, Outcome) and one.node.kind == "index" for one in parts):
-        note, parts = ", ".join(f"{one.node} is {measured(one)}" for one in parts if one.value), []
+    if parts and all(
+        isinstance(part.node, Outcome) and part.node.kind == "index" for part in parts
+    ):
+        note, parts = Paragraph([_index_note(part) for part in parts if part.value], ", "), []
     yield Line(depth, "unknown" if clause.value is None else truth, text, value, note)
     for part in parts:
         yield from _lines(part, clause, depth + 1, clock)
 
 
+def _index_note(clause: Clause) -> Sentence:
+    return Sentence("{index} is {value}", index=str(clause.node), value=measured(clause))
+
+
 def _flattened(clause: Clause, operators: tuple[str, ...]) -> Iterator[Clause]:
     for part in clause.parts:
-        yield from _flattened(part, operators) if _operator(part) in operators else [part]
+        yield from _flattened(part, operators) if action_of(part.node) in operators else [part]

@@ -13,6 +13,7 @@ from zencho.engine.explanation.verdict import LevelVerdict, RuleVerdict, Step, V
 from zencho.observations.catalog import Catalog
 from zencho.reports.clause_lines import clause_lines, measured
 from zencho.reports.csv_text import times
+from zencho.reports.i18n.language import Language
 from zencho.reports.probability import probability_data, probability_sentence
 
 MARKS = {"yes": "✓", "no": "✗", "unknown": "?", "": "·"}
@@ -55,7 +56,7 @@ def explanation_text(verdict: Verdict, name: str, clock: Clock, only: str | None
     lines = [f"{title} at {clock.hour(verdict.hour)}: {verdict.level.upper()}{proposed}{since}"]
     if verdict.rules and all(one.status in ("unknown", "stale") for one in verdict.rules.values()):
         lines.append("NO DATA: no rule can be decided, so this is not an all-clear.")
-    lines += [probability_sentence(verdict.probability)] if verdict.probability else []
+    lines += [probability_sentence(verdict.probability, Language())] if verdict.probability else []
     lines += ["", "Levels"] if verdict.levels else []
     for level in reversed(verdict.levels):
         lines += _indented(_level_text(level, clock))

@@ -1,15 +1,18 @@
 """What data were missing over some hours: from the catalogue, from channels and so from rules."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
+from functools import cache, partial
 
 import numpy as np
 
 from zencho.core.hours import Hours, format_instant
 from zencho.engine.assessing.rule_state import State, has
-from zencho.engine.explanation.clauses import Clause, Dissector
+from zencho.engine.explanation.clauses import Clause
+from zencho.engine.explanation.parts import action_of
+from zencho.engine.explanation.verdict import Explainer
 from zencho.engine.language.functions import REDUCERS
-from zencho.engine.language.syntax import Call, Outcome
+from zencho.engine.language.syntax import Outcome
 from zencho.engine.results.firings import spans
 from zencho.engine.results.tracks import Track
 from zencho.observations.series.flags import Flag
@@ -77,29 +80,32 @@ def _channel_gaps(inputs: Inputs, channels: Sequence[str], hours: Hours) -> list
 
 def rule_gaps(recorder: Recorder, region: str, hours: Hours) -> list[RuleGap]:
     findings, project, gaps = recorder.findings, recorder.project, []
-    dissector = Dissector(findings, hours.first)
+    explainer_at = cache(partial(Explainer, findings))
     for rule in project.rulebase.rules.values():
         unknown = spans(findings.history, rule.id, (region,), hours, State.UNKNOWN)
         if not unknown or region not in project.network.select(rule.entry.regions):
             continue
         states = findings.history.read(Track.RULE.of(rule.id), (region,), hours).dense
         stale = int((has(states, State.UNKNOWN) & has(states, State.FIRING)).sum())
-        when = dissector.clause(rule.when, region, unknown[0].hours.first)
+        when = explainer_at(unknown[0].hours.first).clause(rule.when, region)
         notes = dict.fromkeys(one.note for one in when.walk() if one.value is None and one.note)
         reasons = [recorder._.note(one, recorder.clock) for one in notes]
         total = sum(len(one.hours) for one in unknown)
-        reason, lacking = " / ".join(reasons[:_MOST_REASONS]), _lacks_instruments(when, dissector)
+        reason, lacking = (
+            " / ".join(reasons[:_MOST_REASONS]),
+            _lacks_instruments(when, explainer_at),
+        )
         gaps.append(RuleGap(recorder.rule(rule), total, stale, reason, lacking and not stale))
     return gaps
 
 
-def _lacks_instruments(clause: Clause, dissector: Dissector) -> bool:
+def _lacks_instruments(clause: Clause, explainer_at: Callable[[int], Explainer]) -> bool:
     """Whether all that is unknown in it comes down to counts over no member."""
     node = clause.node
-    if isinstance(node, Call) and node.function in REDUCERS:
+    if action_of(node) in REDUCERS:
         return not clause.parts
     unknown = [part for part in clause.parts if part.value is None]
     if isinstance(node, Outcome) and node.kind == "rule":
-        when = dissector.findings.project.rulebase.rules[node.name].when
-        unknown = [dissector.clause(when, clause.subject, clause.hour)]
-    return bool(unknown) and all(_lacks_instruments(part, dissector) for part in unknown)
+        explainer = explainer_at(clause.hour)
+        unknown = [explainer.clause(explainer.rulebase.rules[node.name].when, clause.subject)]
+    return bool(unknown) and all(_lacks_instruments(part, explainer_at) for part in unknown)

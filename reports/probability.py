@@ -1,45 +1,46 @@
 """A probability in words, which say what was measured and foretell nothing."""
 
 from zencho.core.hours import format_hour, hour_count
-from zencho.core.wording import counted, lasting, number
-from zencho.engine.results.findings import Findings
-from zencho.engine.results.probability import Probability, probabilities
+from zencho.core.wording import lasting, number
+from zencho.engine.results.probability import Probability
+from zencho.reports.i18n.language import Language
 from zencho.reports.workbench.score_words import figure, percent
 
 
-def probability_sentence(probability: Probability) -> str:
+def probability_sentence(probability: Probability, _: Language) -> str:
+    """Says how often a target earthquake followed such an index, and what that rests on."""
     table, (low, high) = probability.table, probability.interval
-    first, last = (format_hour(hour)[:10] for hour in (table.hours.first, table.hours.last))
-    return (
-        f"Measured frequency: after {_such_an_index(probability)}, "
-        f"{table.target} came within {lasting(hour_count(table.within))} "
-        f"{figure(probability.gain)} times as often as usual. On this region's base rate of "
-        f"{percent(probability.base_rate)}, that is {percent(probability.value)} (95 % interval "
-        f"{percent(low)} to {percent(high)}). It rests on {counted(table.targets, 'target')} from "
-        f"{first} to {last} UTC{', and so on hindsight at this hour' * probability.in_fit}. "
-        "It is not a prediction."
+    return _(
+        "Measured frequency: after {kind} (here {index}), {target} came within {span} {gain} times "
+        "as often as usual. On this region's base rate of {base}, that is {value} (95 % interval "
+        "{low} to {high}). It rests on {targets} from {first} to {last} UTC{hindsight}. "
+        "It is not a prediction.",
+        kind=_such_an_index(*probability.index_range, _),
+        index=number(probability.index),
+        target=table.target,
+        span=_.lasting(hour_count(table.within)),
+        gain=figure(probability.gain),
+        base=percent(probability.base_rate),
+        value=percent(probability.value),
+        low=percent(low),
+        high=percent(high),
+        targets=_.counted(table.targets, "target"),
+        first=format_hour(table.hours.first)[:10],
+        last=format_hour(table.hours.last)[:10],
+        hindsight=_(", and so on hindsight at this hour") * probability.in_fit,
     )
 
 
-def _such_an_index(probability: Probability) -> str:
-    low, high = probability.index_range
-    limits = [
-        f"{words} {number(edge)}"
-        for words, edge in (("of at least", low), ("below", high))
-        if edge is not None
-    ]
-    kind = f"an index {' and '.join(limits)}" if limits else "any index"
-    return f"{kind} (here {number(probability.index)})"
-
-
-def probability_at(findings: Findings, region: str, hour: int) -> str:
-    """The sentence for a region at an hour, or nothing if it has no probability."""
-    found = probabilities(findings.project, findings.history, (region,), hour)
-    return probability_sentence(found[region]) if found else ""
+def _such_an_index(low: float | None, high: float | None, _: Language) -> str:
+    if low is None:
+        return _("any index") if high is None else _("an index below {high}", high=number(high))
+    if high is None:
+        return _("an index of at least {low}", low=number(low))
+    return _("an index of at least {low} and below {high}", low=number(low), high=number(high))
 
 
 def probability_brief(probability: Probability) -> str:
-    """For a table's cell, under `probability_legend`."""
+    """Returns the two lines of a table's cell, which `probability_legend` explains."""
     low, high = (figure(100 * share) for share in probability.interval)
     return f"{percent(probability.value)} ({low}–{high})\nbase {percent(probability.base_rate)}"
 

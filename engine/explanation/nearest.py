@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from zencho.engine.explanation.clauses import Clause
+from zencho.engine.explanation.parts import CONDITION_WINDOWS, action_of
 from zencho.engine.language.functions import REDUCERS
-from zencho.engine.language.syntax import COMPARISONS, Call, Constant, Operation, Outcome
+from zencho.engine.language.syntax import COMPARISONS, Constant, Outcome
 
 # Waiting for data that is not there is further off than any change in data that is.
 _UNKNOWN = 10.0
@@ -44,13 +45,11 @@ def way_to(clause: Clause, wanted: bool, rule_way: WayOfRule) -> Way:
         return Way()
     if isinstance(node, Outcome):
         return rule_way(node.name, clause.subject, wanted)
-    operator = node.operator if isinstance(node, Operation) else ""
-    if operator in COMPARISONS:
+    if (action := action_of(node)) in COMPARISONS:
         return _comparison(clause, wanted, rule_way)
-    function = node.function if isinstance(node, Call) else ""
-    if operator in ("and", "or", "not") or function in ("held", "within", "then"):
-        ways = [way_to(part, wanted ^ (operator == "not"), rule_way) for part in clause.parts]
-        needs_all = (operator != "or") == wanted
+    if action in ("and", "or", "not", *CONDITION_WINDOWS):
+        ways = [way_to(part, wanted ^ (action == "not"), rule_way) for part in clause.parts]
+        needs_all = (action != "or") == wanted
         way = sum(ways, Way()) if needs_all else nearest(ways)
         if way.needs:
             return way
@@ -72,13 +71,10 @@ def _comparison(clause: Clause, wanted: bool, rule_way: WayOfRule) -> Way:
         return Way(_UNKNOWN, needs)
     gap = abs(left - right)
     counted = clause.parts[0] if len(clause.parts) == 1 else None
-    if counted and isinstance(counted.node, Call) and counted.node.function in REDUCERS:
-        reducer = REDUCERS[counted.node.function]
-        if reducer.takes == ("condition",) and isinstance(counted.value, float) and gap:
-            more = counted.value < max(left, right)
-            ways = [
-                way_to(part, more, rule_way) for part in counted.parts if part.value is not more
-            ]
-            chosen = sorted(ways, key=lambda way: way.distance)[: math.ceil(gap)]
-            return sum(chosen, Way(0.0, needs)) if len(chosen) >= gap else Way(_UNKNOWN, needs)
+    reducer = REDUCERS.get(action_of(counted.node)) if counted else None
+    if counted and counted.value is not None and gap and reducer and "condition" in reducer.takes:
+        more = counted.value < max(left, right)
+        ways = [way_to(part, more, rule_way) for part in counted.parts if part.value is not more]
+        chosen = sorted(ways, key=lambda way: way.distance)[: math.ceil(gap)]
+        return sum(chosen, Way(0.0, needs)) if len(chosen) >= gap else Way(_UNKNOWN, needs)
     return Way(1.0 if math.isinf(gap) else gap / max(abs(left), abs(right), 1e-300), needs)

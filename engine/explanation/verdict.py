@@ -11,8 +11,9 @@ from zencho.engine.assessing.outcomes import Outcomes
 from zencho.engine.assessing.rule_state import State, has
 from zencho.engine.assessing.statechart import Latch
 from zencho.engine.definition.rulebase import Level, Rule
-from zencho.engine.explanation.clauses import Clause, Dissector
+from zencho.engine.explanation.clauses import Clause, clause_of
 from zencho.engine.explanation.nearest import NO_WAY, Way, nearest, way_to
+from zencho.engine.explanation.parts import Evaluation, Part
 from zencho.engine.language.evaluator import Evaluator
 from zencho.engine.language.syntax import Expression, Outcome
 from zencho.engine.language.values import Number, Truth, Value
@@ -95,10 +96,12 @@ def explain(findings: Findings, region: str, hour: int) -> Verdict:
 
 
 class Explainer:
+    """Explains any region's rules and levels at one hour, by `findings` alone."""
+
     def __init__(self, findings: Findings, hour: int) -> None:
         self.findings, self.hour, self.history = findings, hour, findings.history
         self.rulebase, self.network = findings.project.rulebase, findings.project.network
-        self.dissector = Dissector(findings, hour)
+        self._evaluation = Evaluation(findings, Hours(hour, hour))
         self._rules: dict[tuple[str, str], RuleVerdict] = {}
 
     def verdict(self, region: str) -> Verdict:
@@ -126,6 +129,10 @@ class Explainer:
         found = levels, indices, rules, up, down, measured.get(region)
         return Verdict(region, self.hour, level, proposed, since, *found)
 
+    def clause(self, node: Expression, region: str) -> Clause:
+        """Evaluates an expression of the rule base, with all its parts."""
+        return clause_of(Part(self._evaluation, node, region, Hours(self.hour, self.hour)))
+
     def recorded(self, track: str, region: str) -> float | None:
         value = float(self.history.at(track, (region,), self.hour)[0])
         return None if np.isnan(value) else value
@@ -138,7 +145,7 @@ class Explainer:
     def _rule(self, rule: Rule, region: str) -> RuleVerdict:
         hour, own = self.hour, (region,)
         when, unless, graded = (
-            self.dissector.clause(tree, region, hour) if tree else None
+            self.clause(tree, region) if tree else None
             for tree in (rule.when, rule.unless, rule.grade)
         )
         assert when
@@ -154,7 +161,9 @@ class Explainer:
             past = Hours(self.findings.hours.first - self.rulebase.warm_up, hour)
             since = spans(self.history, rule.id, own, past, State.FIRING)[-1].hours.first
             if not met and (earlier := spans(self.history, rule.id, own, past, State.MET)):
-                last_met = self.dissector.clause(rule.when, region, earlier[-1].hours.last)
+                last_met = Explainer(self.findings, earlier[-1].hours.last).clause(
+                    rule.when, region
+                )
         elif when.value:
             status = "vetoed" if unless and unless.value else "pending"
         grade = (
@@ -167,16 +176,14 @@ class Explainer:
 
     def level(self, level: Level, region: str) -> LevelVerdict:
         latch = Latch(int(self.recorded(Track.LEVEL.of(level.name), region) or 0))
-        when = self.dissector.clause(level.when, region, self.hour)
-        release = (
-            self.dissector.clause(level.release, region, self.hour) if level.own_release else None
-        )
+        when = self.clause(level.when, region)
+        release = self.clause(level.release, region) if level.own_release else None
         released_for = self.running(level.release, level.when, region, level.hold_hours)
         return LevelVerdict(level, latch, when, release, released_for)
 
     def running(self, tree: Expression, veto: Expression | None, region: str, most: int) -> int:
         evaluator, span = (
-            self.dissector.evaluator(self.hour),
+            self._evaluation.evaluator,
             Hours(self.hour - most + 1, self.hour),
         )
         true = evaluator.truth(tree, (region,), span).sure
@@ -199,7 +206,7 @@ class Explainer:
     ) -> Step | None:
         *lower, top = levels
         still = [one.level.name for one in lower if one.latch in (Latch.SET, Latch.PROPOSED)]
-        release = self.dissector.clause(top.level.release, region, self.hour)
+        release = self.clause(top.level.release, region)
         return self.step(still[-1] if still else NORMAL, release, rules, starts=False)
 
     def step(
@@ -239,7 +246,7 @@ class Explainer:
         names: tuple[str, ...],
         starts: bool,
     ) -> bool:
-        real = self.dissector.evaluator(self.hour)
+        real = self._evaluation.evaluator
         assert isinstance(real.outcomes, Outcomes)
         supposed = _Supposed(real.outcomes, [rules[name] for name in names], starts)
         evaluator = Evaluator(

@@ -56,8 +56,10 @@ class Language:
             return self.duration(value) if isinstance(value, timedelta) else value
 
         if isinstance(note, Paragraph):
-            separator = "" if self.code == "ja" else note.separator
-            return separator.join(self.note(part, clock) for part in note.notes)
+            parts = [self.note(part, clock) for part in note.notes]
+            if self.code == "ja" and note.separator == ", ":  # These make one sentence.
+                parts[:-1] = [f"{part.removesuffix('。')}、" for part in parts[:-1]]
+            return ("" if self.code == "ja" else note.separator).join(parts)
         if not isinstance(note, Sentence):
             from zencho.reports.i18n.notes import translate_note
 

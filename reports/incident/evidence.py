@@ -1,20 +1,23 @@
 """Each rule that fired, with its values against its thresholds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from zencho.core.hours import format_hour
 from zencho.core.wording import number
-from zencho.engine.explanation.clauses import Dissector
-from zencho.engine.language.syntax import Expression, Operation, Outcome, Reference
-from zencho.reports.incident.facts import Facts
-from zencho.reports.incident.traces import Fired, Trace
+from zencho.engine.explanation.parts import Part
+from zencho.engine.language.syntax import Outcome
+from zencho.engine.language.values import as_truth
+from zencho.reports.incident.facts import Facts, Fired
+from zencho.reports.incident.traces import Trace
 from zencho.reports.records import Named, Span, finite, span
 
 
 @dataclass(frozen=True)
-class Reading:
+class ConditionState:
+    """How a condition stood at one hour."""
+
     time: str
     met: bool | None
     value: float | None
@@ -33,8 +36,8 @@ class Condition:
     meaning: str
     unit: str
     note: str
-    first: Reading
-    peak: Reading | None
+    first: ConditionState
+    peak: ConditionState | None
 
 
 @dataclass(frozen=True)
@@ -55,33 +58,17 @@ class Evidence:
     text: str
 
 
-def evidence(facts: Facts) -> list[Evidence]:
-    dissector = Dissector(facts.findings, facts.hours.first)
-    return [_evidence(facts, dissector, one) for one in facts.fired]
-
-
-def meaning_and_unit(facts: Facts, node: Expression, subject: str) -> tuple[str, str]:
-    """Empty unless the node is a parameter's field, or another rule."""
-    _ = facts._
+def meaning_and_unit(facts: Facts, part: Part) -> tuple[str, str]:
+    """Returns both in the reader's language. Only a parameter's field or a rule has any."""
+    _, node, field = facts._, part.node, part.field
     if isinstance(node, Outcome) and node.kind == "rule":
         return _.rule(facts.project.rulebase.rules[node.name]), ""
-    if not isinstance(node, Reference):
-        return "", ""
-    field = facts.project.parameters[node.parameter].processor.fields[node.field]
-    channel = facts.findings.inputs.corrector.channels.get(node.subject or subject)
-    unit = channel.unit if channel and field.unit == "the channel's" else field.unit
-    return _.word(field.meaning).replace("`", ""), "σ" if unit == "standard deviations" else _.word(
-        unit
-    )
+    unit = "σ" if field.unit == "standard deviations" else _.word(field.unit)
+    return _.word(field.meaning).replace("`", ""), unit
 
 
-def _evidence(facts: Facts, dissector: Dissector, fired: Fired) -> Evidence:
-    _, entry = facts._, fired.rule.entry
-    told: set[str] = set()
-    when, unless = (
-        [_condition(facts, dissector, one, told) for one in traces]
-        for traces in (fired.when, fired.unless)
-    )
+def evidence(facts: Facts, fired: Fired) -> Evidence:
+    _, entry, noted = facts._, fired.rule.entry, set[str]()
     grade = float(np.fmax.reduce(fired.grades, initial=0))
     return Evidence(
         facts.rule(fired.rule),
@@ -92,8 +79,8 @@ def _evidence(facts: Facts, dissector: Dissector, fired: Fired) -> Evidence:
         format_hour(fired.first),
         fired.veto_unchecked,
         list(fired.channels),
-        when,
-        unless,
+        [_condition(facts, trace, noted) for trace in fired.when],
+        [_condition(facts, trace, noted) for trace in fired.unless],
         entry.source.strip(),
         entry.skill.strip(),
         list(_.false_alarms(fired.rule)),
@@ -138,32 +125,32 @@ def _course(facts: Facts, fired: Fired, grade: float) -> str:
     return _.joined(said)
 
 
-def _condition(facts: Facts, dissector: Dissector, trace: Trace, told: set[str]) -> Condition:
-    """A note is given only the first time, and then added to `told`."""
-    _, node = facts._, trace.node
-    side = trace.comparison.side if trace.comparison else node
+def _condition(facts: Facts, trace: Trace, noted: set[str]) -> Condition:
+    """Makes a row of the evidence. A note that is in `noted` is left out, and a new one added."""
+    _, expression, peak = facts._, str(trace.node), trace.peak
+    side = replace(trace, node=trace.comparison.side) if trace.comparison else trace
     joints = {"and": _("all of"), "or": _("any of"), "not": _("not")}
-    joint = joints.get(node.operator) if isinstance(node, Operation) else None
-    note = ""
-    if isinstance(side, Reference):
-        english = dissector.clause(side, trace.subject, facts.shown.first + trace.first).note
-        note = "" if english in told else _.note(english, facts.clock)
-        told.add(english)
+    english = side.basis(facts.shown.first + trace.first).note
+    note = "" if english in noted else _.note(english, facts.clock)
+    noted.add(english)
     return Condition(
-        str(node),
+        expression,
         trace.subject,
         trace.depth,
-        joint or str(node),
-        *meaning_and_unit(facts, side, trace.subject),
+        joints.get(trace.action, expression),
+        *meaning_and_unit(facts, side),
         note,
-        _reading(facts, trace, trace.first),
-        None if trace.peak is None else _reading(facts, trace, trace.peak),
+        _state(trace, trace.first),
+        None if peak is None else _state(trace, peak),
     )
 
 
-def _reading(facts: Facts, trace: Trace, row: int) -> Reading:
-    met = bool(trace.truth.sure[row]) if trace.truth.known[row] else None
-    time, one = format_hour(facts.shown.first + row), trace.comparison
-    if one is None:
-        return Reading(time, met, None, None)
-    return Reading(time, met, finite(one.values[row]), finite(one.limits[row]))
+def _state(trace: Trace, row: int) -> ConditionState:
+    time, truth = format_hour(trace.hours.first + row), as_truth(trace.value)
+    met = bool(truth.sure[row]) if truth.known[row] else None
+    if not (comparison := trace.comparison):
+        return ConditionState(time, met, None, None)
+    value, limit = (
+        finite(trace.numbers(node)[row]) for node in (comparison.side, comparison.limit)
+    )
+    return ConditionState(time, met, value, limit)

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 from zencho.core.hours import HOUR_US, format_hour
 from zencho.engine.results.history import NORMAL, LevelChange
+from zencho.engine.results.probability import probabilities
 from zencho.reports import records
 from zencho.reports.gaps import Gaps, RuleGap, find_gaps, rule_gaps
 from zencho.reports.incident.alternatives import Alternative, alternatives
 from zencho.reports.incident.evidence import Evidence, evidence
 from zencho.reports.incident.facts import Facts
-from zencho.reports.probability import probability_at
+from zencho.reports.probability import probability_sentence
 from zencho.reports.records import Decided, Document, Earthquakes, Level, Named
 
 _LARGEST = 5
@@ -71,7 +72,7 @@ def incident_report(facts: Facts) -> Report:
         level=facts.level(last.after, last.proposed),
         summary=list(filter(None, summary)),
         timeline=sorted(_timeline(facts, events), key=lambda entry: entry.time),
-        evidence=evidence(facts),
+        evidence=[evidence(facts, fired) for fired in facts.fired],
         alternatives=checked,
         earthquakes=events if inputs.catalog_sources else None,
         gaps=gaps,
@@ -156,11 +157,14 @@ def _largest(facts: Facts, events: Earthquakes) -> str:
 
 
 def _probability(facts: Facts) -> str:
-    hour = facts.incident.peak(facts.project.rulebase).hour
-    measured = probability_at(facts.findings, facts.incident.region, hour)
-    _, clock = facts._, facts.clock
-    said = [_("As of {time}:", time=clock.hour(hour)), _.note(measured, clock)]
-    return _.joined(said) if measured else ""
+    _, region, hour = (
+        facts._,
+        facts.incident.region,
+        facts.incident.peak(facts.project.rulebase).hour,
+    )
+    measured = probabilities(facts.project, facts.findings.history, (region,), hour).get(region)
+    as_of = _("As of {time}:", time=facts.clock.hour(hour))
+    return _.joined([as_of, probability_sentence(measured, _)]) if measured else ""
 
 
 def _doubts(facts: Facts, checked: list[Alternative]) -> str:

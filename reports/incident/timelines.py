@@ -1,5 +1,7 @@
 """An incident against time: the level, rules, indices, events, compared values and channels."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from zencho.core.hours import HOUR_US, Hours
@@ -11,8 +13,8 @@ from zencho.observations.channels import Channel
 from zencho.reports.drawing.charts import Scale, Strip, TimeAxis
 from zencho.reports.incident.alternatives import gauge_of
 from zencho.reports.incident.evidence import meaning_and_unit
-from zencho.reports.incident.facts import Facts
-from zencho.reports.incident.traces import Fired, Trace
+from zencho.reports.incident.facts import Facts, Fired
+from zencho.reports.incident.traces import Trace
 from zencho.reports.records import during
 
 _MOST_STRIPS = 4
@@ -77,11 +79,8 @@ def _firing(facts: Facts, fired: Fired) -> Strip:
 
 def _indices(facts: Facts) -> list[Strip]:
     """A strip each, on one scale."""
-    _, history, region = facts._, facts.findings.history, (facts.incident.region,)
-    tracks = {
-        name: np.nan_to_num(history.read(Track.INDEX.of(name), region, facts.shown).dense[:, 0])
-        for name in facts.project.rulebase.indices
-    }
+    _, names = facts._, facts.project.rulebase.indices
+    tracks = {name: np.nan_to_num(facts.track(Track.INDEX.of(name))) for name in names}
     strips = []
     for name, values in tracks.items():
         if values.any():
@@ -102,13 +101,16 @@ def _magnitudes(facts: Facts) -> list[Strip]:
 
 
 def _compared(facts: Facts, fired: Fired, side: Expression, traces: list[Trace]) -> Strip:
-    comparisons = [one.comparison for one in traces if one.comparison]
-    lines = {one.subject: each.values for one, each in zip(traces, comparisons, strict=True)}
-    limits = {one.limit: one.limits for one in comparisons}
+    lines = {trace.subject: trace.numbers(side) for trace in traces}
+    limits = {
+        trace.comparison.limit: trace.numbers(trace.comparison.limit)
+        for trace in traces
+        if trace.comparison
+    }
     moving = [values for limit, values in limits.items() if not isinstance(limit, Constant)]
     fixed = [limit.value for limit in limits if isinstance(limit, Constant)]
-    fixed += [one[0] for one in moving if np.ptp(one) == 0]  # such as −25, which is a negation
-    unit = meaning_and_unit(facts, side, traces[0].subject)[1]
+    fixed += [values[0] for values in moving if np.ptp(values) == 0]  # such as −25, a negation
+    unit = meaning_and_unit(facts, replace(traces[0], node=side))[1]
     scale = Scale.of(np.concatenate([*lines.values(), *moving]), fixed)
     title = f"{side} ({unit})" if unit else str(side)
     if scale.warp is not np.asarray:

@@ -1,251 +1,119 @@
 """The conditions of the rules that fired, followed through the hours of an incident."""
 
-import operator
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from zencho.core.arrays import BoolArray, FloatArray
-from zencho.core.hours import Hours
-from zencho.engine.assessing.rule_state import State, has
-from zencho.engine.definition.rulebase import Rule
-from zencho.engine.language.functions import REDUCERS
-from zencho.engine.language.syntax import (
-    COMPARISONS,
-    Call,
-    Constant,
-    Expression,
-    Operation,
-    Reference,
-)
-from zencho.engine.language.values import Truth
-from zencho.engine.results.findings import Findings
-from zencho.engine.results.firings import spans
-from zencho.engine.results.tracks import Track
+from zencho.core.arrays import BoolArray
+from zencho.engine.explanation.parts import CONDITION_WINDOWS, Part, action_of
+from zencho.engine.language.functions import OPERATORS, REDUCERS
+from zencho.engine.language.syntax import Call, Constant, Operation, Reference
+from zencho.engine.language.values import Number, Truth, as_truth
 
 MOST_MEMBERS = 4
-_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
-_COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_WINDOWS = ("held", "within", "then")
+_COMPOUND = ("and", "or", *CONDITION_WINDOWS)
+
+Counted = dict[str, BoolArray]
+"""By channel, the hours in which it counted toward a rule."""
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
-    """`side`, set against `limit`."""
+class Trace(Part):
+    """A condition, with the hours in which it bore on a rule's firing."""
 
-    side: Expression
-    operator: str
-    limit: Expression
-    values: FloatArray
-    limits: FloatArray
-
-
-@dataclass(frozen=True, eq=False)
-class Trace:
-    """One condition, for one region, channel or cell. Its arrays have a row an hour."""
-
-    node: Expression
-    subject: str
-    depth: int
-    truth: Truth
-    comparison: Comparison | None
     counting: BoolArray
-    """The hours that the rule's firing rests on."""
+    """The hours that the firing rests on."""
     first: int
-    """The row that its first firing rests on."""
+    """The row that the first firing rests on."""
+    depth: int = 0
+
+    @property
+    def met(self) -> BoolArray:
+        """The hours, among those that count, in which it was true."""
+        return as_truth(self.value).sure & self.counting
 
     @property
     def peak(self) -> int | None:
-        """The row, among those that count, at which it was furthest toward being met."""
-        one = self.comparison
-        if one is None or one.operator not in _COMPARE:
+        """The row, among those that count, at which a comparison was furthest toward being met."""
+        if not ((comparison := self.comparison) and comparison.direction):
             return None
+        margin, limits = self.numbers(comparison.side), self.numbers(comparison.limit)
         with np.errstate(invalid="ignore"):
-            margin = (one.values - one.limits) * (1 if ">" in one.operator else -1)
-        if np.ptp(np.nan_to_num(one.limits)) == 0:  # Subtraction would round tiny p-values away.
-            margin = one.values * (1 if ">" in one.operator else -1)
+            if np.ptp(np.nan_to_num(limits)):  # To subtract a fixed one would lose tiny p-values.
+                margin = margin - limits
         rows = np.flatnonzero(self.counting & ~np.isnan(margin))
-        return int(rows[margin[rows].argmax()]) if len(rows) else None
+        return int(rows[(comparison.direction * margin[rows]).argmax()]) if len(rows) else None
 
-
-@dataclass(frozen=True, eq=False)
-class Fired:
-    rule: Rule
-    firings: list[Hours]
-    """Those that touch the incident, in full."""
-    first: int
-    """The hour of its first firing, or the incident's opening if that was long before."""
-    grades: FloatArray
-    """NaN outside the incident, and where it did not fire."""
-    veto_unchecked: bool
-    when: list[Trace]
-    unless: list[Trace]
-    channels: dict[str, BoolArray]
-    """When each channel counted toward it, those that did so most first."""
-    reads: set[str]
-    """The kinds of subject whose parameters it reads: region, channel or cell."""
-
-
-@dataclass(frozen=True, eq=False)
-class _At:
-    """Where the walk through an expression has got to."""
-
-    subject: str
-    depth: int
-    counting: BoolArray
-    first: int
-
-
-class Tracer:
-    def __init__(self, findings: Findings, region: str, shown: Hours) -> None:
-        self.findings, self.region, self.shown = findings, region, shown
-        self.project, self.evaluator = findings.project, findings.evaluator(shown)
-
-    def fired(self, hours: Hours) -> list[Fired]:
-        history, rulebase, found = self.findings.history, self.project.rulebase, []
-        ever = self.findings.hours.back(rulebase.warm_up)
-        for rule in rulebase.rules.values():
-            every = spans(history, rule.id, (self.region,), ever, State.FIRING)
-            if firings := [one.hours for one in every if one.hours.overlap(hours)]:
-                found.append(self._fired(rule, firings, hours))
-        return sorted(found, key=lambda one: one.firings[0].first)
-
-    def _fired(self, rule: Rule, firings: list[Hours], hours: Hours) -> Fired:
-        def track(kind: Track) -> FloatArray:
-            steps = self.findings.history.read(kind.of(rule.id), (self.region,), self.shown)
-            return steps.dense[:, 0]
-
-        first = firings[0].first if firings[0].first in self.shown else hours.first
-        states, row = track(Track.RULE), first - self.shown.first
-        inside = (self.shown.numbers >= first) & (self.shown.numbers <= hours.last)
-        met = inside & has(states, State.MET)
-        met[row] = True
-        grades = np.where(
-            inside & has(states, State.FIRING), track(Track.GRADE) if rule.grade else 1.0, np.nan
-        )
-        at = _At(self.region, 0, met, row)
-        channels: dict[str, BoolArray] = {}
-        when = list(self._walk(rule.when, at, channels, joint="and"))
-        unless = list(self._walk(rule.unless, at, {}, joint="")) if rule.unless else []
-        parameters = self.project.parameters
-        references = [one for one in rule.when.walk() if isinstance(one, Reference)]
-        return Fired(
-            rule,
-            firings,
-            first,
-            grades,
-            bool((inside & has(states, State.UNCHECKED)).any()),
-            list({(one.node, one.subject): one for one in when}.values()),
-            unless,
-            dict(sorted(channels.items(), key=lambda item: -item[1].sum())),
-            {parameters[one.parameter].processor.subject for one in references},
-        )
-
-    def _walk(
-        self, node: Expression, at: _At, channels: dict[str, BoolArray], joint: str
-    ) -> Iterator[Trace]:
-        """`joint` is the operator that the rows at this depth already stand under."""
-        word = node.operator if isinstance(node, Operation) else ""
-        if word == joint != "":
-            for child in node.children:
-                yield from self._walk(child, at, channels, joint)
+    def operands(self) -> Iterator["Trace"]:
+        """Yields its inner conditions. Within a window earlier hours count too."""
+        if not isinstance(self.node, Call):
+            yield from self.inner
             return
-        trace, deeper = self._trace(node, at), replace(at, depth=at.depth + 1)
+        size, total = len(self.hours), np.append(0, np.cumsum(self.counting))
+        counting = total[np.minimum(np.arange(size) + self.node.hours, size)] > total[:-1]
+        for operand in self.inner:
+            true = np.flatnonzero(as_truth(operand.value).sure[: self.first + 1])
+            latest = max(true[true > self.first - self.node.hours], default=self.first)
+            yield replace(operand, counting=counting, first=int(latest))
+
+
+def conditions(trace: Trace, counted: Counted, joint: str | None = None) -> Iterator[Trace]:
+    """Yields a condition and those within it, as the rows of a table, and fills `counted`.
+
+    `joint` is the `and` or `or` that rows at this depth already stand under. It gets no row.
+    """
+    deeper = trace
+    if trace.action != joint:
         yield trace
-        if word in ("and", "or", "not"):
-            for child in node.children:
-                told = {} if word == "not" else channels
-                yield from self._walk(child, deeper, told, joint=word if word != "not" else "")
-        elif isinstance(node, Call) and node.function in _WINDOWS:
-            for child in node.arguments[:-1]:
-                yield from self._walk(child, self._back(deeper, child, node.hours), channels, "and")
-        elif (counted := trace.truth.sure & at.counting).any():
-            for part in node.walk():
-                name = part.subject if isinstance(part, Reference) else None
-                if name and name in self.project.network.station_of:
-                    channels[name] = channels.get(name, False) | counted
-            for reducer in _reducers(node):
-                yield from self._members(
-                    reducer, trace, replace(deeper, counting=counted), channels
-                )
-
-    def _members(
-        self, reducer: Call, trace: Trace, at: _At, channels: dict[str, BoolArray]
-    ) -> Iterator[Trace]:
-        """What was true of the channels, cells or neighbours that counted most."""
-        argument = reducer.arguments[0]
-        members = self.evaluator.members(reducer, (at.subject,))
-        if not members.subjects or (isinstance(argument, Call) and argument.function == "known"):
-            return
-        rows = members.hours.rows(self.shown)
-        if isinstance(members.value, Truth):
-            true = members.value.sure[rows]
-        elif (one := trace.comparison) and one.side == reducer and one.operator in _COMPARE:
-            true = _COMPARE[one.operator](members.value.low[rows], one.limits[:, None])
-            argument = Operation(one.operator, (argument, one.limit))
-            if not isinstance(one.limit, Constant):  # The limit is the region's, not a member's.
-                argument = reducer
-        else:
-            values = members.value.low[rows] * (1 if reducer.function == "highest" else -1)
-            true, argument = values == np.fmax.reduce(values, axis=1)[:, None], reducer
-        true = true & at.counting[:, None]
-        order = np.argsort(-true.sum(axis=0), kind="stable")[: true.any(axis=0).sum()]
-        for column in order if members.subject == "channel" else ():
-            name = members.subjects[column]
-            channels[name] = channels.get(name, False) | true[:, column]
-        for column in order[:MOST_MEMBERS] if argument != reducer else ():
-            first = int(true[:, column].argmax())
-            own = _At(members.subjects[column], at.depth, true[:, column], first)
-            yield from self._leaves(argument, own)
-
-    def _leaves(self, node: Expression, at: _At) -> Iterator[Trace]:
-        """A member's comparisons that were true when it counted."""
-        about = self.evaluator.subjects_of(node)
-        if about and at.subject not in about[1]:
-            return
-        if isinstance(node, Operation) and node.operator in ("and", "or"):
-            for child in node.children:
-                yield from self._leaves(child, at)
-        elif isinstance(node, Call) and node.function in _WINDOWS:
-            for child in node.arguments[:-1]:
-                yield from self._leaves(child, self._back(at, child, node.hours))
-        elif not (isinstance(node, Call) and node.function == "known"):
-            trace = self._trace(node, at)
-            if (true := trace.truth.sure & at.counting).any():
-                first = at.first + int(true[at.first :].argmax())
-                yield replace(trace, first=first)
-
-    def _back(self, at: _At, node: Expression, hours: int) -> _At:
-        """Into a window: the hours before count too, and the latest true one of them decides."""
-        total = np.append(0, np.cumsum(at.counting))
-        ends = np.minimum(np.arange(len(at.counting)) + hours, len(at.counting))
-        about = self.evaluator.subjects_of(node)
-        true = np.zeros(0, np.bool_)
-        start = max(0, at.first - hours + 1)
-        if not about or at.subject in about[1]:
-            true = self.evaluator.truth(node, (at.subject,), self.shown).sure[start : at.first + 1]
-        first = start + int(np.flatnonzero(true)[-1]) if true.any() else at.first
-        return replace(at, counting=total[ends] > total[:-1], first=first)
-
-    def _trace(self, node: Expression, at: _At) -> Trace:
-        def series(tree: Expression) -> FloatArray:
-            return self.evaluator.number(tree, (at.subject,), self.shown).low[:, 0]
-
-        comparison = None
-        if isinstance(node, Operation) and node.operator in COMPARISONS:
-            (side, limit), word = node.operands, node.operator
-            if isinstance(side, Constant):
-                side, limit, word = limit, side, _MIRRORED[word]
-            comparison = Comparison(side, word, limit, series(side), series(limit))
-        truth = self.evaluator.truth(node, (at.subject,), self.shown).map(lambda one: one[:, 0])
-        return Trace(node, at.subject, at.depth, truth, comparison, at.counting, at.first)
+        deeper = replace(trace, depth=trace.depth + 1)
+    if trace.action == "not":
+        yield from conditions(deeper.inner[0], {})
+    elif trace.action in _COMPOUND:
+        for operand in deeper.operands():
+            yield from conditions(operand, counted, "or" if trace.action == "or" else "and")
+    elif (met := trace.met).any():
+        channels = trace.evaluation.findings.project.network.station_of
+        for node in trace.node.walk():
+            if isinstance(node, Reference) and node.subject and node.subject in channels:
+                counted[node.subject] = counted.get(node.subject, False) | met
+        yield from _member_conditions(replace(deeper, counting=met), trace, counted)
 
 
-def _reducers(node: Expression) -> Iterator[Call]:
-    """The outermost ones."""
-    if isinstance(node, Call) and node.function in REDUCERS:
-        yield node
+def _member_conditions(trace: Trace, whole: Trace, counted: Counted) -> Iterator[Trace]:
+    """Yields what was true of the members that counted most toward `whole`, and fills `counted`."""
+    if trace.action not in REDUCERS:
+        for part in trace.inner:
+            yield from _member_conditions(part, whole, counted)
+        return
+    members, (argument,), comparison = trace.members, trace.node.children, whole.comparison
+    if not members.subjects or action_of(argument) == "known":
+        return
+    condition = None
+    if isinstance(members.value, Truth):
+        true, condition = members.value.sure, argument
+    elif comparison and comparison.side == trace.node and comparison.direction:
+        limits = Number.of(whole.numbers(comparison.limit)[:, None])
+        true = as_truth(OPERATORS[comparison.operator].apply(members.value, limits)).sure
+        if isinstance(comparison.limit, Constant):  # Any other is the region's, not a member's.
+            condition = Operation(comparison.operator, (argument, comparison.limit))
     else:
-        for child in node.children:
-            yield from _reducers(child)
+        extreme = np.fmax if trace.action == "highest" else np.fmin
+        true = members.value.low == extreme.reduce(members.value.low, axis=1, keepdims=True)
+    true = true & trace.counting[:, None]
+    order = np.argsort(-true.sum(axis=0), kind="stable")[: true.any(axis=0).sum()]
+    for rank, column in enumerate(order):
+        name, hours = members.subjects[column], true[:, column]
+        if members.subject == "channel":
+            counted[name] = counted.get(name, False) | hours
+        if condition and rank < MOST_MEMBERS:
+            member = replace(trace, node=condition, subject=name)
+            yield from _true_leaves(replace(member, counting=hours, first=int(hours.argmax())))
+
+
+def _true_leaves(trace: Trace) -> Iterator[Trace]:
+    """Yields a member's simple conditions that were true when it counted."""
+    if trace.action in _COMPOUND:
+        yield from (leaf for operand in trace.operands() for leaf in _true_leaves(operand))
+    elif trace.action != "known" and (met := trace.met).any():
+        yield replace(trace, first=trace.first + int(met[trace.first :].argmax()))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
@@ -10,101 +11,90 @@ from zencho.core.hours import Hours
 from zencho.engine.assessing.computation import Computation
 from zencho.engine.assessing.outcomes import Outcomes
 from zencho.engine.definition.project import Project
+from zencho.engine.explanation.parts import Comparison, action_of, field_of, plain_number
 from zencho.engine.language.evaluator import Evaluator, hours_needed
-from zencho.engine.language.syntax import COMPARISONS, Constant, Expression, Operation, Reference
-from zencho.engine.language.values import Truth
+from zencho.engine.language.syntax import Expression, Reference
 from zencho.engine.results.findings import Findings
 from zencho.reports.map.packing import Piece, coarse, packed
-
-_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
-
-
-@dataclass(frozen=True)
-class Comparison:
-    rule: str
-    operator: str
-    limit: Expression
-    veto: bool
 
 
 @dataclass
 class Quantity:
     node: Expression
-    comparisons: list[Comparison] = field(default_factory=list)
     read: bool = False
     """Whether it is on either side of a rule's comparison."""
+    uses: list[tuple[str, Comparison, bool]] = field(default_factory=list)
+    """Each comparison that it is the side of: the rule, the comparison, and if it is a veto."""
 
     @property
     def falls(self) -> bool:
-        """Whether the rules look for low values of it."""
-        operators = [one.operator for one in self.comparisons if not one.veto]
-        return bool(operators) and all(one.startswith("<") for one in operators)
+        """Whether the rules look only for low values of it."""
+        return {comparison.direction for _, comparison, veto in self.uses if not veto} == {-1}
 
 
 def list_quantities(project: Project) -> list[Quantity]:
-    """Those that the rules read come first."""
-    found: dict[Expression, Quantity] = {}
+    """Lists all that can be plotted, with those that the rules read first."""
+    quantities: dict[Expression, Quantity] = {}
     for rule in project.rulebase.rules.values():
         for root in filter(None, (rule.when, rule.unless)):
-            for node in root.walk():
-                if not (isinstance(node, Operation) and node.operator in COMPARISONS):
-                    continue
-                side, operator, limit = _sides(node)
-                for one in (side, limit) if _constant(limit) is None else (side,):
-                    found.setdefault(one, Quantity(one, read=True))
-                comparison = Comparison(rule.id, operator, limit, root is not rule.when)
-                found[side].comparisons.append(comparison)
+            for comparison in filter(None, map(Comparison.of, root.walk())):
+                side, limit = comparison.side, comparison.limit
+                for node in (side, limit) if plain_number(limit) is None else (side,):
+                    quantities.setdefault(node, Quantity(node, read=True))
+                quantities[side].uses.append((rule.id, comparison, root is not rule.when))
     for name, parameter in project.parameters.items():
         for key in parameter.processor.fields:
-            found.setdefault(Reference(name, key), Quantity(Reference(name, key)))
-    return list(found.values())
+            quantities.setdefault(Reference(name, key), Quantity(Reference(name, key)))
+    return list(quantities.values())
 
 
 def describe(findings: Findings, quantities: Sequence[Quantity]) -> list[Piece]:
-    position = {one.node: number for number, one in enumerate(quantities)}
+    """Returns each quantity's name, unit and meaning, and the limits that rules set on it."""
     evaluator, described = findings.evaluator(findings.hours), []
-    for one in quantities:
-        unit = meaning = ""
-        if isinstance(one.node, Reference):
-            about = findings.project.parameters[one.node.parameter].processor.fields[one.node.field]
-            unit, meaning = about.unit, about.meaning
+    position = {quantity.node: number for number, quantity in enumerate(quantities)}
+    for quantity in quantities:
+        node, name, about = quantity.node, str(quantity.node), field_of(findings, quantity.node)
+        if evaluator.subjects_of(node):
+            name = f"{'lowest' if quantity.falls else 'highest'}({name})"
         comparisons = [
-            {
-                "rule": each.rule,
-                "veto": each.veto,
-                "limit": _constant(each.limit),
-                "against": position.get(each.limit),
-            }
-            for each in one.comparisons
+            {"rule": rule, "veto": veto, **_limit(comparison, position)}
+            for rule, comparison, veto in quantity.uses
         ]
-        name = str(one.node)
-        if evaluator.subjects_of(one.node):
-            name = f"{'lowest' if one.falls else 'highest'}({name})"
-        words = {"name": name, "unit": unit, "meaning": meaning}
-        described.append(words | {"read": one.read, "comparisons": comparisons})
+        words = {"name": name, "unit": about.unit, "meaning": about.meaning}
+        described.append(words | {"read": quantity.read, "comparisons": comparisons})
     return described
 
 
 def terms(when: Expression, quantities: Sequence[Quantity]) -> list[Piece]:
-    """A condition cut at each `or` and `and` that has no brackets round it.
+    """Cuts a condition at each `or` and `and` that has no brackets round it.
 
     Only a comparison there is decided by the values of one hour, so only it is given with them.
     """
-    position = {one.node: number for number, one in enumerate(quantities)}
+    position = {quantity.node: number for number, quantity in enumerate(quantities)}
 
     def split(node: Expression, joint: str, binding: int) -> list[Piece]:
-        if not isinstance(node, Operation) or node.binding < binding:
-            return [{"joint": joint, "text": f"({node})" if node.binding < binding else str(node)}]
-        if node.operator in ("and", "or"):
-            left, right = node.operands
-            return split(left, joint, node.binding) + split(right, node.operator, node.binding)
-        if node.operator not in COMPARISONS:
+        if node.binding < binding:
+            return [{"joint": joint, "text": f"({node})"}]
+        if (action := action_of(node)) in ("and", "or"):
+            left, right = node.children
+            return split(left, joint, node.binding) + split(right, action, node.binding)
+        if not (comparison := Comparison.of(node)):
             return [{"joint": joint, "text": str(node)}]
-        side, operator, limit = _sides(node)
-        bound = {"operator": operator, "limit": _constant(limit), "against": position.get(limit)}
-        return [{"joint": joint, "text": str(side), "quantity": position[side], **bound}]
+        side = {"text": str(comparison.side), "quantity": position[comparison.side]}
+        return [
+            {
+                "joint": joint,
+                **side,
+                "operator": comparison.operator,
+                **_limit(comparison, position),
+            }
+        ]
 
     return split(when, "", 0)
+
+
+def _limit(comparison: Comparison, position: dict[Expression, int]) -> Piece:
+    return {"limit": plain_number(comparison.limit), "against": position.get(comparison.limit)}
 
 
 def region_values(
@@ -114,9 +104,9 @@ def region_values(
     regions: tuple[str, ...],
     hours: Hours,
 ) -> list[Piece]:
-    """For each region, quantities × hours. One of channels or cells is their extreme."""
+    """Returns quantities × hours for each region. Of channels or cells it takes the extreme."""
     project = findings.project
-    needed = hours_needed((one.node, 0) for one in quantities)
+    needed = hours_needed((quantity.node, 0) for quantity in quantities)
     outcomes = Outcomes(project.rulebase, project.network, findings.history)
     evaluator = Evaluator(computation, outcomes, project.network, findings.history, hours, needed)
     table = np.empty((len(regions), len(quantities), len(hours)))
@@ -126,33 +116,12 @@ def region_values(
 
 
 def _by_region(evaluator: Evaluator, quantity: Quantity, regions: tuple[str, ...]) -> FloatArray:
-    def numbers(subjects: tuple[str, ...]) -> FloatArray:
-        value = evaluator.value(quantity.node, subjects, evaluator.hours)
-        return np.where(value.known, value.sure, np.nan) if isinstance(value, Truth) else value.low
-
-    found = evaluator.subjects_of(quantity.node)
-    if found is None:
-        return numbers(regions)
-    kind, every = found
-    held = tuple(np.array(every, object)[evaluator.network.held(kind, regions, every)])
-    values = numbers(held) if held else np.empty((len(evaluator.hours), 0))
+    node, network, hours = quantity.node, evaluator.network, evaluator.hours
+    if not (about := evaluator.subjects_of(node)):
+        return evaluator.number(node, regions, hours).low
+    kind, subjects = about
+    held = tuple(compress(subjects, network.held(kind, regions, subjects)))
+    values = evaluator.number(node, held, hours).low if held else np.empty((len(hours), 0))
     extreme = np.fmin if quantity.falls else np.fmax
-    members = evaluator.network.members(kind, regions, held)
-    return np.column_stack([extreme.reduce(values[:, own], 1, initial=np.nan) for own in members])
-
-
-def _sides(node: Operation) -> tuple[Expression, str, Expression]:
-    """With any plain threshold on the right."""
-    left, right = node.operands
-    if _constant(left) is None:
-        return left, node.operator, right
-    return right, _MIRRORED.get(node.operator, node.operator), left
-
-
-def _constant(node: Expression) -> float | None:
-    match node:
-        case Constant(value):
-            return value
-        case Operation("negate", (Constant(value),)):
-            return -value
-    return None
+    members = network.members(kind, regions, held)
+    return np.column_stack([extreme.reduce(values[:, mask], 1, initial=np.nan) for mask in members])
