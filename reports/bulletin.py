@@ -59,22 +59,35 @@ def make_bulletin(recorder: Recorder, period: str, last: int) -> Bulletin:
     hours, inputs = Hours(last - PERIOD_HOURS[period] + 1, last), findings.inputs
     start_us, end_us = _span_us(hours)
     now = standings(project, findings.history, last)
-    made = [one for one in recorder.decisions() if start_us < one.made_us <= end_us]
+    made = [decision for decision in recorder.decisions() if start_us < decision.made_us <= end_us]
     if recorder.store and last == findings.hours.last:
         # The latest bulletin also tells what people have decided since the last assessment.
         now = overlay(project, recorder.store, now)
-        made = [one for one in recorder.decisions() if one.made_us > start_us or one.hour > last]
+        made = [
+            decision
+            for decision in recorder.decisions()
+            if decision.made_us > start_us or decision.hour > last
+        ]
     so_far = (
-        Incident(tuple(c for c in one.changes if c.hour <= last)) for one in findings.incidents
+        Incident(tuple(change for change in incident.changes if change.hour <= last))
+        for incident in findings.incidents
     )
-    incidents = [one for one in so_far if one.changes and (one.closed or last) >= hours.first]
+    incidents = [
+        incident
+        for incident in so_far
+        if incident.changes and (incident.closed or last) >= hours.first
+    ]
     blind = _blind_hours(recorder, hours)
-    regions = [_region(recorder, one, hours, blind[one.region]) for one in now]
-    regions.sort(key=lambda one: (-one.level.rank, one.coverage != 0, -one.highest_level.rank))
+    regions = [_region(recorder, standing, hours, blind[standing.region]) for standing in now]
+    regions.sort(
+        key=lambda state: (-state.level.rank, state.coverage != 0, -state.highest_level.rank)
+    )
     events = None
     if inputs.catalog_sources:
         events = records.earthquakes(_events(recorder, hours), (start_us, end_us), _LARGEST)
-    gaps = find_gaps(inputs, project.regions.ids, [one.id for one in inputs.channels], hours)
+    gaps = find_gaps(
+        inputs, project.regions.ids, [channel.id for channel in inputs.channels], hours
+    )
     summary = [
         _standing(recorder, regions, last),
         _news(recorder, incidents, events, hours),
@@ -87,16 +100,16 @@ def make_bulletin(recorder: Recorder, period: str, last: int) -> Bulletin:
         end=format_instant(end_us),
         summary=list(filter(None, summary)),
         regions=regions,
-        incidents=[recorder.outline(one, last) for one in incidents],
+        incidents=[recorder.outline(incident, last) for incident in incidents],
         earthquakes=events,
         gaps=gaps,
-        decisions=[recorder.decided(one) for one in made],
+        decisions=[recorder.decided(decision) for decision in made],
     )
 
 
 def bulletin_page(recorder: Recorder, bulletin: Bulletin) -> str:
     project, last = recorder.project, records.microseconds(bulletin.end) // HOUR_US
-    points = np.vstack([corners(one.footprint) for one in project.regions])
+    points = np.vstack([corners(region.footprint) for region in project.regions])
     plan = Map.around(points, recorder._("Levels at the end, and the period's earthquakes"))
     for state in reversed(bulletin.regions):
         style = (
@@ -120,7 +133,7 @@ def _span_us(hours: Hours) -> tuple[int, int]:
 def _events(recorder: Recorder, hours: Hours) -> Catalog:
     """The earthquakes in any region, each once."""
     inputs = recorder.findings.inputs
-    rows = np.unique(np.concatenate([inputs.rows(one.id) for one in inputs.regions]))
+    rows = np.unique(np.concatenate([inputs.rows(region.id) for region in inputs.regions]))
     start, stop = inputs.catalog.time_us[rows].searchsorted(_span_us(hours), "right")
     events = inputs.catalog[rows[start:stop]]
     return events[events.type == "earthquake"]
@@ -133,26 +146,30 @@ def _blind_hours(recorder: Recorder, hours: Hours) -> dict[str, int]:
         np.zeros((len(hours), len(regions)), np.bool_),
     )
     for rule in project.rulebase.rules.values():
-        own = np.isin(regions, project.network.select(rule.entry.regions))
+        applies = np.isin(regions, project.network.select(rule.entry.regions))
         states = recorder.findings.history.read(Track.RULE.of(rule.id), regions, hours).dense
-        watched |= own
-        decided |= own & ~has(states, State.UNKNOWN)
+        watched |= applies
+        decided |= applies & ~has(states, State.UNKNOWN)
     return dict(zip(regions, ((~decided).sum(axis=0) * watched).tolist(), strict=True))
 
 
 def _region(recorder: Recorder, now: Standing, hours: Hours, blind_hours: int) -> RegionState:
     inputs, rules = recorder.findings.inputs, recorder.project.rulebase.rules
-    changes = [one for one in recorder.findings.history.changes if one.region == now.region]
-    had = [one for one in changes if one.hour <= hours.first][-1:]
-    had += [one for one in changes if one.hour in hours]
-    levels = [recorder.level(one.after, one.proposed) for one in had] or [recorder.level(NORMAL)]
+    changes = [
+        change for change in recorder.findings.history.changes if change.region == now.region
+    ]
+    had = [change for change in changes if change.hour <= hours.first][-1:]
+    had += [change for change in changes if change.hour in hours]
+    levels = [recorder.level(change.after, change.proposed) for change in had] or [
+        recorder.level(NORMAL)
+    ]
     events = records.during(inputs.events(now.region), *_span_us(hours))
     return RegionState(
         now.region,
         recorder.region(now.region).name,
         recorder.level(now.level, now.proposed),
         None if now.since is None else format_hour(now.since),
-        max(levels, key=lambda one: (one.rank, not one.proposed)),
+        max(levels, key=lambda level: (level.rank, not level.proposed)),
         now.coverage,
         blind_hours,
         dict(now.indices),
@@ -166,34 +183,34 @@ def _region(recorder: Recorder, now: Standing, hours: Hours, blind_hours: int) -
 def _standing(recorder: Recorder, regions: list[RegionState], last: int) -> str:
     _, time = recorder._, recorder.clock.hour(last)
     raised = [
-        _("{region} is at {level}", region=one.name, level=recorder.said(one.level))
-        for one in regions
-        if one.level.rank
+        _("{region} is at {level}", region=state.name, level=recorder.said(state.level))
+        for state in regions
+        if state.level.rank
     ]
-    blind = sum(one.coverage == 0 for one in regions)
-    said = []
+    blind = sum(state.coverage == 0 for state in regions)
+    sentences = []
     if raised:
-        said.append(_("At {time}, {levels}.", time=time, levels=_.listed(raised)))
+        sentences.append(_("At {time}, {levels}.", time=time, levels=_.listed(raised)))
     elif blind < len(regions):
-        said.append(_("At {time}, no region is above normal.", time=time))
+        sentences.append(_("At {time}, no region is above normal.", time=time))
     if blind:
         count = _.counted(blind, "region")
-        said.append(
+        sentences.append(
             _("No rule can be decided in {count}, so there is no all-clear there.", count=count)
         )
-    return _.joined(said)
+    return _.joined(sentences)
 
 
 def _news(
     recorder: Recorder, incidents: list[Incident], events: Earthquakes | None, hours: Hours
 ) -> str:
     _ = recorder._
-    opened = sum(one.opened in hours for one in incidents)
-    closed = sum(one.closed is not None for one in incidents)
-    said = [_("No incident opened or closed.")]
+    opened = sum(incident.opened in hours for incident in incidents)
+    closed = sum(incident.closed is not None for incident in incidents)
+    sentences = [_("No incident opened or closed.")]
     if opened or closed:
         count = _.counted(opened, "incident")
-        said = [
+        sentences = [
             _(
                 "{opened} opened, and {closed} closed.",
                 opened=count,
@@ -202,20 +219,20 @@ def _news(
         ]
     if events and events.count:
         count, event = _.counted(events.count, "earthquake"), recorder.quake(events.largest[0])
-        said.append(
+        sentences.append(
             _("The regions had {count}. The largest was {event}.", count=count, event=event)
         )
-    return _.joined(said)
+    return _.joined(sentences)
 
 
 def _missing(recorder: Recorder, gaps: Gaps, regions: list[RegionState], hours: Hours) -> str:
-    _, said, first = recorder._, [], recorder.findings.hours.first
+    _, sentences, first = recorder._, [], recorder.findings.hours.first
     if first > hours.first:
-        said.append(_("Assessment began only at {time}.", time=recorder.clock.hour(first)))
+        sentences.append(_("Assessment began only at {time}.", time=recorder.clock.hour(first)))
     if gaps.catalog:
-        said.append(_("The catalogue was silent for some of the time."))
-    if count := sum(one.missing_hours > 0 for one in gaps.channels):
-        said.append(_("{count} had gaps.", count=_.counted(count, "channel")))
-    if stale := [one.name for one in regions if one.stale]:
-        said.append(_("A rule stays firing without data in {names}.", names=_.listed(stale)))
-    return _.joined(said)
+        sentences.append(_("The catalogue was silent for some of the time."))
+    if count := sum(gap.missing_hours > 0 for gap in gaps.channels):
+        sentences.append(_("{count} had gaps.", count=_.counted(count, "channel")))
+    if stale := [state.name for state in regions if state.stale]:
+        sentences.append(_("A rule stays firing without data in {names}.", names=_.listed(stale)))
+    return _.joined(sentences)

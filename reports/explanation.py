@@ -54,19 +54,21 @@ def explanation_text(verdict: Verdict, name: str, clock: Clock, only: str | None
     since = f", since {clock.hour(verdict.since)}" if verdict.since is not None else ""
     title = name if name == verdict.region else f"{name} ({verdict.region})"
     lines = [f"{title} at {clock.hour(verdict.hour)}: {verdict.level.upper()}{proposed}{since}"]
-    if verdict.rules and all(one.status in ("unknown", "stale") for one in verdict.rules.values()):
+    if verdict.rules and all(
+        rule.status in ("unknown", "stale") for rule in verdict.rules.values()
+    ):
         lines.append("NO DATA: no rule can be decided, so this is not an all-clear.")
     lines += [probability_sentence(verdict.probability, Language())] if verdict.probability else []
     lines += ["", "Levels"] if verdict.levels else []
     for level in reversed(verdict.levels):
         lines += _indented(_level_text(level, clock))
     for index in verdict.indices:
-        rules = [one for one in verdict.rules.values() if one.rule.entry.index == index.name]
+        rules = [rule for rule in verdict.rules.values() if rule.rule.entry.index == index.name]
         if rules:
             known = f"{index.coverage or 0:.0%} of its weight known"
             lines += ["", f"Index {index.name} is {number(index.value)}, with {known}"]
             lines += _rules_text(rules, clock)
-    if others := [one for one in verdict.rules.values() if one.rule.entry.index is None]:
+    if others := [rule for rule in verdict.rules.values() if rule.rule.entry.index is None]:
         lines += ["", "Rules of no index", *_rules_text(others, clock)]
     for step, way in ((verdict.up, "raise"), (verdict.down, "lower")):
         if step:
@@ -80,8 +82,8 @@ def _indented(lines: Iterator[str]) -> list[str]:
 
 
 def _rules_text(rules: list[RuleVerdict], clock: Clock) -> list[str]:
-    ordered = sorted(rules, key=lambda one: not one.fires)
-    return [line for one in ordered for line in _indented(_rule_text(one, clock))]
+    ordered = sorted(rules, key=lambda rule: not rule.fires)
+    return [line for rule in ordered for line in _indented(_rule_text(rule, clock))]
 
 
 def _clause_text(label: str, clause: Clause, clock: Clock) -> Iterator[str]:
@@ -160,20 +162,20 @@ def explanation_data(verdict: Verdict) -> dict[str, object]:
         "since": None if verdict.since is None else format_hour(verdict.since),
         "levels": [
             {
-                "level": one.level.name,
-                "state": one.latch.name.lower(),
-                "when": _clause_data(one.when),
-                "release": _clause_data(one.release),
-                "released_hours": one.released_for,
-                "hold_hours": one.level.hold_hours,
+                "level": level.level.name,
+                "state": level.latch.name.lower(),
+                "when": _clause_data(level.when),
+                "release": _clause_data(level.release),
+                "released_hours": level.released_for,
+                "hold_hours": level.level.hold_hours,
             }
-            for one in verdict.levels
+            for level in verdict.levels
         ],
         "indices": [
-            {"index": one.name, "value": one.value, "coverage": one.coverage}
-            for one in verdict.indices
+            {"index": index.name, "value": index.value, "coverage": index.coverage}
+            for index in verdict.indices
         ],
-        "rules": [_rule_data(one) for one in verdict.rules.values()],
+        "rules": [_rule_data(rule) for rule in verdict.rules.values()],
         "probability": probability_data(verdict.probability),
         "raise": _step_data(verdict.up),
         "lower": _step_data(verdict.down),
@@ -201,7 +203,9 @@ def _rule_data(verdict: RuleVerdict) -> dict[str, object]:
 def _step_data(step: Step | None) -> dict[str, object] | None:
     if step is None:
         return None
-    needs = [{"becomes": one.wanted, "clause": _clause_data(one.clause)} for one in step.way.needs]
+    needs = [
+        {"becomes": need.wanted, "clause": _clause_data(need.clause)} for need in step.way.needs
+    ]
     return {"level": step.level, "rules": step.rules, "needs": needs}
 
 
@@ -226,5 +230,7 @@ def _clause_data(clause: Clause | None) -> dict[str, object] | None:
 def events_data(events: Catalog) -> list[dict[str, object]]:
     columns: dict[str, list[object]] = {"time": [*times(events.origin_us)], "id": [*events.id]}
     for name in ("latitude", "longitude", "depth_km", "magnitude"):
-        columns[name] = [None if np.isnan(one) else one for one in getattr(events, name).tolist()]
+        columns[name] = [
+            None if np.isnan(value) else value for value in getattr(events, name).tolist()
+        ]
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -35,7 +35,9 @@ def as_markdown(document: Document, zone: tzinfo) -> str:
 
 def through_template(document: Document, zone: tzinfo, path: Path) -> str:
     """The template sees the plain data alone: no file, no other template and no Python object."""
-    kinds = [one.lower() for one in path.suffixes if one not in (".j2", ".jinja", ".jinja2")]
+    kinds = [
+        suffix.lower() for suffix in path.suffixes if suffix not in (".j2", ".jinja", ".jinja2")
+    ]
     environment = _environment(kinds[-1] if kinds else "", document, zone)
     environment.loader = jinja2.DictLoader({})
     try:
@@ -46,7 +48,7 @@ def through_template(document: Document, zone: tzinfo, path: Path) -> str:
         return environment.from_string(source).render(asdict(document))
     except Exception as error:  # Whatever a template does wrong is its author's to mend.
         frames = traceback.extract_tb(error.__traceback__)
-        lines = [one.lineno for one in frames if one.filename in ("<template>", "<unknown>")]
+        lines = [frame.lineno for frame in frames if frame.filename in ("<template>", "<unknown>")]
         message = f"{error}. --json shows all that a template is given."
         if isinstance(error, jinja2.TemplateNotFound):
             message = f'a template cannot read another file. Paste "{error}" in.'

@@ -61,7 +61,7 @@ def find_gaps(
     for region in regions if inputs.catalog_sources else ():
         silent.update(silent_spans(inputs, region, hours.back(1)))
     catalog = [Span(format_instant(start), format_instant(end)) for start, end in sorted(silent)]
-    unsampled = {one.id for one in inputs.channels if not one.has_series}
+    unsampled = {channel.id for channel in inputs.channels if not channel.has_series}
     sampled = [name for name in channels if name not in unsampled]
     return Gaps(len(hours), catalog, _channel_gaps(inputs, sampled, hours))
 
@@ -75,7 +75,7 @@ def _channel_gaps(inputs: Inputs, channels: Sequence[str], hours: Hours) -> list
         for name, lost, marked in zip(channels, missing, flagged, strict=True)
         if lost or marked
     ]
-    return sorted(gaps, key=lambda one: -one.missing_hours)
+    return sorted(gaps, key=lambda gap: -gap.missing_hours)
 
 
 def rule_gaps(recorder: Recorder, region: str, hours: Hours) -> list[RuleGap]:
@@ -88,9 +88,11 @@ def rule_gaps(recorder: Recorder, region: str, hours: Hours) -> list[RuleGap]:
         states = findings.history.read(Track.RULE.of(rule.id), (region,), hours).dense
         stale = int((has(states, State.UNKNOWN) & has(states, State.FIRING)).sum())
         when = explainer_at(unknown[0].hours.first).clause(rule.when, region)
-        notes = dict.fromkeys(one.note for one in when.walk() if one.value is None and one.note)
-        reasons = [recorder._.note(one, recorder.clock) for one in notes]
-        total = sum(len(one.hours) for one in unknown)
+        notes = dict.fromkeys(
+            clause.note for clause in when.walk() if clause.value is None and clause.note
+        )
+        reasons = [recorder._.note(note, recorder.clock) for note in notes]
+        total = sum(len(span.hours) for span in unknown)
         reason, lacking = (
             " / ".join(reasons[:_MOST_REASONS]),
             _lacks_instruments(when, explainer_at),

@@ -23,8 +23,10 @@ _MOST_NAMED = 8
 def operator_table(project: Project, hour: int, standings: Sequence[Standing]) -> Group:
     """A headline, then the regions that need a look; the rest only while they are few."""
     clock = Clock(project.display_zone)
-    raised = [one for one in standings if one.level != NORMAL]
-    blind = [one.region for one in standings if one.blind and one.level == NORMAL]
+    raised = [standing for standing in standings if standing.level != NORMAL]
+    blind = [
+        standing.region for standing in standings if standing.blind and standing.level == NORMAL
+    ]
     calm = len(standings) - len(raised) - len(blind)
     counts = {"above normal": len(raised), "normal": calm, "without data": len(blind)}
     summary = ", ".join(f"{count} {state}" for state, count in counts.items() if count)
@@ -41,19 +43,21 @@ def operator_table(project: Project, hour: int, standings: Sequence[Standing]) -
         box=box.SIMPLE_HEAD,
         pad_edge=False,
     )
-    if measured := next((one.probability for one in standings if one.probability), None):
+    if measured := next(
+        (standing.probability for standing in standings if standing.probability), None
+    ):
         table.add_column("Frequency")
     for column in table.columns:
         column.overflow = "fold"
     many = len(standings) > _MOST_ROWS
-    for one in standings:
-        if not many or one.level != NORMAL or one.firing:
-            table.add_row(*_cells(project, one, clock))
+    for standing in standings:
+        if not many or standing.level != NORMAL or standing.firing:
+            table.add_row(*_cells(project, standing, clock))
     notes = [
-        f"{rule} in {one.region} is firing with no data since before its stale_after. Mend the "
-        f'feed, or end it with "zencho clear {one.region} {rule}".'
-        for one in standings
-        for rule in one.overdue
+        f"{rule} in {standing.region} is firing with no data since before its stale_after. "
+        f'Mend the feed, or end it with "zencho clear {standing.region} {rule}".'
+        for standing in standings
+        for rule in standing.overdue
     ]
     notes += [probability_legend(measured)] if measured and table.rows else []
     if blind:
@@ -95,7 +99,7 @@ def standing_data(standing: Standing) -> dict[str, object]:
 def health_table(alarms: Sequence[HealthAlarm], *, brief: bool = False) -> Group:
     """The standing health alarms. If `brief`, only the first few."""
     shown = alarms[:_MOST_NAMED] if brief else alarms
-    lines = [Text(f"Health, {one.kind.replace('_', ' ')}: {one.message}") for one in shown]
+    lines = [Text(f"Health, {alarm.kind.replace('_', ' ')}: {alarm.message}") for alarm in shown]
     if rest := len(alarms) - len(shown):
         lines.append(Text(f"For {counted(rest, 'more health alarm')}: zencho status"))
     return Group(*lines)

@@ -30,16 +30,6 @@ def action_of(node: Expression) -> str:
     return node.operator if isinstance(node, Operation) else ""
 
 
-def plain_number(node: Expression) -> float | None:
-    """Returns the value of a number that is written out, such as 3 or -25, or else None."""
-    match node:
-        case Constant(value):
-            return value
-        case Operation("negate", (Constant(value),)):
-            return -value
-    return None
-
-
 def field_of(findings: Findings, node: Expression) -> Field:
     """Returns the parameter's field that a reference reads, or a blank one for any other node."""
     if not isinstance(node, Reference):
@@ -60,9 +50,14 @@ class Comparison:
         if (operator := action_of(node)) not in COMPARISONS:
             return None
         left, right = node.children
-        if plain_number(left) is None:
+        if not isinstance(left, Constant):
             return cls(left, operator, right)
         return cls(right, operator.translate(str.maketrans("<>", "><")), left)
+
+    @property
+    def threshold(self) -> float | None:
+        """The limit, if it is a plain number."""
+        return self.limit.value if isinstance(self.limit, Constant) else None
 
     @property
     def direction(self) -> int:

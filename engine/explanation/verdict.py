@@ -112,7 +112,7 @@ class Explainer:
             for name, rule in self.rulebase.rules.items()
             if region in self.network.select(rule.entry.regions)
         }
-        levels = tuple(self.level(one, region) for one in self.rulebase.levels)
+        levels = tuple(self.level(rung, region) for rung in self.rulebase.levels)
         indices = tuple(
             IndexVerdict(
                 name,
@@ -121,13 +121,13 @@ class Explainer:
             for name in self.rulebase.indices
         )
         rank = self.rulebase.rank(level)
-        ups = (self.step(one.level.name, one.when, rules, starts=True) for one in levels[rank:])
-        up = min((one for one in ups if one), key=lambda one: one.way.distance, default=None)
+        ups = (self.step(rung.level.name, rung.when, rules, starts=True) for rung in levels[rank:])
+        up = min((step for step in ups if step), key=lambda step: step.way.distance, default=None)
         down = self.step_down(levels[:rank], rules, region) if rank and levels else None
         since, proposed = (change.hour, change.proposed) if change else (None, False)
         measured = probabilities(self.findings.project, self.history, (region,), self.hour)
-        found = levels, indices, rules, up, down, measured.get(region)
-        return Verdict(region, self.hour, level, proposed, since, *found)
+        details = levels, indices, rules, up, down, measured.get(region)
+        return Verdict(region, self.hour, level, proposed, since, *details)
 
     def clause(self, node: Expression, region: str) -> Clause:
         """Evaluates an expression of the rule base, with all its parts."""
@@ -143,13 +143,13 @@ class Explainer:
         return self._rules[name, region]
 
     def _rule(self, rule: Rule, region: str) -> RuleVerdict:
-        hour, own = self.hour, (region,)
+        hour, regions = self.hour, (region,)
         when, unless, graded = (
             self.clause(tree, region) if tree else None
             for tree in (rule.when, rule.unless, rule.grade)
         )
         assert when
-        state = self.history.at(Track.RULE.of(rule.id), own, hour)
+        state = self.history.at(Track.RULE.of(rule.id), regions, hour)
         firing, met, unknown, unchecked = (
             bool(has(state, flag)[0])
             for flag in (State.FIRING, State.MET, State.UNKNOWN, State.UNCHECKED)
@@ -159,8 +159,8 @@ class Explainer:
         if firing:
             status = "firing" if met else "stale" if unknown else "kept"
             past = Hours(self.findings.hours.first - self.rulebase.warm_up, hour)
-            since = spans(self.history, rule.id, own, past, State.FIRING)[-1].hours.first
-            if not met and (earlier := spans(self.history, rule.id, own, past, State.MET)):
+            since = spans(self.history, rule.id, regions, past, State.FIRING)[-1].hours.first
+            if not met and (earlier := spans(self.history, rule.id, regions, past, State.MET)):
                 last_met = Explainer(self.findings, earlier[-1].hours.last).clause(
                     rule.when, region
                 )
@@ -205,7 +205,7 @@ class Explainer:
         self, levels: tuple[LevelVerdict, ...], rules: Mapping[str, RuleVerdict], region: str
     ) -> Step | None:
         *lower, top = levels
-        still = [one.level.name for one in lower if one.latch in (Latch.SET, Latch.PROPOSED)]
+        still = [rung.level.name for rung in lower if rung.latch in (Latch.SET, Latch.PROPOSED)]
         release = self.clause(top.level.release, region)
         return self.step(still[-1] if still else NORMAL, release, rules, starts=False)
 
@@ -218,8 +218,8 @@ class Explainer:
         region = condition.subject
         ways = {
             name: self.way_of_rule(name, region, starts)
-            for name, one in rules.items()
-            if (one.fires != starts or (starts and one.grade < 1))
+            for name, verdict in rules.items()
+            if (verdict.fires != starts or (starts and verdict.grade < 1))
         }
         ranked = sorted(ways, key=lambda name: ways[name].distance)
         choices = [(name,) for name in ranked] + [(*ranked[:n],) for n in range(2, len(ranked) + 1)]
@@ -234,10 +234,10 @@ class Explainer:
                     break
         direct = way_to(condition, True, self.way_of_rule)
         parts = (part for need in direct.needs for part in need.clause.node.walk())
-        if direct.needs and not any(isinstance(one, Outcome) for one in parts):
+        if direct.needs and not any(isinstance(node, Outcome) for node in parts):
             steps.append(Step(level, (), direct))
-        best = nearest(one.way for one in steps)
-        return next((one for one in steps if one.way is best), None)
+        best = nearest(step.way for step in steps)
+        return next((step for step in steps if step.way is best), None)
 
     def would_hold(
         self,
@@ -265,11 +265,15 @@ class _Supposed:
 
     def value(self, outcome: Outcome, regions: tuple[str, ...], hours: Hours) -> Value:
         if outcome.kind == "index":
-            own = [one for one in self.rules if one.rule.entry.index == outcome.name]
-            more = sum(one.rule.entry.weight * (self.fire - one.grade) for one in own)
+            changed = [
+                verdict for verdict in self.rules if verdict.rule.entry.index == outcome.name
+            ]
+            more = sum(
+                verdict.rule.entry.weight * (self.fire - verdict.grade) for verdict in changed
+            )
             return Number.of(
                 np.round(self.real.index(outcome.name, regions, hours).value + more, 9)
             )
-        if any(one.rule.id == outcome.name for one in self.rules):
+        if any(verdict.rule.id == outcome.name for verdict in self.rules):
             return Truth.of(np.full((len(hours), len(regions)), self.fire))
         return self.real.value(outcome, regions, hours)

@@ -39,8 +39,10 @@ def draw_beach_ball(
         axes.text(float(x), float(y), label, ha="center", va="center", weight="bold", zorder=4)
     east, north = projected(rays(azimuth, takeoff))
     for sign, fill in ((1, "black"), (-1, "white")):
-        own = np.sign(motion) == sign
-        axes.scatter(east[own], north[own], 18, fill, edgecolors="black", linewidths=0.7, zorder=3)
+        chosen = np.sign(motion) == sign
+        axes.scatter(
+            east[chosen], north[chosen], 18, fill, edgecolors="black", linewidths=0.7, zorder=3
+        )
     axes.plot([0, 0], [1, 1.07], color="black", linewidth=1.0)
     axes.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.1), aspect="equal")
     axes.set_axis_off()

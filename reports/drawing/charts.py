@@ -38,11 +38,11 @@ class TimeAxis:
     def ticks(self) -> list[tuple[int, str]]:
         """Evenly spaced, and few enough for a phone."""
         start, end = (
-            to_datetime(one * HOUR_US).astimezone(self.zone)
-            for one in (self.hours.first, self.hours.last)
+            to_datetime(hour * HOUR_US).astimezone(self.zone)
+            for hour in (self.hours.first, self.hours.last)
         )
         times, form = _round_times(start, end)
-        return [(round(float(self.x(to_us(one)))), f"{one:{form}}") for one in times]
+        return [(round(float(self.x(to_us(time)))), f"{time:{form}}") for time in times]
 
 
 def _round_times(start: datetime, end: datetime) -> tuple[list[datetime], str]:
@@ -50,19 +50,23 @@ def _round_times(start: datetime, end: datetime) -> tuple[list[datetime], str]:
     for hours in (1, 3, 6, 24, 48, 72, 168, 336, 504):
         if (end - start) / (step := timedelta(hours=hours)) < _MOST_TIMES:
             times = [midnight + step * count for count in range(_MOST_TIMES + 25)]
-            return [one for one in times if start <= one <= end], "%H:%M" if hours < 24 else "%m-%d"
+            return [
+                time for time in times if start <= time <= end
+            ], "%H:%M" if hours < 24 else "%m-%d"
     months = range(start.year * 12 + start.month, end.year * 12 + end.month)
     every = -(-len(months) // _MOST_TIMES)
-    return [midnight.replace(one // 12, one % 12 + 1, 1) for one in months[::every]], "%Y-%m"
+    return [midnight.replace(month // 12, month % 12 + 1, 1) for month in months[::every]], "%Y-%m"
 
 
 def round_numbers(low: float, high: float, most: int) -> list[float]:
     """Multiples of 1, 2 or 5 times a power of ten."""
     power = 10 ** np.floor(np.log10((high - low) / most))
-    step = next(one * power for one in (1, 2, 5, 10) if (high - low) / (one * power) <= most)
+    step = next(
+        factor * power for factor in (1, 2, 5, 10) if (high - low) / (factor * power) <= most
+    )
     return [
-        float(f"{one * step + 0.0:.12g}")
-        for one in np.arange(np.ceil(low / step), high / step + 1e-9)
+        float(f"{multiple * step + 0.0:.12g}")
+        for multiple in np.arange(np.ceil(low / step), high / step + 1e-9)
     ]
 
 
@@ -79,7 +83,7 @@ class Scale:
         """It is logarithmic where a linear one would press a threshold flat against the axis."""
         every = np.append(values[np.isfinite(values)], thresholds)
         low, high = (float(every.min()), float(every.max())) if len(every) else (0.0, 1.0)
-        least = min((abs(one) for one in thresholds if one), default=np.inf)
+        least = min((abs(threshold) for threshold in thresholds if threshold), default=np.inf)
         warp: Callable[[FloatArray], FloatArray] = np.asarray
         if least < 0.1 and low >= 0 and high <= 1:
             low, high = max(low, least * 1e-12), 1.0
@@ -92,8 +96,8 @@ class Scale:
         else:
             low, high = (low, high) if high > low else (low - 1, high + 1)
             ticks = round_numbers(low, high, 4)
-        shown = [one for one in (*thresholds, *ticks) if low <= one <= high]
-        return cls(low, high, [(one, number(float(one))) for one in shown], warp)
+        shown = [tick for tick in (*thresholds, *ticks) if low <= tick <= high]
+        return cls(low, high, [(tick, number(float(tick))) for tick in shown], warp)
 
     def y(self, values: FloatArray | float) -> FloatArray:
         low, high = self.warp(np.array([self.low, self.high]))
@@ -141,8 +145,8 @@ class Strip:
         self.shapes.append((style, f"M0 {floor}{steps}H{WIDE}V{floor}z"))
 
     def bands(self, spans: Iterable[Hours], style: str) -> None:
-        edges = (self.axis.x(np.array([one.first, one.last + 1]) * HOUR_US) for one in spans)
-        boxes = (np.clip(np.rint(one), 0, WIDE).astype(int) for one in edges if one[1] > 0)
+        edges = (self.axis.x(np.array([span.first, span.last + 1]) * HOUR_US) for span in spans)
+        boxes = (np.clip(np.rint(edge), 0, WIDE).astype(int) for edge in edges if edge[1] > 0)
         # One that starts at the last hour is the latest news, so it is given some width too.
         starts = ((min(a, WIDE - 4), b) for a, b in boxes)
         path = "".join(f"M{a} 0H{max(b, a + 2)}V{HIGH}H{a}z" for a, b in starts)
@@ -159,7 +163,7 @@ def dots_path(x: FloatArray, y: FloatArray) -> str:
     known = np.isfinite(x) & np.isfinite(y)
     places = np.unique(np.rint(x[known]) + 1j * np.rint(y[known]))
     moves = np.diff(places, prepend=0)
-    return "".join(f"m{one.real:.0f} {one.imag:.0f}h0" for one in moves.tolist())
+    return "".join(f"m{move.real:.0f} {move.imag:.0f}h0" for move in moves.tolist())
 
 
 def _polyline(x: FloatArray, y: FloatArray) -> str:

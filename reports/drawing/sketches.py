@@ -67,10 +67,10 @@ class Map(Sketch):
         half = 0.6 * max(np.ptp(longitude) * squeeze, np.ptp(points[:, 1]))
         wide = min(half / squeeze, 180)
         new = cls(title, x - wide, x + wide, min(y + half, 90), max(y - half, -90))
-        for one in round_numbers(new.left, new.right, 4):
-            new.across.append((int(new.x(one)), _degrees(float(wrap_longitude(one)), "WE")))
-        for one in round_numbers(new.bottom, new.top, 5):
-            new.down.append((int(new.y(one)), _degrees(one, "SN")))
+        for degrees in round_numbers(new.left, new.right, 4):
+            new.across.append((int(new.x(degrees)), _degrees(float(wrap_longitude(degrees)), "WE")))
+        for degrees in round_numbers(new.bottom, new.top, 5):
+            new.down.append((int(new.y(degrees)), _degrees(degrees, "SN")))
         new.shapes.append(("sea", f"M0 0H{SIDE}V{SIDE}H0z"))
         new.rings(land(new.left, new.bottom, new.right, new.top), "land")
         return new

@@ -111,10 +111,10 @@ class Language:
 
 @cache
 def translations(code: str) -> dict[str, str]:
-    found: dict[str, str] = {}
+    words: dict[str, str] = {}
     for path in sorted((FOLDER / code).glob("*.yaml")):
-        found |= read_translations(path)
-    return found
+        words |= read_translations(path)
+    return words
 
 
 def read_translations(path: Path) -> dict[str, str]:

@@ -36,7 +36,7 @@ def alternatives(facts: Facts) -> list[Alternative]:
     _ = facts._
     on_stations = bool(_onsets(facts))
     on_catalog = bool(facts.findings.inputs.catalog_sources) and any(
-        "region" in one.reads for one in facts.fired
+        "region" in fired.reads for fired in facts.fired
     )
     no_station: Finding = "not_applicable", _("No rule that fired rests on a station's series.")
     no_event: Finding = "not_applicable", _("No rule that fired rests on the catalogue.")
@@ -113,7 +113,7 @@ def _rain(facts: Facts) -> Finding:
         corrected = _("It is not corrected for rain.")
         if correction and "rain" in correction.remove:
             corrected = _("It is corrected for rain, but never perfectly.")
-        first_mm, _hour, _gauge, first = min(totals, key=lambda one: (one[1], -one[0]))
+        first_mm, _hour, _gauge, first = min(totals, key=lambda total: (total[1], -total[0]))
         began_dry = _(
             "But there had been only {mm} mm when {channel} was the first to count.",
             mm=f"{first_mm:.0f}",
@@ -141,11 +141,11 @@ def _work(facts: Facts) -> Finding:
         Flag.STUCK: _("Stuck on one value"),
         Flag.DOUBTFUL: _("Doubted by its provider"),
     }
-    said = []
+    sentences = []
     for flag, what in marks.items():
         marked = flags & int(flag) > 0
         if marked.any():
-            said.append(
+            sentences.append(
                 _(
                     "{what}: {channels}, first at {time}.",
                     what=what,
@@ -154,9 +154,13 @@ def _work(facts: Facts) -> Finding:
                 )
             )
     # An excluded channel no longer counts when values are computed again, so any is told of.
-    said += [facts.decided(one).text for one in facts.own_decisions if one.kind == "exclude"]
-    if said:
-        return "possible", _.joined(said)
+    sentences += [
+        facts.decided(decision).text
+        for decision in facts.own_decisions
+        if decision.kind == "exclude"
+    ]
+    if sentences:
+        return "possible", _.joined(sentences)
     return "not_found", _(
         "No flag, new sensor or exclusion is recorded for {channels} from {time} on.",
         channels=_few(facts, names),
@@ -178,7 +182,9 @@ def _alone(facts: Facts) -> Finding:
     stations, most = _few(facts, list(counted)), int(np.sum([*counted.values()], axis=0).max())
     if len(counted) == 1:
         kinds = {channel.kind for channel in _onsets(facts)}
-        peers = {one.station for one in facts.channels.values() if one.kind in kinds} - {*counted}
+        peers = {peer.station for peer in facts.channels.values() if peer.kind in kinds} - {
+            *counted
+        }
         if not peers:
             return "possible", _(
                 "Only {station} counted, and the region has no other of its kind.", station=stations
@@ -201,15 +207,15 @@ def _offset(facts: Facts) -> Finding:
     first = min(hours[0] for hours in onsets.values()) - SHOCK_HOURS
     shocks = during(inputs.catalog, first * HOUR_US, facts.hours.last * HOUR_US)
     shocks = shocks[shocks.magnitude >= SHOCK_MAGNITUDE]
-    found = []
+    candidates = []
     for channel, hours in onsets.items():
         km = distance_km(channel.longitude, channel.latitude, shocks.longitude, shocks.latitude)
         age = np.array(hours)[:, None] - shocks.origin_us / HOUR_US
         timely = ((age >= 0) & (age <= SHOCK_HOURS)).any(axis=0)
         rows = np.flatnonzero(timely & (km <= 10 ** (0.43 * shocks.magnitude)))
-        found += [(shocks.magnitude[row], -km[row], row, channel.id) for row in rows]
-    if found:
-        _size, nearness, row, name = max(found)
+        candidates += [(shocks.magnitude[row], -km[row], row, channel.id) for row in rows]
+    if candidates:
+        _size, nearness, row, name = max(candidates)
         return "possible", _(
             "{event} was {km} km from {channel}, within a day before that counted.",
             event=facts.quake(earthquake(shocks, int(row))),
@@ -278,7 +284,7 @@ def _whereabouts(facts: Facts, shock: MainShock) -> str:
     event = facts.quake(earthquake(inputs.catalog, shock.row))
     if shock.row in inputs.rows(facts.incident.region):
         return _("The likeliest main shock is {event}, in this region.", event=event)
-    holders = [_.region(one) for one in inputs.regions if shock.row in inputs.rows(one.id)]
+    holders = [_.region(region) for region in inputs.regions if shock.row in inputs.rows(region.id)]
     return _(
         "The likeliest main shock is {event}, {km} km away in {region}.",
         event=event,
@@ -290,21 +296,21 @@ def _whereabouts(facts: Facts, shock: MainShock) -> str:
 def _catalog(facts: Facts) -> Finding:
     _, status = facts._, facts.own_events.status
     unreviewed = int(((status == "quick") | (status == "automatic")).sum())
-    said = []
+    sentences = []
     if silent_spans(
         facts.findings.inputs, facts.incident.region, Hours(facts.shown.first, facts.hours.last)
     ):
-        said.append(_("The catalogue was silent during the incident or shortly before it."))
+        sentences.append(_("The catalogue was silent during the incident or shortly before it."))
     if 2 * unreviewed > len(status):
-        said.append(
+        sentences.append(
             _(
                 "{count} of its {total} earthquakes have not been reviewed.",
                 count=f"{unreviewed:,}",
                 total=f"{len(status):,}",
             )
         )
-    if said:
-        return "possible", _.joined(said)
+    if sentences:
+        return "possible", _.joined(sentences)
     steady = _("The catalogue reported without a break.")
     if (status == "").any():
         return "not_found", _.joined([steady, _("It does not say which events were reviewed.")])

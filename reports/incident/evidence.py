@@ -75,7 +75,7 @@ def evidence(facts: Facts, fired: Fired) -> Evidence:
         Named(entry.index, _.index(entry.index)) if entry.index else None,
         entry.weight,
         grade,
-        [span(one) for one in fired.firings],
+        [span(hours) for hours in fired.firings],
         format_hour(fired.first),
         fired.veto_unchecked,
         list(fired.channels),
@@ -104,12 +104,12 @@ def _course(facts: Facts, fired: Fired, grade: float) -> str:
         course = _(
             "It fired from {start} to {end}, for {total}.", start=start, end=end, total=total
         )
-    said = [course]
+    sentences = [course]
     if firings[-1].last == facts.findings.hours.last:
-        said.append(_("It is still firing."))
+        sentences.append(_("It is still firing."))
     if entry.index:
         most = number(round(entry.weight * grade, 2))
-        said.append(
+        sentences.append(
             _(
                 "It added at most {most} to the “{index}” index.",
                 most=most,
@@ -117,12 +117,14 @@ def _course(facts: Facts, fired: Fired, grade: float) -> str:
             )
         )
     else:
-        said.append(_("It adds to no index."))
+        sentences.append(_("It adds to no index."))
     if fired.veto_unchecked:
-        said.append(_("For some of that time its veto could not be checked."))
+        sentences.append(_("For some of that time its veto could not be checked."))
     if len(fired.channels) > 1:
-        said.append(_("Channels that counted: {channels}.", channels=_.listed([*fired.channels])))
-    return _.joined(said)
+        sentences.append(
+            _("Channels that counted: {channels}.", channels=_.listed([*fired.channels]))
+        )
+    return _.joined(sentences)
 
 
 def _condition(facts: Facts, trace: Trace, noted: set[str]) -> Condition:

@@ -73,8 +73,10 @@ class Facts(Recorder):
     def channels(self) -> dict[str, Channel]:
         """All that watch the region."""
         every = self.findings.inputs.channels
-        held = self.project.network.held("channel", [self.incident.region], [c.id for c in every])
-        return {one.id: one for one, own in zip(every, held, strict=True) if own}
+        held = self.project.network.held(
+            "channel", [self.incident.region], [channel.id for channel in every]
+        )
+        return {channel.id: channel for channel, inside in zip(every, held, strict=True) if inside}
 
     def witnesses(self, fired: "Fired") -> list[Channel]:
         """The channels that a rule rested on, weather aside. Cells rest on all the region's."""

@@ -23,28 +23,34 @@ class Places:
 def places(facts: Facts) -> Places:
     _, region = facts._, facts.project.regions[facts.incident.region]
     witnesses = [
-        one for fired in facts.fired if "cell" not in fired.reads for one in facts.witnesses(fired)
+        channel
+        for fired in facts.fired
+        if "cell" not in fired.reads
+        for channel in facts.witnesses(fired)
     ]
     stations = {
-        one.station: (one.longitude, one.latitude) for one in (*facts.channels.values(), *witnesses)
+        channel.station: (channel.longitude, channel.latitude)
+        for channel in (*facts.channels.values(), *witnesses)
     }
     plan = Map.around(np.vstack([corners(region.footprint), *stations.values()]), _("Map"))
-    found = Places([plan])
+    drawn = Places([plan])
     if facts.findings.inputs.catalog_sources:
-        _add_events(facts, plan, found)
+        _add_events(facts, plan, drawn)
     plan.outline(region.footprint, "outline")
-    counted = list(dict.fromkeys(one.station for one in witnesses))
+    counted = list(dict.fromkeys(channel.station for channel in witnesses))
     named = list(stations) if len(stations) <= _MOST_LABELS else counted[:_MOST_LABELS]
-    for name, (longitude, latitude) in sorted(stations.items(), key=lambda one: one[0] in counted):
+    for name, (longitude, latitude) in sorted(
+        stations.items(), key=lambda item: item[0] in counted
+    ):
         x, y = int(plan.x(plan.east(longitude))), int(plan.y(latitude))
         style = "counted" if name in counted else "other"
         plan.stations.append((x, y, style, name if name in named else ""))
-    found.legend += [("station counted", _("a station that counted"))] if counted else []
-    found.legend += [("station other", _("a station"))] if len(stations) > len(counted) else []
-    return found
+    drawn.legend += [("station counted", _("a station that counted"))] if counted else []
+    drawn.legend += [("station other", _("a station"))] if len(stations) > len(counted) else []
+    return drawn
 
 
-def _add_events(facts: Facts, plan: Map, found: Places) -> None:
+def _add_events(facts: Facts, plan: Map, drawn: Places) -> None:
     """The section runs west to east, through the middle of the incident's events."""
     _, region = facts._, facts.project.regions[facts.incident.region]
     near = during(facts.findings.inputs.catalog, facts.shown.first * HOUR_US, facts.events_us[1])
@@ -53,30 +59,35 @@ def _add_events(facts: Facts, plan: Map, found: Places) -> None:
     near = near[framed & (near.type == "earthquake")]
     x, y = plan.east(near.longitude), near.latitude
     inside = region.contains(near.longitude, y, near.depth_km)
-    own = inside & (near.time_us > facts.events_us[0])
-    middle = float(np.median(y[own])) if own.any() else region.footprint.representative_point().y
+    in_incident = inside & (near.time_us > facts.events_us[0])
+    middle = (
+        float(np.median(y[in_incident]))
+        if in_incident.any()
+        else region.footprint.representative_point().y
+    )
 
     east = min(plan.right, plan.left + 179)
     km = float(distance_km(plan.left, middle, east, middle))
     top, bottom = region.depth_range_km
     title = _("Section along the dotted line (km)")
     section = Sketch(title, 0, km, min(top, 0) - 0.03 * bottom, bottom + 0.15 * (bottom - top))
-    section.across = [(int(section.x(one)), f"{one:g}") for one in round_numbers(0, km, 5)]
+    section.across = [(int(section.x(tick)), f"{tick:g}") for tick in round_numbers(0, km, 5)]
     section.down = [
-        (int(section.y(one)), f"{one:g}") for one in round_numbers(section.top, section.bottom, 6)
+        (int(section.y(tick)), f"{tick:g}")
+        for tick in round_numbers(section.top, section.bottom, 6)
     ]
     groups = (
         (~inside, "outside", _("outside the region")),
-        (inside & ~own, "earlier", _("in the region, earlier")),
-        (own, "own", _("in the incident")),
+        (inside & ~in_incident, "earlier", _("in the region, earlier")),
+        (in_incident, "own", _("in the incident")),
     )
     for rows, style, label in groups:
         along = (x[rows] - plan.left) / (east - plan.left) * km
         plan.quakes(x[rows], y[rows], near.magnitude[rows], style)
         section.quakes(along, near.depth_km[rows], near.magnitude[rows], style)
-        found.legend.append((f"dot {style}", f"{label} ({rows.sum():,})"))
+        drawn.legend.append((f"dot {style}", f"{label} ({rows.sum():,})"))
     # Again, since a dense sequence would bury the very coast that places it.
     plan.shapes += [("coast", path) for style, path in plan.shapes if style == "land"]
     plan.rings([np.array([[plan.left, middle], [east, middle]])], "cut")
     section.rings(outlines(region.section((plan.left, middle), (east, middle))), "outline")
-    found.sketches.append(section)
+    drawn.sketches.append(section)

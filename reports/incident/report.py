@@ -77,7 +77,7 @@ def incident_report(facts: Facts) -> Report:
         earthquakes=events if inputs.catalog_sources else None,
         gaps=gaps,
         undecided=undecided,
-        decisions=[facts.decided(one) for one in facts.own_decisions],
+        decisions=[facts.decided(decision) for decision in facts.own_decisions],
     )
 
 
@@ -93,7 +93,7 @@ def _course(facts: Facts) -> str:
         return facts.said(facts.level(change.after, change.proposed))
 
     name, opened = facts.region(incident.region).name, clock.hour(first.hour)
-    said = [
+    sentences = [
         _(
             "{region} rose from normal to {level} at {time}.",
             region=name,
@@ -102,34 +102,34 @@ def _course(facts: Facts) -> str:
         )
     ]
     if peak != first:
-        said.append(
+        sentences.append(
             _("It reached {level} at {time}.", level=level(peak), time=clock.hour(peak.hour))
         )
     end = clock.hour(facts.hours.last)
     if incident.closed:
         lasted = _.lasting(incident.closed - incident.opened)
-        said.append(
+        sentences.append(
             _("It returned to normal at {time}, after {duration}.", time=end, duration=lasted)
         )
     else:
-        said.append(
+        sentences.append(
             _("At {time}, the last hour assessed, it is at {level}.", time=end, level=level(last))
         )
     answers = [
-        facts.decided(one).text
-        for one in facts.own_decisions
-        if one.kind in ("confirm", "reject") and one.hour > facts.hours.last
+        facts.decided(decision).text
+        for decision in facts.own_decisions
+        if decision.kind in ("confirm", "reject") and decision.hour > facts.hours.last
     ]
     if answers:
-        said += [*answers, _("The next assessment will show that.")]
+        sentences += [*answers, _("The next assessment will show that.")]
     elif last.proposed:
-        said.append(_("That level waits for a person to confirm it."))
-    return _.joined(said)
+        sentences.append(_("That level waits for a person to confirm it."))
+    return _.joined(sentences)
 
 
 def _causes(facts: Facts) -> str:
     _ = facts._
-    titles = [_("“{rule}”", rule=_.rule(one.rule)) for one in facts.fired]
+    titles = [_("“{rule}”", rule=_.rule(fired.rule)) for fired in facts.fired]
     if not titles:
         return _("No rule fired: the level's own condition set it.")
     count = _.counted(len(titles), "rule")
@@ -171,40 +171,44 @@ def _doubts(facts: Facts, checked: list[Alternative]) -> str:
     _ = facts._
 
     def names(outcome: str) -> str:
-        chosen = [one.name.lower() for one in checked if one.outcome == outcome]
+        chosen = [
+            alternative.name.lower() for alternative in checked if alternative.outcome == outcome
+        ]
         return ("、" if _.code == "ja" else "; ").join(chosen)
 
-    said = []
+    sentences = []
     if possible := names("possible"):
-        said.append(_("Other explanations that the data allow: {names}.", names=possible))
-        said.append(_("That is no all-clear."))
+        sentences.append(_("Other explanations that the data allow: {names}.", names=possible))
+        sentences.append(_("That is no all-clear."))
     if absent := names("not_found"):
-        said.append(_("Checked and not found: {names}.", names=absent))
+        sentences.append(_("Checked and not found: {names}.", names=absent))
     if unchecked := names("unchecked"):
-        said.append(_("Could not be checked: {names}.", names=unchecked))
-    return _.joined(said)
+        sentences.append(_("Could not be checked: {names}.", names=unchecked))
+    return _.joined(sentences)
 
 
 def _missing(facts: Facts, gaps: Gaps, undecided: list[RuleGap]) -> str:
-    _, said = facts._, []
+    _, sentences = facts._, []
     if gaps.catalog:
-        said.append(_("The catalogue was silent for some of the time."))
-    if count := sum(one.missing_hours > 0 for one in gaps.channels):
-        said.append(_("{count} had gaps.", count=_.counted(count, "channel")))
-    if count := sum(not one.no_instrument for one in undecided):
+        sentences.append(_("The catalogue was silent for some of the time."))
+    if count := sum(gap.missing_hours > 0 for gap in gaps.channels):
+        sentences.append(_("{count} had gaps.", count=_.counted(count, "channel")))
+    if count := sum(not gap.no_instrument for gap in undecided):
         rules = _.counted(count, "rule")
-        said.append(_("{count} could not be decided in some or all of its hours.", count=rules))
-    if any(one.stale_hours for one in undecided):
-        said.append(_("A rule stayed firing while it had no data."))
-    return _.joined(said)
+        sentences.append(
+            _("{count} could not be decided in some or all of its hours.", count=rules)
+        )
+    if any(gap.stale_hours for gap in undecided):
+        sentences.append(_("A rule stayed firing while it had no data."))
+    return _.joined(sentences)
 
 
 def _timeline(facts: Facts, events: Earthquakes) -> Iterator[Entry]:
     """Within an hour, the rules come before the level that they bring about."""
     _ = facts._
-    for one in events.largest[:1]:
-        text = _("The largest earthquake: {event}.", event=facts.quake(one))
-        yield Entry(one.time, "earthquake", None, None, text)
+    for largest in events.largest[:1]:
+        text = _("The largest earthquake: {event}.", event=facts.quake(largest))
+        yield Entry(largest.time, "earthquake", None, None, text)
     for fired in facts.fired:
         rule = facts.rule(fired.rule)
         for hours in fired.firings:

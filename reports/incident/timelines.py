@@ -6,7 +6,7 @@ import numpy as np
 
 from zencho.core.hours import HOUR_US, Hours
 from zencho.engine.assessing.rule_state import State
-from zencho.engine.language.syntax import Constant, Expression
+from zencho.engine.language.syntax import Expression
 from zencho.engine.results.firings import spans
 from zencho.engine.results.tracks import Track
 from zencho.observations.channels import Channel
@@ -23,7 +23,7 @@ _MOST_GAUGES = 2
 
 
 def overview(facts: Facts) -> list[Strip]:
-    rules = [_firing(facts, one) for one in facts.fired]
+    rules = [_firing(facts, fired) for fired in facts.fired]
     return [_level(facts), *rules, *_indices(facts), *_magnitudes(facts)]
 
 
@@ -39,12 +39,15 @@ def compared_values(facts: Facts, fired: Fired) -> list[Strip]:
 def channel_series(facts: Facts) -> list[Strip]:
     """The channels that made a rule fire, raw and corrected, over their rain."""
     named = [
-        one for fired in facts.fired if "cell" not in fired.reads for one in facts.witnesses(fired)
+        channel
+        for fired in facts.fired
+        if "cell" not in fired.reads
+        for channel in facts.witnesses(fired)
     ]
-    channels = [one for one in dict.fromkeys(named) if one.has_series][:_MOST_CHANNELS]
-    gauges = dict.fromkeys(filter(None, (gauge_of(facts, one) for one in channels)))
-    strips = [strip for one in channels for strip in _channel(facts, one)]
-    return strips + [_rain(facts, one) for one in list(gauges)[:_MOST_GAUGES]]
+    channels = [channel for channel in dict.fromkeys(named) if channel.has_series][:_MOST_CHANNELS]
+    gauges = dict.fromkeys(filter(None, (gauge_of(facts, channel) for channel in channels)))
+    strips = [strip for channel in channels for strip in _channel(facts, channel)]
+    return strips + [_rain(facts, gauge) for gauge in list(gauges)[:_MOST_GAUGES]]
 
 
 def _axis(facts: Facts) -> TimeAxis:
@@ -72,8 +75,8 @@ def _firing(facts: Facts, fired: Fired) -> Strip:
     strip = Strip(_axis(facts), "", pixels=8, subtitle=facts._.rule(fired.rule))
     history, region = facts.findings.history, (facts.incident.region,)
     for flag, style in ((State.FIRING, "bar"), (State.UNKNOWN, "unknown")):
-        found = spans(history, fired.rule.id, region, facts.shown, flag)
-        strip.bands([one.hours for one in found], style)
+        firings = spans(history, fired.rule.id, region, facts.shown, flag)
+        strip.bands([firing.hours for firing in firings], style)
     return strip
 
 
@@ -107,9 +110,8 @@ def _compared(facts: Facts, fired: Fired, side: Expression, traces: list[Trace])
         for trace in traces
         if trace.comparison
     }
-    moving = [values for limit, values in limits.items() if not isinstance(limit, Constant)]
-    fixed = [limit.value for limit in limits if isinstance(limit, Constant)]
-    fixed += [values[0] for values in moving if np.ptp(values) == 0]  # such as −25, a negation
+    moving = [values for values in limits.values() if np.ptp(values) != 0]
+    fixed = [values[0] for values in limits.values() if np.ptp(values) == 0]
     unit = meaning_and_unit(facts, replace(traces[0], node=side))[1]
     scale = Scale.of(np.concatenate([*lines.values(), *moving]), fixed)
     title = f"{side} ({unit})" if unit else str(side)
@@ -151,6 +153,6 @@ def _rain(facts: Facts, gauge: Channel) -> Strip:
     strip = Strip(_axis(facts), title, Scale.of(np.append(rain, [0, 1])), 44)
     lost = facts.shown.numbers[np.isnan(rain) & (hourly.step_hours[:, 0] == 1)]
     runs = np.split(lost, np.flatnonzero(np.diff(lost) > 1) + 1)
-    strip.bands([Hours(one[0], one[-1]) for one in runs if len(one)], "unknown")
+    strip.bands([Hours(run[0], run[-1]) for run in runs if len(run)], "unknown")
     strip.area(rain, "area index")
     return strip

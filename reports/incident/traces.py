@@ -8,7 +8,7 @@ import numpy as np
 from zencho.core.arrays import BoolArray
 from zencho.engine.explanation.parts import CONDITION_WINDOWS, Part, action_of
 from zencho.engine.language.functions import OPERATORS, REDUCERS
-from zencho.engine.language.syntax import Call, Constant, Operation, Reference
+from zencho.engine.language.syntax import Call, Operation, Reference
 from zencho.engine.language.values import Number, Truth, as_truth
 
 MOST_MEMBERS = 4
@@ -95,7 +95,7 @@ def _member_conditions(trace: Trace, whole: Trace, counted: Counted) -> Iterator
     elif comparison and comparison.side == trace.node and comparison.direction:
         limits = Number.of(whole.numbers(comparison.limit)[:, None])
         true = as_truth(OPERATORS[comparison.operator].apply(members.value, limits)).sure
-        if isinstance(comparison.limit, Constant):  # Any other is the region's, not a member's.
+        if comparison.threshold is not None:  # Any other is the region's, not a member's.
             condition = Operation(comparison.operator, (argument, comparison.limit))
     else:
         extreme = np.fmax if trace.action == "highest" else np.fmin

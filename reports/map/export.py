@@ -70,12 +70,12 @@ def _by_block(
     if findings.inputs.catalog_sources:
         for block in blocks(findings.hours.back(LONGEST_TRAIL_HOURS)):
             yield f"events_{block}", make_piece(findings, f"events_{block}", out)
-    read = [one for one in list_quantities(project) if one.read]
+    read = [quantity for quantity in list_quantities(project) if quantity.read]
     stations, stacks = range(len(geography.stations(project))), hourly.stacks(project)
     cells = sum(len(project.parameters[name].subjects) for name in stacks)
     width = len(read) * len(project.regions) + 2 * len(project.channels.channels) + 4 * cells
     plotted = _plotted(findings, MOST_VALUES // (BLOCK_HOURS * max(width, 1)))
-    roots = [*(one.node for one in read), *hourly.drawn_fields(project)]
+    roots = [*(quantity.node for quantity in read), *hourly.drawn_fields(project)]
     needed = hours_needed((root, 0) for root in roots)
     for done, block in enumerate(every, 1):
         computation = Computation(project.parameters, findings.inputs)
@@ -95,16 +95,22 @@ def _by_block(
 def _plotted(findings: Findings, room: int) -> set[int]:
     """As many blocks as there is room for: the last, those of the gravest incidents, the latest."""
     rulebase, every = findings.project.rulebase, blocks(findings.hours)
-    peaks = [one.peak(rulebase) for one in findings.incidents]
+    peaks = [incident.peak(rulebase) for incident in findings.incidents]
     peaks.sort(key=lambda peak: (rulebase.rank(peak.after), peak.hour), reverse=True)
-    near = (block for one in peaks for block in blocks(Hours(one.hour, one.hour).back(_LEAD_HOURS)))
-    wanted = dict.fromkeys(one for one in (every[-1], *near, *reversed(every)) if one in every)
+    near = (
+        block for peak in peaks for block in blocks(Hours(peak.hour, peak.hour).back(_LEAD_HOURS))
+    )
+    wanted = dict.fromkeys(
+        block for block in (every[-1], *near, *reversed(every)) if block in every
+    )
     return set(list(wanted)[: max(room, 3)])
 
 
 def _explained(findings: Findings) -> list[tuple[int, int]]:
     """The regions and hours of the gravest rises of level."""
     rank, ids = findings.project.rulebase.rank, findings.project.regions.ids
-    rises = [one for one in findings.history.changes if rank(one.after) > rank(one.before)]
-    rises.sort(key=lambda one: (rank(one.after), one.hour), reverse=True)
-    return [(ids.index(one.region), one.hour) for one in rises[:MOST_EXPLANATIONS]]
+    rises = [
+        change for change in findings.history.changes if rank(change.after) > rank(change.before)
+    ]
+    rises.sort(key=lambda change: (rank(change.after), change.hour), reverse=True)
+    return [(ids.index(change.region), change.hour) for change in rises[:MOST_EXPLANATIONS]]

@@ -26,11 +26,11 @@ def tracks(findings: Findings, hours: Hours) -> Piece:
     names = [Track.RULE.of(name) for name in rulebase.rules]
     names += [Track.INDEX.of(name) for name in rulebase.indices]
     steps = [findings.history.read(name, regions, hours) for name in names]
-    rows = np.concatenate([np.empty(0), *(one.hour - hours.first for one in steps)])
+    rows = np.concatenate([np.empty(0), *(track.hour - hours.first for track in steps)])
     return _span(hours) | {
         "starts": packed(np.append(np.flatnonzero(rows == 0), len(rows))),
         "rows": packed(rows),
-        "values": packed(np.concatenate([np.empty(0), *(one.value for one in steps)])),
+        "values": packed(np.concatenate([np.empty(0), *(track.value for track in steps)])),
     }
 
 
@@ -38,33 +38,35 @@ def _events_during(catalog: Catalog, hours: Hours) -> Catalog:
     """Those that one of these hours is the first to see."""
     ends_us = (hours.first - 1) * HOUR_US, hours.last * HOUR_US
     start, stop = np.searchsorted(catalog.time_us, ends_us, side="right")
-    found = catalog[start:stop]
-    return found[np.asarray(found.type != NOT_EXISTING)]
+    seen = catalog[start:stop]
+    return seen[np.asarray(seen.type != NOT_EXISTING)]
 
 
 def events(findings: Findings, hours: Hours) -> Piece:
-    found = _events_during(findings.inputs.catalog, hours)
+    quakes = _events_during(findings.inputs.catalog, hours)
     frame = geography.Frame.of(findings.project)
     return _span(hours) | {
-        "row": packed(-(-found.time_us // HOUR_US) - hours.first),
-        "second": packed((found.origin_us - hours.first * HOUR_US) // SECOND_US),
-        "longitude": packed(frame.longitude(found.longitude)),
-        "latitude": packed(found.latitude),
-        "depth": packed(found.depth_km),
-        "magnitude": packed(found.magnitude),
-        "status": _words(found.status),
-        "type": _words(np.where(found.type == EARTHQUAKE, "", found.type)),
-        "place": _words(found.place),
-        "id": found.id.tolist() if any(found.id) else [],
+        "row": packed(-(-quakes.time_us // HOUR_US) - hours.first),
+        "second": packed((quakes.origin_us - hours.first * HOUR_US) // SECOND_US),
+        "longitude": packed(frame.longitude(quakes.longitude)),
+        "latitude": packed(quakes.latitude),
+        "depth": packed(quakes.depth_km),
+        "magnitude": packed(quakes.magnitude),
+        "status": _words(quakes.status),
+        "type": _words(np.where(quakes.type == EARTHQUAKE, "", quakes.type)),
+        "place": _words(quakes.place),
+        "id": quakes.id.tolist() if any(quakes.id) else [],
     }
 
 
 def graded_channels(project: Project) -> dict[str, tuple[str, ...]]:
     """The parameters that give channels a level, with those channels."""
     return {
-        name: one.subjects
-        for name, one in project.parameters.items()
-        if one.processor.subject == "channel" and "level" in one.processor.fields and one.subjects
+        name: parameter.subjects
+        for name, parameter in project.parameters.items()
+        if parameter.processor.subject == "channel"
+        and "level" in parameter.processor.fields
+        and parameter.subjects
     }
 
 
@@ -78,18 +80,18 @@ def station_states(findings: Findings, computation: Computation, hours: Hours) -
     reporting |= np.array([not channel.has_series for channel in channels], bool)
     level, rain = np.full((2, len(hours), len(channels)), np.nan)
     for name, subjects in graded_channels(project).items():
-        columns = [column_of[one] for one in subjects]
-        own = computation.values(name, "level", subjects, hours)
-        level[:, columns] = np.fmax(level[:, columns], own)
+        columns = [column_of[subject] for subject in subjects]
+        graded = computation.values(name, "level", subjects, hours)
+        level[:, columns] = np.fmax(level[:, columns], graded)
     for column, channel in enumerate(channels):
         if channel.kind == "rain":
             mm, complete = accumulated_rain(inputs, (channel.id,), hours, _RAIN_HOURS)
             rain[:, column] = np.where(complete, mm, np.nan)
     groups = geography.stations(project).values()
     return _span(hours) | {
-        "level": packed([np.fmax.reduce(level[:, own], axis=1) for own in groups]),
-        "health": packed([reporting[:, own].mean(axis=1) for own in groups]),
-        "rain": packed([np.fmax.reduce(rain[:, own], axis=1).round(1) for own in groups]),
+        "level": packed([np.fmax.reduce(level[:, group], axis=1) for group in groups]),
+        "health": packed([reporting[:, group].mean(axis=1) for group in groups]),
+        "rain": packed([np.fmax.reduce(rain[:, group], axis=1).round(1) for group in groups]),
     }
 
 
@@ -98,18 +100,18 @@ def station_series(findings: Findings, station: int, hours: Hours) -> Piece:
     project = findings.project
     positions = list(geography.stations(project).values())[station]
     names = [project.channels.channels[position].id for position in positions]
-    found = findings.inputs.corrector.corrected(names, hours)
-    first = np.isfinite(found.raw).argmax(axis=0)
-    zero = np.nan_to_num(found.raw[first, np.arange(len(names))])
+    series = findings.inputs.corrector.corrected(names, hours)
+    first = np.isfinite(series.raw).argmax(axis=0)
+    zero = np.nan_to_num(series.raw[first, np.arange(len(names))])
 
     def relative(values: FloatArray) -> Piece:
         return packed(coarse((values - zero).T, 20))
 
     return _span(hours) | {
         "zero": zero.tolist(),
-        "step": found.hourly.step_hours.max(axis=0).tolist(),
-        "raw": relative(found.raw),
-        "corrected": relative(found.value),
+        "step": series.hourly.step_hours.max(axis=0).tolist(),
+        "raw": relative(series.raw),
+        "corrected": relative(series.value),
     }
 
 
@@ -117,8 +119,9 @@ def stacks(project: Project) -> list[str]:
     """The parameters whose cells are drawn."""
     return [
         name
-        for name, one in project.parameters.items()
-        if one.processor.subject == "cell" and one.processor.fields.keys() >= _CELL_FIELDS.keys()
+        for name, parameter in project.parameters.items()
+        if parameter.processor.subject == "cell"
+        and parameter.processor.fields.keys() >= _CELL_FIELDS.keys()
     ]
 
 

@@ -33,7 +33,7 @@ def project_outline(findings: Findings) -> Piece:
             "id": rule.id,
             "title": _.rule(rule),
             "terms": terms(rule.when, quantities),
-            "regions": [ids.index(one) for one in project.network.select(rule.entry.regions)],
+            "regions": [ids.index(region) for region in project.network.select(rule.entry.regions)],
             "unequipped": _unequipped(project, rule),
             "falseAlarms": _.false_alarms(rule),
         }
@@ -59,8 +59,8 @@ def project_outline(findings: Findings) -> Piece:
         ],
         "rules": rules,
         "regions": [
-            {"id": one.id, "name": _.region(one), **geography.footprint(one, frame)}
-            for one in project.regions
+            {"id": region.id, "name": _.region(region), **geography.footprint(region, frame)}
+            for region in project.regions
         ],
         "stations": _stations(findings, frame),
         "stacks": [_cells(findings, name, frame) for name in hourly.stacks(project)],
@@ -87,8 +87,8 @@ def _unequipped(project: Project, rule: Rule) -> list[int]:
 
 
 def script_words(code: str) -> dict[str, str]:
-    own = Path(__file__).with_name(f"{code}.yaml")
-    return translations(code) | (read_translations(own) if own.exists() else {})
+    path = Path(__file__).with_name(f"{code}.yaml")
+    return translations(code) | (read_translations(path) if path.exists() else {})
 
 
 def history_outline(findings: Findings) -> Piece:
@@ -96,11 +96,11 @@ def history_outline(findings: Findings) -> Piece:
     rulebase, _ = project.rulebase, Language(project.settings.language)
     incidents = [
         {
-            "id": one.id,
-            "region": project.regions.ids.index(one.region),
-            "opened": one.opened,
-            "closed": one.closed,
-            "peak": one.changes.index(one.peak(rulebase)),
+            "id": incident.id,
+            "region": project.regions.ids.index(incident.region),
+            "opened": incident.opened,
+            "closed": incident.closed,
+            "peak": incident.changes.index(incident.peak(rulebase)),
             "changes": [
                 {
                     "hour": change.hour,
@@ -108,10 +108,10 @@ def history_outline(findings: Findings) -> Piece:
                     "level": _.level(change.after),
                     "proposed": change.proposed,
                 }
-                for change in one.changes
+                for change in incident.changes
             ],
         }
-        for one in shown_incidents(findings)
+        for incident in shown_incidents(findings)
     ]
     zone = _offsets(project.display_zone, hours.back(LONGEST_TRAIL_HOURS))
     return {"first": hours.first, "last": hours.last, "incidents": incidents, "zone": zone}
@@ -119,34 +119,38 @@ def history_outline(findings: Findings) -> Piece:
 
 def shown_incidents(findings: Findings) -> list[Incident]:
     """A store may remember regions that the project no longer has."""
-    return [one for one in findings.incidents if one.region in findings.project.regions]
+    return [
+        incident for incident in findings.incidents if incident.region in findings.project.regions
+    ]
 
 
 def _stations(findings: Findings, frame: geography.Frame) -> list[Piece]:
-    project, found = findings.project, []
+    project, stations = findings.project, []
     graded = {name for names in hourly.graded_channels(project).values() for name in names}
     for station, positions in geography.stations(project).items():
         channels = [project.channels.channels[position] for position in positions]
-        held = project.network.members("channel", project.regions.ids, [c.id for c in channels])
+        held = project.network.members(
+            "channel", project.regions.ids, [channel.id for channel in channels]
+        )
         described = [
             {
-                "id": one.id,
-                "kind": one.kind,
-                "unit": one.unit,
-                "corrected": _is_corrected(findings, one),
+                "id": channel.id,
+                "kind": channel.kind,
+                "unit": channel.unit,
+                "corrected": _is_corrected(findings, channel),
             }
-            for one in channels
+            for channel in channels
         ]
-        found.append(
+        stations.append(
             {
                 "id": station,
                 "at": [float(frame.longitude(channels[0].longitude)), channels[0].latitude],
-                "graded": any(one.id in graded for one in channels),
+                "graded": any(channel.id in graded for channel in channels),
                 "regions": np.flatnonzero(held.any(axis=1)).tolist(),
                 "channels": described,
             }
         )
-    return found
+    return stations
 
 
 def _is_corrected(findings: Findings, channel: Channel) -> bool:
@@ -176,9 +180,9 @@ def _offsets(zone: tzinfo, hours: Hours) -> list[tuple[int, float, str]]:
         return offset.total_seconds() if offset else 0, moment.tzname() or ""
 
     weeks = range(hours.first * HOUR_US, (hours.last + 400) * HOUR_US, 168 * HOUR_US)
-    found = [(weeks[0] // SECOND_US, *reading(weeks[0]))]
+    offsets = [(weeks[0] // SECOND_US, *reading(weeks[0]))]
     for start, end in pairwise(weeks):
-        if (after := reading(end)) != found[-1][1:]:
+        if (after := reading(end)) != offsets[-1][1:]:
             change = next(t for t in range(start, end + 1, _QUARTER_US) if reading(t) == after)
-            found.append((change // SECOND_US, *after))
-    return found
+            offsets.append((change // SECOND_US, *after))
+    return offsets

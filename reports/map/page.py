@@ -24,8 +24,8 @@ SCRIPTS = (
 def assets() -> dict[str, Path]:
     """By their names under map/."""
     leaflet = Path(str(files("xstatic.pkg.leaflet"))) / "data"
-    own = [path for path in STATIC.iterdir() if path.suffix in (".js", ".css")]
-    return {path.name: path for path in (leaflet / "leaflet.js", leaflet / "leaflet.css", *own)}
+    ours = [path for path in STATIC.iterdir() if path.suffix in (".js", ".css")]
+    return {path.name: path for path in (leaflet / "leaflet.js", leaflet / "leaflet.css", *ours)}
 
 
 def content_policy(project: Project, *, live: bool) -> str:

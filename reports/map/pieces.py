@@ -39,9 +39,9 @@ def make_piece(
     plotted = hours.back(LONGEST_TRAIL_HOURS)
 
     def block(number: int, within: Hours = plotted) -> Hours:
-        if not (found := block_hours(number, within)):
+        if not (span := block_hours(number, within)):
             raise NoSuchPieceError(name)
-        return found
+        return span
 
     def position(number: int, count: int) -> int:
         if not 0 <= number < count:
@@ -53,7 +53,7 @@ def make_piece(
 
     def values(place: int, number: int, extra: int | None = None) -> Piece:
         every = list_quantities(project)
-        read = [one for one in every if one.read]
+        read = [quantity for quantity in every if quantity.read]
         wanted = read if extra is None else [every[position(extra, len(every))]]
         return region_values(findings, computation, wanted, (region(place),), block(number))[0]
 

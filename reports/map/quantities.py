@@ -11,7 +11,7 @@ from zencho.core.hours import Hours
 from zencho.engine.assessing.computation import Computation
 from zencho.engine.assessing.outcomes import Outcomes
 from zencho.engine.definition.project import Project
-from zencho.engine.explanation.parts import Comparison, action_of, field_of, plain_number
+from zencho.engine.explanation.parts import Comparison, action_of, field_of
 from zencho.engine.language.evaluator import Evaluator, hours_needed
 from zencho.engine.language.syntax import Expression, Reference
 from zencho.engine.results.findings import Findings
@@ -39,7 +39,7 @@ def list_quantities(project: Project) -> list[Quantity]:
         for root in filter(None, (rule.when, rule.unless)):
             for comparison in filter(None, map(Comparison.of, root.walk())):
                 side, limit = comparison.side, comparison.limit
-                for node in (side, limit) if plain_number(limit) is None else (side,):
+                for node in (side, limit) if comparison.threshold is None else (side,):
                     quantities.setdefault(node, Quantity(node, read=True))
                 quantities[side].uses.append((rule.id, comparison, root is not rule.when))
     for name, parameter in project.parameters.items():
@@ -94,7 +94,7 @@ def terms(when: Expression, quantities: Sequence[Quantity]) -> list[Piece]:
 
 
 def _limit(comparison: Comparison, position: dict[Expression, int]) -> Piece:
-    return {"limit": plain_number(comparison.limit), "against": position.get(comparison.limit)}
+    return {"limit": comparison.threshold, "against": position.get(comparison.limit)}
 
 
 def region_values(

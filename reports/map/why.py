@@ -30,19 +30,28 @@ def why(findings: Findings, region: str, hour: int, *, whole: bool) -> Piece:
         ]
         return [{"label": label, "lines": lines}] if lines else []
 
-    def rule(one: RuleVerdict) -> list[Piece]:
-        met = _("Last met at {time}", time=clock.hour(one.last_met.hour)) if one.last_met else ""
-        return part(met, one.last_met) + part("when", one.when) + part("unless", one.unless)
+    def rule(verdict: RuleVerdict) -> list[Piece]:
+        met = (
+            _("Last met at {time}", time=clock.hour(verdict.last_met.hour))
+            if verdict.last_met
+            else ""
+        )
+        return (
+            part(met, verdict.last_met)
+            + part("when", verdict.when)
+            + part("unless", verdict.unless)
+        )
 
-    def level(one: LevelVerdict) -> Piece:
-        held = one.latch != Latch.CLEAR and not one.when.value
+    def level(verdict: LevelVerdict) -> Piece:
+        held = verdict.latch != Latch.CLEAR and not verdict.when.value
         return {
-            "name": _.level(one.level.name),
-            "parts": part("when", one.when) + part("release", one.release if held else None),
-            "released": [one.released_for, one.level.hold_hours] if held else None,
+            "name": _.level(verdict.level.name),
+            "parts": part("when", verdict.when)
+            + part("release", verdict.release if held else None),
+            "released": [verdict.released_for, verdict.level.hold_hours] if held else None,
         }
 
-    def step(one: Step, *, up: bool) -> Piece:
+    def step(change: Step, *, up: bool) -> Piece:
         needs = [
             {
                 "text": ("" if need.clause.subject == region else f"{need.clause.subject}: ")
@@ -50,23 +59,29 @@ def why(findings: Findings, region: str, hour: int, *, whole: bool) -> Piece:
                 "now": worded(measured(need.clause)),
                 "wanted": _.number(need.wanted),
             }
-            for need in one.way.needs
+            for need in change.way.needs
         ]
-        titles = [_.rule(project.rulebase.rules[name]) for name in one.rules]
-        return {"up": up, "level": _.level(one.level), "rules": titles, "needs": needs}
+        titles = [_.rule(project.rulebase.rules[name]) for name in change.rules]
+        return {"up": up, "level": _.level(change.level), "rules": titles, "needs": needs}
 
     names = list(project.rulebase.rules)
     if whole:
         verdict = explainer.verdict(region)
         rules, levels = list(verdict.rules.values()), list(verdict.levels)
-        steps = [step(one, up=one is verdict.up) for one in (verdict.up, verdict.down) if one]
+        steps = [
+            step(change, up=change is verdict.up) for change in (verdict.up, verdict.down) if change
+        ]
     else:
         states = {name: findings.history.at(Track.RULE.of(name), (region,), hour) for name in names}
-        rules = [explainer.rule(one, region) for one in names if has(states[one], State.FIRING)[0]]
-        levels, steps = [explainer.level(one, region) for one in project.rulebase.levels], []
+        rules = [
+            explainer.rule(name, region) for name in names if has(states[name], State.FIRING)[0]
+        ]
+        levels, steps = [explainer.level(rung, region) for rung in project.rulebase.levels], []
     return {
         "hour": hour,
-        "rules": [{"rule": names.index(one.rule.id), "parts": rule(one)} for one in rules],
-        "levels": [level(one) for one in reversed(levels) if one.latch != Latch.CLEAR],
+        "rules": [
+            {"rule": names.index(verdict.rule.id), "parts": rule(verdict)} for verdict in rules
+        ],
+        "levels": [level(verdict) for verdict in reversed(levels) if verdict.latch != Latch.CLEAR],
         "steps": steps,
     }

@@ -28,9 +28,9 @@ def test_a_week_holds_the_incident_that_a_later_day_does_not(tmp_path):
 
 
 def test_silence_is_no_all_clear(tmp_path):
-    found = bulletin(tilt_project(tmp_path), HOURS + 5)
-    assert found["summary"][0].startswith("No rule can be decided in 1 region")
-    assert found["regions"][0]["blind_hours"] == 6
+    document = bulletin(tilt_project(tmp_path), HOURS + 5)
+    assert document["summary"][0].startswith("No rule can be decided in 1 region")
+    assert document["regions"][0]["blind_hours"] == 6
     assert "| no data |" in zencho(tmp_path, "bulletin", "--until", time(HOURS + 5)).out
 
 

@@ -50,9 +50,9 @@ def test_a_users_template_is_escaped_as_its_name_says(tmp_path, name, expected):
 )
 def test_a_mistake_in_a_template_is_named_with_its_line(tmp_path, line, words):
     (quake_project(tmp_path) / "own.txt").write_text(f"Title\n{line}\n")
-    said = zencho(tmp_path, "report", "--template", "own.txt", code=1).err
-    assert "own.txt:2: " in said
-    assert words in said
+    message = zencho(tmp_path, "report", "--template", "own.txt", code=1).err
+    assert "own.txt:2: " in message
+    assert words in message
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,9 @@ def page(folder, *arguments):
 
 
 def check(folder, name):
-    return next(one for one in report(folder)["alternatives"] if one["id"] == name)
+    return next(
+        alternative for alternative in report(folder)["alternatives"] if alternative["id"] == name
+    )
 
 
 def test_evidence_gives_the_value_at_first_firing_and_at_its_peak(tmp_path):
@@ -39,9 +41,11 @@ def test_evidence_gives_the_value_at_first_firing_and_at_its_peak(tmp_path):
 
 def test_the_timeline_has_each_rule_before_the_level_that_it_brings(tmp_path):
     timeline = report(quake_project(tmp_path))["timeline"]
-    found = [(one["time"], one["kind"]) for one in timeline if one["kind"] != "earthquake"]
+    entries = [
+        (entry["time"], entry["kind"]) for entry in timeline if entry["kind"] != "earthquake"
+    ]
     start, end = time(ONSET + 1), time(ONSET + 9)
-    assert found == [(start, "rule_start"), (start, "level"), (end, "rule_stop"), (end, "level")]
+    assert entries == [(start, "rule_start"), (start, "level"), (end, "rule_stop"), (end, "level")]
 
 
 @pytest.mark.parametrize(
@@ -49,10 +53,10 @@ def test_the_timeline_has_each_rule_before_the_level_that_it_brings(tmp_path):
     [(0.5, "before the", 0), (1.5, "within an hour", 2), (4.5, "3 hours after", 2)],
 )
 def test_it_says_whether_the_alarm_came_before_the_largest_shock(tmp_path, hour, words, place):
-    found = report(quake_project(tmp_path, [*swarm(), (ONSET + hour, 5.5, 0)]))
-    assert found["opened"] == time(ONSET + 1)
-    assert f"It came {words}" in found["summary"][1]
-    entry = found["timeline"][place]
+    document = report(quake_project(tmp_path, [*swarm(), (ONSET + hour, 5.5, 0)]))
+    assert document["opened"] == time(ONSET + 1)
+    assert f"It came {words}" in document["summary"][1]
+    entry = document["timeline"][place]
     assert (entry["kind"], entry["time"]) == ("earthquake", time(ONSET + hour))
 
 
@@ -71,9 +75,9 @@ def test_it_says_whether_the_alarm_came_before_the_largest_shock(tmp_path, hour,
 def test_aftershocks_need_a_shock_that_is_near_large_and_just_before(
     tmp_path, shocks, outcome, words
 ):
-    found = check(quake_project(tmp_path, swarm() + shocks), "aftershocks")
-    assert found["outcome"] == outcome
-    assert words in found["text"]
+    alternative = check(quake_project(tmp_path, swarm() + shocks), "aftershocks")
+    assert alternative["outcome"] == outcome
+    assert words in alternative["text"]
 
 
 def test_generic_aftershocks_are_the_integral_of_the_omori_rate():
@@ -103,10 +107,10 @@ def test_a_station_explanation_follows_what_was_planted(tmp_path, planted, name,
 
 def test_an_incident_of_one_hour_without_a_catalogue_plots_its_channel_and_rain(tmp_path):
     folder = tilt_project(tmp_path, lost=[("B", ONSET)])
-    found = report(folder)
-    assert (found["opened"], found["closed"]) == (time(ONSET), time(ONSET + 1))
-    assert found["earthquakes"] is None
-    assert [(one["channel"], one["missing_hours"]) for one in found["gaps"]["channels"]] == [
+    document = report(folder)
+    assert (document["opened"], document["closed"]) == (time(ONSET), time(ONSET + 1))
+    assert document["earthquakes"] is None
+    assert [(gap["channel"], gap["missing_hours"]) for gap in document["gaps"]["channels"]] == [
         ("B.n", 1)
     ]
     assert {"A.n, raw (µrad)", "R.rain, rain (mm)"} <= set(page(folder).xpath("//@aria-label"))
@@ -140,20 +144,22 @@ def test_a_stored_incident_lists_decisions_and_outlives_a_change_of_rules(tmp_pa
     assert "The next assessment will show that." in report(folder)["summary"][0]
     zencho(folder, "run")
     version = report(folder)["rule_base"]["version"]
-    found = report(quake_project(tmp_path, weight=0.1), "bay-20240111T01Z")
-    assert found["highest_level"] == {
+    document = report(quake_project(tmp_path, weight=0.1), "bay-20240111T01Z")
+    assert document["highest_level"] == {
         "id": "warning",
         "name": "warning",
         "rank": 2,
         "proposed": False,
     }
-    assert [(one["by"], one["why"]) for one in found["decisions"]] == [("Sato", "Seen on the drum")]
-    assert found["rule_base"]["earlier_versions"] == [version]
+    assert [(decision["by"], decision["why"]) for decision in document["decisions"]] == [
+        ("Sato", "Seen on the drum")
+    ]
+    assert document["rule_base"]["earlier_versions"] == [version]
 
 
 def test_an_unknown_incident_is_refused_with_the_nearest_name(tmp_path):
-    said = zencho(quake_project(tmp_path), "report", "bay-20240111T02Z", code=1).err
-    assert "bay-20240111T01Z" in said
+    message = zencho(quake_project(tmp_path), "report", "bay-20240111T02Z", code=1).err
+    assert "bay-20240111T01Z" in message
     assert "has had no incident" in zencho(tmp_path, "report", "next", code=1).err
 
 
@@ -177,9 +183,9 @@ def keys(data):
 @pytest.mark.parametrize("command", [["report"], ["bulletin", "--period", "weekly"]])
 def test_the_manual_names_every_key_of_the_json(tmp_path, command):
     manual = (Path(__file__).parents[2] / "docs" / "reports.md").read_text(encoding="utf-8")
-    found = set(keys(zencho(quake_project(tmp_path), *command, "--json").json))
-    found |= set(keys(zencho(tilt_project(tmp_path, lost=[("B", ONSET)]), *command, "--json").json))
-    assert not {key for key in found if f"`{key}`" not in manual}
+    names = set(keys(zencho(quake_project(tmp_path), *command, "--json").json))
+    names |= set(keys(zencho(tilt_project(tmp_path, lost=[("B", ONSET)]), *command, "--json").json))
+    assert not {key for key in names if f"`{key}`" not in manual}
 
 
 def test_a_rule_without_instruments_is_told_apart_from_one_whose_data_stopped(tmp_path):
@@ -188,7 +194,10 @@ def test_a_rule_without_instruments_is_told_apart_from_one_whose_data_stopped(tm
     settings["parameters"]["wet"] = {"processor": "series", "kind": "rain"}
     settings["parameters"]["gas"] = {"processor": "series", "kind": "radon"}
     settings["rules"] += [
-        {"id": one, "when": f"stations({one}.value > 9) > 0"} for one in ("wet", "gas")
+        {"id": name, "when": f"stations({name}.value > 9) > 0"} for name in ("wet", "gas")
     ]
-    found = report(save(folder, **settings))["undecided"]
-    assert {one["rule"]["id"]: one["no_instrument"] for one in found} == {"wet": False, "gas": True}
+    undecided = report(save(folder, **settings))["undecided"]
+    assert {gap["rule"]["id"]: gap["no_instrument"] for gap in undecided} == {
+        "wet": False,
+        "gas": True,
+    }

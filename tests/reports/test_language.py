@@ -22,14 +22,17 @@ SOURCES = [
 def python_calls(text):
     for call in ast.walk(ast.parse(text)):
         if isinstance(call, ast.Call):
-            literals = [one.value if isinstance(one, ast.Constant) else None for one in call.args]
+            literals = [
+                argument.value if isinstance(argument, ast.Constant) else None
+                for argument in call.args
+            ]
             yield ast.unparse(call.func).removeprefix("self."), literals
 
 
 def template_calls(text):
     for call in jinja2.Environment().parse(text).find_all(jinja2.nodes.Call):
         name = getattr(call.node, "name", None) or f"_.{getattr(call.node, 'attr', '')}"
-        yield name, [getattr(one, "value", None) for one in call.args]
+        yield name, [getattr(argument, "value", None) for argument in call.args]
 
 
 def sentences(text, suffix):
@@ -67,18 +70,18 @@ def test_sentences_are_found_in_code_and_in_templates(text, suffix):
 
 def test_a_translation_has_the_placeholders_of_its_english():
     pairs = translations("ja").items()
-    assert not [one for one, other in pairs if placeholders(one) != placeholders(other)]
+    assert not [english for english, other in pairs if placeholders(english) != placeholders(other)]
 
 
 def test_no_two_files_translate_a_sentence_differently():
     for path in (FOLDER / "ja").glob("*.yaml"):
-        own = read_translations(path)
-        assert own == {english: translations("ja")[english] for english in own}, path.name
+        words = read_translations(path)
+        assert words == {english: translations("ja")[english] for english in words}, path.name
 
 
 def test_a_users_text_stays_text_beside_markup():
-    said = Language("ja")("{a} {b}", a="<i>{b}", b=Markup("<b>x</b>"))
-    assert said == Markup("&lt;i&gt;{b} <b>x</b>")
+    text = Language("ja")("{a} {b}", a="<i>{b}", b=Markup("<b>x</b>"))
+    assert text == Markup("&lt;i&gt;{b} <b>x</b>")
 
 
 def test_counts_and_levels_follow_the_language():

@@ -60,7 +60,7 @@ def tilt_project(folder, moving=("A",), rain_mm=0, flagged=False, lost=(), when=
     for hour in range(HOURS):
         if ("R", hour) not in lost:
             rows.append(f"{time(hour)},R.rain,{rain_mm * (hour == ONSET - 5)},")
-        for name in (one for one in "AB" if (one, hour) not in lost):
+        for name in (station for station in "AB" if (station, hour) not in lost):
             value = 9 if name in moving and hour == ONSET else hour % 7 / 10
             flag = "1" if flagged and hour == ONSET - 3 else ""
             rows.append(f"{time(hour)},{name}.n,{value},{flag}")

@@ -134,7 +134,10 @@ def watched_page(browser, url, *, may_log=None, **options):
     context = browser.new_context(**{"viewport": {"width": 1300, "height": 850}} | options)
     page, wrong = context.new_page(), []
     page.set_default_timeout(30_000)
-    own = ("data:", "file://" if url.startswith("file:") else "/".join(url.split("/")[:3]) + "/")
+    origins = (
+        "data:",
+        "file://" if url.startswith("file:") else "/".join(url.split("/")[:3]) + "/",
+    )
 
     def logged(message):
         if message.type == "error" and not (may_log and may_log in message.text):
@@ -142,7 +145,7 @@ def watched_page(browser, url, *, may_log=None, **options):
 
     page.on("console", logged)
     page.on("pageerror", lambda error: wrong.append(error.stack))
-    page.on("request", lambda asked: asked.url.startswith(own) or wrong.append(asked.url))
+    page.on("request", lambda asked: asked.url.startswith(origins) or wrong.append(asked.url))
     try:
         page.goto(url)
         yield page

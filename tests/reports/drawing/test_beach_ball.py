@@ -31,5 +31,5 @@ def test_compressions_are_shaded(plane, shaded, white):
 
 def test_an_upward_ray_is_drawn_at_its_opposite_point():
     reach = np.sqrt(2) * np.sin(np.radians(15))
-    found = colours([(0, -reach), (0, reach)], (0, 45, 90), [0], [150], [1])
-    assert found == ["#000000", COMPRESSION]
+    painted = colours([(0, -reach), (0, reach)], (0, 45, 90), [0], [150], [1])
+    assert painted == ["#000000", COMPRESSION]

@@ -21,8 +21,8 @@ FAULT = [[0.2, 0.4, 2], [0.8, 0.4, 2], [0.8, 0.6, 15], [0.2, 0.6, 15], [0.2, 0.4
 
 @pytest.fixture(scope="module")
 def browser():
-    with chromium() as found:
-        yield found
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture(scope="module")
@@ -218,5 +218,5 @@ def test_the_section_cuts_solids_as_the_engine_does_even_across_the_date_line(br
         expect(page.locator("#list .badge")).to_have_text(["no rules"] * 2)
     assert distance_km(*line[0], *line[1]) > 300
     for region, segments in zip(load_project(tmp_path).regions, cuts, strict=True):
-        own = shapely.MultiPoint(np.reshape(segments, (-1, 2))).convex_hull
-        assert shapely.hausdorff_distance(own, region.section(*line)) < 0.3
+        drawn = shapely.MultiPoint(np.reshape(segments, (-1, 2))).convex_hull
+        assert shapely.hausdorff_distance(drawn, region.section(*line)) < 0.3

@@ -77,8 +77,8 @@ def test_only_comparisons_of_this_hour_are_shown_with_values(tmp_path):
     project = load_project(
         swarm_project(tmp_path, rules=[{"id": "a", "when": when}], escalation=[])
     )
-    found = terms(project.rulebase.rules["a"].when, list_quantities(project))
-    assert [(one["joint"], one["text"], one.get("operator")) for one in found] == [
+    pieces = terms(project.rulebase.rules["a"].when, list_quantities(project))
+    assert [(term["joint"], term["text"], term.get("operator")) for term in pieces] == [
         ("", "quakes.count", ">="),
         ("and", "(quakes.z > 1 or quakes.z < -1)", None),
         ("or", "within(quakes.z > 3, 2h)", None),
@@ -112,9 +112,9 @@ def test_a_bad_layer_is_named_and_hides_no_other(tmp_path, text):
     geometry = {"type": "MultiPoint", "coordinates": [[1, 1], [2, 1]]}
     good = {"geometry": geometry, "properties": {"page": "../zencho.yaml"}}
     (layers / "good.geojson").write_text(json.dumps(good), encoding="utf-8-sig")
-    found = read_layers(project, layers.parent)
-    assert [one["file"] for one in found["unread"]] == ["bad.geojson"]
-    assert [one["page"] for one in found["shapes"]] == [None, None]
+    piece = read_layers(project, layers.parent)
+    assert [layer["file"] for layer in piece["unread"]] == ["bad.geojson"]
+    assert [shape["page"] for shape in piece["shapes"]] == [None, None]
 
 
 def test_a_long_replay_keeps_the_plots_near_its_incidents(tmp_path, monkeypatch):
@@ -144,7 +144,7 @@ def test_only_configured_tiles_may_come_from_elsewhere(tmp_path):
 
 
 def test_the_page_loads_every_script_and_none_writes_html():
-    assert {f"{name}.js" for name in SCRIPTS} == {one for one in assets() if one.endswith(".js")}
+    assert {f"{name}.js" for name in SCRIPTS} == {name for name in assets() if name.endswith(".js")}
     writes = re.compile(r"(inner|outer)HTML\s*\+?=|insertAdjacentHTML|bind(Tooltip|Popup)")
     assert [
         path.name for path in STATIC.glob("*.js") if writes.search(path.read_text("utf-8"))
@@ -153,8 +153,10 @@ def test_the_page_loads_every_script_and_none_writes_html():
 
 def test_all_that_the_scripts_say_has_its_japanese():
     code = "".join(path.read_text(encoding="utf-8") for path in STATIC.glob("*.js"))
-    said, words = set(re.findall(r'\b_\(\s*"([^"]*)"', code)), script_words("ja")
-    assert len(said) > 100
-    assert said - words.keys() == set()
+    sentences, words = set(re.findall(r'\b_\(\s*"([^"]*)"', code)), script_words("ja")
+    assert len(sentences) > 100
+    assert sentences - words.keys() == set()
     names = re.compile(r"\{\w+\}").findall
-    assert [one for one in said if set(names(one)) != set(names(words[one]))] == []
+    assert [
+        sentence for sentence in sentences if set(names(sentence)) != set(names(words[sentence]))
+    ] == []
