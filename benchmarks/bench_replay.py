@@ -24,7 +24,7 @@ def replay(folder, catalog, span=YEAR, runs=1):
 
 
 def seismostats_seconds(magnitudes):
-    """Timed on a sample of the windows, and scaled to them all."""
+    """The seconds for a b-value at every hour and region, scaled from a sample of the windows."""
     from seismostats.analysis import estimate_b
 
     above = magnitudes[magnitudes >= 1.0]
@@ -53,8 +53,8 @@ def main(folder):
         "Replay of a year, 63 regions, 327,215 events: speed over SeismoStats' b-values alone",
         theirs / year.seconds,
         "×",
-        least=15,
-        beside=f"{year.seconds:.2f} s against {theirs:.0f} s; the goal is 50 ×",
+        least=30,
+        beside=f"{year.seconds:.2f} s against {theirs:.0f} s",
     )
     figure("… its memory", year.megabytes, "MB", most=1000)
     for what, path, span in [

@@ -33,7 +33,7 @@ def write_firings(out: TextIO, firings: Iterable[Firing]) -> None:
 def write_values(
     out: TextIO, hours: Hours, subjects: tuple[str, ...], fields: Mapping[str, FloatArray]
 ) -> None:
-    """The rows alone, so that a long span can be written in pieces."""
+    """Writes a parameter's rows without a header, so that a long span can go in pieces."""
     keys = [times(hours.times_us.repeat(len(subjects))), texts(subjects) * len(hours)]
     write_columns(out, [*keys, *(numbers(values.ravel()) for values in fields.values())])
 
@@ -53,7 +53,7 @@ def write_catalog(out: TextIO, events: Catalog) -> None:
 
 
 def write_indices(path: Path, findings: Findings) -> None:
-    """A row for each hour and region: `time`, `region`, then each index and its `_coverage`."""
+    """Writes Parquet, a row an hour and region: `time`, `region`, each index and its coverage."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -74,7 +74,15 @@ def write_indices(path: Path, findings: Findings) -> None:
     schema = pa.schema(
         {"time": instant, "region": pa.string()} | dict.fromkeys(tracks, pa.float64())
     )
-    with pq.ParquetWriter(path, schema, write_statistics=["time", "region"]) as writer:
+    with pq.ParquetWriter(
+        path,
+        schema,
+        # These take half the time of the default, a dictionary for every column.
+        compression="zstd",
+        use_dictionary=["region"],
+        column_encoding={"time": "DELTA_BINARY_PACKED"},
+        write_statistics=["time", "region"],
+    ) as writer:
         for hours in findings.hours.split(max(1, 1_000_000 // len(regions))):
             # Region by region, the values run unchanged for long, and so are quick to pack.
             columns = [
@@ -89,7 +97,7 @@ def write_indices(path: Path, findings: Findings) -> None:
 
 
 def write_channels(out: TextIO, channels: Iterable[Mapping[str, object]]) -> None:
-    """A channel table, from each channel's attributes. What is not known is left empty."""
+    """Writes a channel table from each channel's attributes. What is not known is left empty."""
     columns = ("station", "kind", "unit", "latitude", "longitude", "depth_m", "azimuth", "dip")
     write_rows(out, [("channel", *columns)])
-    write_rows(out, ([one["id"], *map(one.get, columns)] for one in channels))
+    write_rows(out, ([channel["id"], *map(channel.get, columns)] for channel in channels))
