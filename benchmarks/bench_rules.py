@@ -13,6 +13,7 @@ from zencho.engine.assessing.rule_state import State, has
 from zencho.engine.authoring.sweeping.trials import Table, Tables
 from zencho.engine.definition.project import build_project
 from zencho.engine.results.history import History
+from zencho.engine.results.tracks import Track
 
 RULES, REGIONS, HOURS = 100, 60, Hours(0, 10 * 365 * 24 - 1)
 PIECE_HOURS = 700_000 // REGIONS
@@ -116,10 +117,10 @@ def bench_rules():
     (hours_fired, indices), theirs = timed(lambda: by_hand(rules, fields))
     ids = project.regions.ids
     for name, values in indices.items():
-        sums = history.read(f"index:{name}", ids, HOURS).dense
+        sums = history.read(Track.INDEX.of(name), ids, HOURS).dense
         assert np.array_equal(np.nan_to_num(sums), values), name
     for rule, count in zip(project.rulebase.rules, hours_fired, strict=True):
-        states = history.read(f"rule:{rule}", ids, HOURS)
+        states = history.read(Track.RULE.of(rule), ids, HOURS)
         assert (states.last - states.hour + 1)[has(states.value, State.FIRING)].sum() == count
     what = f"{RULES} rules, {REGIONS} regions, ten years: time over NumPy by hand"
     figure(what, ours / theirs, "×", most=3, beside=f"{ours:.1f} s against {theirs:.1f} s")
@@ -128,9 +129,9 @@ def bench_rules():
 def bench_sweep():
     real("catalogs/jma_2023_2024")
     span = "--from", "2023-07-01", "--to", "2024-06-30", "--magnitude", "4.5", "--json"
-    one, sweep = command(JAPAN, "score", *span), command(JAPAN, "sweep", *GRID, *span)
+    score, sweep = command(JAPAN, "score", *span), command(JAPAN, "sweep", *GRID, *span)
     what = f"A sweep of {len(json.loads(sweep.out)['settings']):,} settings over a year"
-    figure(what, sweep.seconds, "s", most=60, beside=f"one `score` {one.seconds:.1f} s")
+    figure(what, sweep.seconds, "s", most=60, beside=f"one `score` {score.seconds:.1f} s")
 
 
 if __name__ == "__main__":

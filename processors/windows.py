@@ -64,7 +64,7 @@ def last_marked(marks: BoolArray) -> IntArray:
 
 
 def carry_forward(values: FloatArray, marks: BoolArray, before: FloatArray | float) -> FloatArray:
-    """Each marked value, standing until the next; `before` stands until the first."""
+    """Repeats each marked value until the next. `before` fills the rows before the first."""
     if marks.all():
         return values
     rows = last_marked(marks)

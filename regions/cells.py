@@ -37,7 +37,7 @@ class Cells:
 
 
 def read_cells(name_or_path: str | Path, folder: Path = Path()) -> Cells:
-    """From builtin:tokai-nankai, or a table of cell,latitude,longitude,depth_km,strike,dip,rake."""
+    """Reads builtin:tokai-nankai, or a CSV of cell,latitude,longitude,depth_km,strike,dip,rake."""
     from zencho.regions.point_tables import read_cell_columns
 
     ids, columns = read_cell_columns(locate(name_or_path, folder, "cells"))
@@ -62,7 +62,7 @@ def lay_cells(
     depth_range_km: tuple[float, float],
     box: tuple[float, float, float, float] | None = None,
 ) -> Cells:
-    """Cells `spacing_km` apart on the map, wherever the surface lies within the depths.
+    """Lays cells `spacing_km` apart on the map, wherever the surface lies within the depths.
 
     The subducting plate moves toward `motion_azimuth`, clockwise from north. `box` is west, east,
     south, north. A cell is named after its position, which the box and the depths do not move.

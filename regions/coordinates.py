@@ -30,7 +30,7 @@ def western_end(longitude: ArrayLike) -> float:
 def distance_km(
     longitude: ArrayLike, latitude: ArrayLike, to_longitude: ArrayLike, to_latitude: ArrayLike
 ) -> FloatArray:
-    """Along the great circle."""
+    """The distance between two points along the great circle."""
     east, north, up = _direction(longitude, latitude, to_longitude, to_latitude)
     return np.asarray(EARTH_RADIUS_KM * np.arctan2(np.hypot(east, north), up))
 
@@ -38,7 +38,7 @@ def distance_km(
 def azimuth(
     longitude: ArrayLike, latitude: ArrayLike, to_longitude: ArrayLike, to_latitude: ArrayLike
 ) -> FloatArray:
-    """Of the second point as seen from the first: clockwise from north, 0 to 360."""
+    """The direction of the second point from the first: clockwise from north, 0 to 360."""
     east, north, _ = _direction(longitude, latitude, to_longitude, to_latitude)
     return np.asarray(np.degrees(np.arctan2(east, north)) % 360)
 

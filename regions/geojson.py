@@ -35,7 +35,7 @@ def features(document: Node) -> list[Node]:
 
 
 def feature_entry(feature: Node) -> Node:
-    """The keys of a `FeatureEntry`. Other properties, such as colours, belong to the GIS."""
+    """Recasts a feature as the keys of a `FeatureEntry`, without other properties like colour."""
     properties = _child(feature, "properties").value
     given = {
         key.strip().lower(): node
@@ -60,23 +60,23 @@ def feature_entry(feature: Node) -> Node:
 def _child(node: Node, *keys: str) -> Node:
     """The node under those keys, or an empty one at the last place reached."""
     for key in keys:
-        found = node.value.get(key) if isinstance(node.value, dict) else None
-        node = found or Node(None, node.place)
+        child = node.value.get(key) if isinstance(node.value, dict) else None
+        node = child or Node(None, node.place)
     return node
 
 
 def _id(feature: Node, name: Node | None) -> Node:
     """The feature's own id, unless that is a GIS's row number and there is a name."""
-    own = _child(feature, "id")
-    if name and not isinstance(own.value, str):
+    given = _child(feature, "id")
+    if name and not isinstance(given.value, str):
         return replace(name, value=re.sub(r"[^\w.-]+", "_", str(name.value)).strip("_.-"))
-    if own.value is None:
+    if given.value is None:
         raise ZenchoError(Problem('a feature has no id. Add the property "id".', feature.place))
-    return own
+    return given
 
 
 def _listed(node: Node) -> Node:
-    """An attribute table holds no lists, so people type "a, b" or "[0, 30]"."""
+    """Reads "a, b" or "[0, 30]" as a list, since a GIS's attribute table holds no lists."""
     if not isinstance(node.value, str):
         return node
     words = (word.strip(" \"'") for word in re.split(r"[,;、]", node.value.strip(" []")))
@@ -86,8 +86,8 @@ def _listed(node: Node) -> Node:
 def _polygons(feature: Node, about: str) -> Node:
     kind, coordinates = (_child(feature, "geometry", key) for key in ("type", "coordinates"))
     if kind.value not in ("Polygon", "MultiPolygon") or not coordinates.value:
-        found = f"a {kind.value}" if coordinates.value else "empty"
-        message = f"{about}: its geometry is {found}. Draw it as a polygon, or delete it."
+        geometry = f"a {kind.value}" if coordinates.value else "empty"
+        message = f"{about}: its geometry is {geometry}. Draw it as a polygon, or delete it."
         raise ZenchoError(Problem(message, kind.place))
     if kind.value == "Polygon":
         coordinates = Node([coordinates], coordinates.place)
@@ -95,7 +95,7 @@ def _polygons(feature: Node, about: str) -> Node:
 
 
 def _in_plan(node: Node, levels: int) -> Node:
-    """Without the heights that a GIS may add to positions, which lie so many levels down."""
+    """Drops the heights that a GIS may add to positions, which lie `levels` lists deep."""
     if not isinstance(node.value, list):
         return node
     inner = [_in_plan(item, levels - 1) for item in node.value] if levels else node.value[:2]

@@ -30,7 +30,7 @@ class GridData(TypedDict):
 
 
 def grid_regions(entry: GridEntry) -> list[Region]:
-    """Row by row from the south-west. The last row and column end at the edge of the box."""
+    """Makes the boxes, row by row from the south-west. The last ones end at the grid's edge."""
     grid = entry.grid
     west, east, south, north = grid.box
     across, up = grid.step if isinstance(grid.step, tuple) else (grid.step, grid.step)
@@ -64,7 +64,7 @@ def grid_regions(entry: GridEntry) -> list[Region]:
 def fitting_grid(
     longitude: ArrayLike, latitude: ArrayLike, depth_km: ArrayLike
 ) -> dict[str, GridData]:
-    """An entry for `regions:`, in round numbers, that holds all of the events but stray ones."""
+    """Makes an entry for `regions:`, in round numbers, that holds all but stray events."""
     x, y, z = (np.asarray(values, dtype=float) for values in (longitude, latitude, depth_km))
     located = np.isfinite(x) & np.isfinite(y)
     if not located.any():
@@ -111,7 +111,7 @@ def _extremes(values: FloatArray, share: float) -> tuple[float, float]:
 
 
 def _usual(values: FloatArray, least_margin: float) -> BoolArray:
-    """All but those further from the bulk of the values than the bulk is wide."""
+    """Marks all values but those further from the bulk of them than the bulk is wide."""
     low, high = _extremes(values, max(0.02, 1.5 / len(values)) if len(values) >= 10 else 0)
     margin = max(high - low, least_margin)
     return (values >= low - margin) & (values <= high + margin)

@@ -47,7 +47,7 @@ class _Loader:
 
     @contextmanager
     def noting(self, place: Place, about: str = "") -> Iterator[None]:
-        """Keeps what goes wrong for later, so that one mistake does not hide the next."""
+        """Collects the problems raised, so that one mistake does not hide the next."""
         try:
             yield
         except ShapeError as error:
@@ -98,7 +98,7 @@ class _Loader:
             self.add_yaml(document)
 
     def add_yaml(self, document: Node) -> None:
-        """A file with the key `regions`, or just the list."""
+        """Adds the regions of a file that has the key `regions`, or is just the list."""
         if isinstance(document.value, list):
             document = Node({"regions": document}, document.place)
         keys: dict[str, Node] = document.value if isinstance(document.value, dict) else {}

@@ -13,7 +13,7 @@ from zencho.regions.shapes.polyhedron import Polyhedron
 
 
 def touching(shapes: Sequence[Layer | Polyhedron]) -> BoolArray:
-    """A symmetric matrix, false on its diagonal. An edge or a corner in common is enough."""
+    """Shapes × shapes: whether two different shapes meet, if only at an edge or a corner."""
     matrix = np.zeros((len(shapes), len(shapes)), dtype=bool)
     footprints = np.array([shape.footprint for shape in shapes], dtype=object)
     tree = shapely.STRtree(footprints)
@@ -28,7 +28,7 @@ def touching(shapes: Sequence[Layer | Polyhedron]) -> BoolArray:
 
 
 def _meet(a: Layer | Polyhedron, b: Layer | Polyhedron, shift: FloatArray) -> bool:
-    """For solids whose footprints meet once the first is shifted."""
+    """Whether two solids meet, given that their footprints do once the first is shifted."""
     if isinstance(a, Layer) and isinstance(b, Layer) and a.surface is b.surface:
         return _overlap((a.top_km, a.bottom_km), (b.top_km, b.bottom_km))
     if not _overlap(a.depth_range_km, b.depth_range_km):

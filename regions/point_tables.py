@@ -35,7 +35,7 @@ _PER_KM = {"": 1, "km": 1, "m": 1000}
 
 @mended_in_the_file()
 def read_points(path: Path) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Longitude, latitude, and depth in km with its sign as written: NaN where there is none."""
+    """Reads longitude, latitude, and depth in km with its sign as written, or NaN for none."""
     table = open_table(path, None, _POINT_NAMES)
     rows, columns = table.read(), table.columns
     # Slab2's text grids have no header. A longitude beyond 90 shows which column is which.
@@ -60,7 +60,7 @@ def read_points(path: Path) -> tuple[FloatArray, FloatArray, FloatArray]:
 
 @mended_in_the_file()
 def read_cell_columns(path: Path) -> tuple[tuple[str, ...], list[FloatArray]]:
-    """The ids, then longitude, latitude, depth in km, strike, dip and rake."""
+    """Reads the ids, then longitude, latitude, depth in km, strike, dip and rake."""
     rows = open_table(path, None, _CELL_NAMES).read()
     columns = _columns(rows, _CELL_NAMES)
     ids = rows.text(columns["cell"], required=True)
@@ -79,10 +79,10 @@ def read_cell_columns(path: Path) -> tuple[tuple[str, ...], list[FloatArray]]:
 
 
 def _columns(rows: Rows, names: Aliases) -> dict[str, Column]:
-    """All the named columns, of a table in which no row is in doubt."""
+    """Finds all the named columns. A table that is empty, or has a doubtful row, is refused."""
     table = rows.table
-    found = {name: column for name in names if (column := table.find(name))}
-    if missing := [name for name in names if name not in found]:
+    columns = {name: column for name in names if (column := table.find(name))}
+    if missing := [name for name in names if name not in columns]:
         header = ",".join(names).replace("depth", "depth_km")
         raise table.error(f"no column for the {missing[0]}. Use the header {header}.")
     if table.notes:
@@ -91,4 +91,4 @@ def _columns(rows: Rows, names: Aliases) -> dict[str, Column]:
         )
     if not len(rows):
         raise table.error("there are no rows under the header.")
-    return found
+    return columns

@@ -46,8 +46,9 @@ class Region:
         return self.shape.depth_range_km
 
     def contains(self, longitude: ArrayLike, latitude: ArrayLike, depth_km: ArrayLike) -> BoolArray:
-        """A point on a face counts as just below it, or on a wall as just east, else north, of it.
+        """Whether each point is inside.
 
+        A point on a face counts as just below it, or on a wall as just east, else north, of it.
         A top of 0 takes points above sea level, and an unknown depth counts as 0.
         """
         points = Hypocentres(longitude, latitude, depth_km)
@@ -56,7 +57,7 @@ class Region:
         return inside
 
     def section(self, start: tuple[float, float], end: tuple[float, float]) -> BaseGeometry:
-        """The outline under the line between two (longitude, latitude), empty if it misses.
+        """The cross-section under the line between two (longitude, latitude), empty if it misses.
 
         Its coordinates are km from `start` and depth in km. Like an edge, the line is straight
         in longitude and latitude.

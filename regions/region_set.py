@@ -15,7 +15,7 @@ from zencho.regions.region import Region
 
 
 class RegionSet:
-    """Arrays over regions follow the order of `ids`."""
+    """Regions by id. Arrays over regions follow the order of `ids`."""
 
     def __init__(self, regions: Iterable[Region], warnings: Iterable[Problem] = ()) -> None:
         listed = tuple(regions)

@@ -18,7 +18,7 @@ _DEEPEST_KM = 1000
 
 
 def load_surface(name_or_path: str | Path, folder: Path) -> Surface:
-    """From builtin:tokai-nankai, a Slab2 depth grid (netCDF-4), or a table of points."""
+    """Reads builtin:tokai-nankai, a Slab2 depth grid (netCDF-4), or a table of points."""
     path = locate(name_or_path, folder, "surfaces")
     try:
         with path.open("rb") as file:
@@ -39,12 +39,12 @@ def _read_grid(path: Path) -> Surface:
     import h5py
 
     with h5py.File(path) as file:
-        found = [
+        variables = [
             next((file[name] for name in names if name in file), None) for names in _GRID_NAMES
         ]
-        if any(variable is None for variable in found):
+        if any(variable is None for variable in variables):
             raise ValueError(f"a grid needs the variables x, y and z. This has {', '.join(file)}.")
-        x, y, z = (_unpacked(variable) for variable in found)
+        x, y, z = (_unpacked(variable) for variable in variables)
     if x.ndim != 1 or y.ndim != 1 or z.shape != (len(y), len(x)) or min(z.shape) < 2:
         raise ValueError(
             "z must be a grid of depths, with a row for each y and a column for each x."
@@ -71,7 +71,7 @@ def _read_points(path: Path) -> Surface:
 
 
 def _downward(depth_km: FloatArray) -> FloatArray:
-    """Slab2 counts depth as negative and most tables as positive. No plate is in the air."""
+    """Makes depths positive downward. Slab2 has them negative, and most tables positive."""
     known = depth_km[np.isfinite(depth_km)]
     if not len(known):
         raise ValueError("there are no depths in it.")

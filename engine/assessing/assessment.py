@@ -38,42 +38,54 @@ def assess(
     start: int,
     interventions: Sequence[Intervention] = (),
 ) -> None:
-    """Adds `hours`, which follow those of `history`, to it. Levels begin at the hour `start`."""
+    """Assesses `hours`, which follow those of `history`, and records them in it.
+
+    Before the hour `start` only the rules run, to warm up. Indices and levels begin there.
+    """
     regions = network.regions
     outcomes = Outcomes(rulebase, network, history)
     evaluator = Evaluator(parameters, outcomes, network, history, hours, rulebase.needed)
-    told = [one for one in interventions if one.hour in hours and one.region in regions]
-    for one in told:
-        if one.kind == "clear" and one.target in rulebase.rules:
-            for root, _ in rulebase.rules[one.target].roots:
-                evaluator.forget_silence(root, one.region, one.hour)
+    due = [
+        decision
+        for decision in interventions
+        if decision.hour in hours and decision.region in regions
+    ]
+    for decision in due:
+        if decision.kind == "clear" and decision.target in rulebase.rules:
+            for root, _ in rulebase.rules[decision.target].roots:
+                evaluator.forget_silence(root, decision.region, decision.hour)
     for rule in rulebase.in_order:
-        assess_rule(rule, evaluator, rulebase.longest_hold, told)
+        assess_rule(rule, evaluator, rulebase.longest_hold, due)
     if assessed := Hours(max(start, hours.first), hours.last):
         for name in rulebase.indices:
             # Levels read further back: asking for their span has each index summed once.
             index = outcomes.index(name, regions, assessed.back(max(0, rulebase.longest_hold - 1)))
             history.record(Track.INDEX.of(name), index.shown.during(assessed))
             history.record(Track.COVERAGE.of(name), index.known.during(assessed))
-        assess_levels(outcomes, evaluator, assessed, told)
+        assess_levels(outcomes, evaluator, assessed, due)
     for track, steps in evaluator.silences.items():
         history.record(track, steps)
 
 
 def assess_levels(
-    outcomes: Outcomes, evaluator: Evaluator, hours: Hours, told: Sequence[Intervention] = ()
+    outcomes: Outcomes, evaluator: Evaluator, hours: Hours, due: Sequence[Intervention] = ()
 ) -> None:
-    """Closes these hours in the evaluator's history, which has their rules' states."""
+    """Records the levels at these hours, whose rules the evaluator's history already has."""
     history, regions = evaluator.history, evaluator.network.regions
-    levels = outcomes.rulebase.levels
-    ladder = {one.name: _assess_level(one, outcomes, evaluator, hours, told) for one in levels}
+    ladder = {
+        level.name: _assess_level(level, outcomes, evaluator, hours, due)
+        for level in outcomes.rulebase.levels
+    }
     history.close(hours, escalation.changes(ladder, regions, hours, history.standing))
 
 
 def assess_rule(
-    rule: Rule, evaluator: Evaluator, doubt: int, told: Sequence[Intervention] = ()
+    rule: Rule, evaluator: Evaluator, doubt: int, due: Sequence[Intervention] = ()
 ) -> None:
-    """Records its states over the evaluator's hours. `doubt` is the ladder's longest hold."""
+    """Records a rule's states and grades over the evaluator's hours.
+
+    `doubt` is the longest hold of any level, in hours, and `due` has the decisions in these hours.
+    """
     history, hours, regions = evaluator.history, evaluator.hours, evaluator.network.regions
     span = hours.back(rule.for_hours - 1)
     when = evaluator.truth(rule.when, regions, span)
@@ -83,9 +95,9 @@ def assess_rule(
         conditions = conditions * np.isin(regions, evaluator.network.select(rule.entry.regions))
     lately = Hours(hours.first - max(rule.keep_hours, doubt, 1), hours.first - 1)
     clears = [
-        (regions.index(one.region), one.hour)
-        for one in told
-        if (one.kind, one.target) == ("clear", rule.id)
+        (regions.index(decision.region), decision.hour)
+        for decision in due
+        if (decision.kind, decision.target) == ("clear", rule.id)
     ]
     cleared = np.array(clears, dtype=np.int64).reshape(-1, 2)
     states = rule_state.advance(
@@ -107,7 +119,7 @@ def _assess_level(
     outcomes: Outcomes,
     evaluator: Evaluator,
     hours: Hours,
-    told: Sequence[Intervention],
+    due: Sequence[Intervention],
 ) -> Steps:
     history, regions = evaluator.history, evaluator.network.regions
     span = hours.back(level.hold_hours - 1)
@@ -119,9 +131,9 @@ def _assess_level(
     release = truth(level.release) if level.own_release else ~when
     signals = escalation.signals(when, release, level.hold_hours, confirm=level.entry.confirm)
     decisions = [
-        (regions.index(one.region), one.hour, Signal[one.kind.upper()])
-        for one in told
-        if one.kind != "clear" and one.target == level.name
+        (regions.index(decision.region), decision.hour, Signal[decision.kind.upper()])
+        for decision in due
+        if decision.kind != "clear" and decision.target == level.name
     ]
     track = Track.LEVEL.of(level.name)
     before = history.at(track, regions, hours.first - 1)

@@ -26,20 +26,21 @@ def signals(when: Truth, release: Truth, hold: int, *, confirm: bool) -> np.ndar
     return np.asarray(when.sure[hold - 1 :] * raising + released * np.uint8(Signal.RELEASE))
 
 
-def advance(now: Steps, before: FloatArray, told: Sequence[tuple[int, int, Signal]]) -> Steps:
-    """One level's latches over the hours of `now`, which holds its signals.
+def advance(now: Steps, before: FloatArray, decisions: Sequence[tuple[int, int, Signal]]) -> Steps:
+    """Returns one level's latches over the hours of `now`, which holds its signals.
 
-    `told` has the column, hour and signal of people's decisions. The chart hears of an hour only if
-    its signal differs from the last, and of a region only if something can change there.
+    `before` has each region's latch at the hour before, and `decisions` the column, hour and signal
+    of people's decisions. The chart is sent only the signals that differ from the last, and only
+    for the regions in which something can change.
     """
-    columns, hours, _ = np.array(told, dtype=np.int64).reshape(-1, 3).T
+    columns, hours, _ = np.array(decisions, dtype=np.int64).reshape(-1, 3).T
     steps = now.cut_at(columns, hours)
     initial = np.nan_to_num(before)
     latches = initial[steps.column]
     raised = steps.column[np.isin(steps.value, (Signal.RAISE, Signal.PROPOSE))]
     for column in np.union1d(raised, np.flatnonzero(initial)):
         rows = range(*np.searchsorted(steps.column, (column, column + 1)))
-        decided = [(hour, signal) for own, hour, signal in told if own == column]
+        decided = [(hour, signal) for place, hour, signal in decisions if place == column]
         messages = _messages(steps, rows, decided)
         after = _run(Latch(int(initial[column])), tuple(signal for _, signal in messages))
         heard = np.searchsorted([row for row, _ in messages], rows, side="right")
@@ -62,14 +63,14 @@ def changes(
         np.maximum(top, steps.spread(code.astype(np.int16)), out=top)
     steps = Steps.of(hours, regions, top)
     now = {region: (change.after, change.proposed) for region, change in standing.items()}
-    found = []
+    changed = []
     for column, hour, value in zip(steps.column, steps.hour, steps.value, strict=True):
         region, (rank, proposed) = regions[column], divmod(int(value), 2)
         before = now.get(region, (NORMAL, False))
         now[region] = names[rank], bool(proposed)
         if now[region] != before:
-            found.append(LevelChange(int(hour), region, before[0], *now[region]))
-    return sorted(found, key=lambda change: change.hour)
+            changed.append(LevelChange(int(hour), region, before[0], *now[region]))
+    return sorted(changed, key=lambda change: change.hour)
 
 
 def _messages(
@@ -85,7 +86,7 @@ def _messages(
 
 @lru_cache(maxsize=1024)
 def _run(latch: Latch, signals: tuple[Signal, ...]) -> tuple[Latch, ...]:
-    """Remembered, since most regions, and most settings of a sweep, send the same few signals."""
+    """Returns the latch after each signal. Most regions, and sweeps, send the same few."""
     return tuple(_chart().run(latch, signals))
 
 

@@ -21,10 +21,10 @@ _DECIMALS = 9
 
 @dataclass(frozen=True, eq=False)
 class Index:
-    """Over hours × regions. It changes at few hours, so it is summed at those alone."""
+    """An index over hours × regions. It is summed only at the few hours at which it changes."""
 
     sums: Steps
-    """Of weight × grade over the firing rules, stale ones included."""
+    """The sum of weight × grade over the firing rules, stale ones included."""
     known: Steps
     """The share of its rules' weight that is known, or NaN where it has no rules."""
     bounds: Number
@@ -71,7 +71,7 @@ class Outcomes:
         return Truth(steps.spread(firing & ~unknown), steps.spread(firing | unknown))
 
     def truth(self, tree: Expression, regions: tuple[str, ...], hours: Hours) -> Truth | None:
-        """A short cut for a condition on indices and numbers alone, and None for any other."""
+        """Evaluates a condition on indices and numbers at their steps alone; None for any other."""
         leaves = {part for part in tree.walk() if not isinstance(part, Operation | Constant)}
         names = [leaf.name for leaf in leaves if isinstance(leaf, Outcome) and leaf.kind == "index"]
         if len(names) < len(leaves):
@@ -101,7 +101,7 @@ class Outcomes:
             (rule.entry, self.states(rule, regions, hours), self.grades(rule, regions, hours))
             for rule in self.rulebase.rules_of(name)
         ]
-        steps = Steps.cut_by(hours, regions, [one for _, *both in tracks for one in both])
+        steps = Steps.cut_by(hours, regions, [track for _, *both in tracks for track in both])
         value, unknown, below, above = np.zeros((4, len(steps.value)))
         total = np.zeros(len(regions))
         for entry, states, grades in tracks:
@@ -124,13 +124,13 @@ class Outcomes:
 
 
 def _add(total: FloatArray, finer: Steps, steps: Steps, amounts: FloatArray) -> None:
-    """Adds to a total for each step of `finer`, touching only those with an amount."""
-    some = amounts != 0
-    keys, hours = steps.keys[some], (steps.last - steps.hour + 1)[some]
+    """Adds each step's amount to the `total` of every step of `finer` that lies within it."""
+    nonzero = amounts != 0
+    keys, hours = steps.keys[nonzero], (steps.last - steps.hour + 1)[nonzero]
     starts = np.searchsorted(finer.keys, keys)
     lengths = np.searchsorted(finer.keys, keys + hours) - starts
     rows = np.arange(lengths.sum()) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
-    total[rows] += np.repeat(amounts[some], lengths)
+    total[rows] += np.repeat(amounts[nonzero], lengths)
 
 
 def _rounded(values: FloatArray) -> FloatArray:

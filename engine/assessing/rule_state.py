@@ -29,7 +29,7 @@ class State(IntFlag):
 
 
 def has(states: FloatArray, flag: State) -> BoolArray:
-    """An hour with no record is unknown."""
+    """Whether each state has the flag. NaN, an hour with no record, counts as UNKNOWN."""
     codes = np.where(np.isnan(states), int(State.UNKNOWN), states).astype(np.int64)
     return np.asarray(codes & int(flag) > 0)
 
@@ -53,8 +53,9 @@ def advance(
 ) -> Steps:
     """The rule's states over the hours of `now`, which holds its conditions.
 
-    `before` holds its states over the last `max(keep, doubt, 1)` hours, and `clears` the columns
-    and hours at which a person ended a stale firing.
+    `keep` is the rule's, and `doubt` the longest hold of any level, both in hours. `before` holds
+    its states over the last `max(keep, doubt, 1)` hours, and `clears` the columns and hours at
+    which a person ended a stale firing.
     """
     previous = before.value[before.last == before.hours.last]
     met_before = np.where(has(previous, State.FIRING), _last_hour(before, State.MET), -np.inf)
@@ -96,7 +97,7 @@ def grades(states: Steps, grade: Number, before: FloatArray) -> Steps:
 
 
 def _last_hour(states: Steps, flag: State) -> FloatArray:
-    """By column, the last hour with the flag, or −inf."""
+    """Returns each column's last hour with the flag, or −inf."""
     hours = np.full(len(states.subjects), -np.inf)
     marked = has(states.value, flag)
     np.maximum.at(hours, states.column[marked], states.last[marked])

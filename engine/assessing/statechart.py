@@ -16,7 +16,7 @@ from zencho.core.errors import ZenchoError
 
 
 class Latch(IntEnum):
-    """The store keeps these numbers."""
+    """The state of one level in one region. The store keeps these numbers."""
 
     CLEAR = 0
     SET = 1
@@ -98,7 +98,7 @@ class Statechart:
 
 @contextmanager
 def _symbols_found_when_called() -> Iterator[None]:
-    """The library names a function that Python 3.13 removed, in storage hooks that we never set."""
+    """Loads C extensions lazily: durable-rules names, and never calls, what Python 3.13 removed."""
     if sys.platform == "win32":
         yield
         return

@@ -38,7 +38,7 @@ def _value(node: Expression, given: Callable[[Expression], Bounds]) -> Value:
     if node.operator == "and" and _contradicts(node):
         return _between(0, 0)
     operator = OPERATORS[node.operator]
-    operands = [_value(one, given) for one in node.operands]
+    operands = [_value(operand, given) for operand in node.operands]
     return operator.apply(
         *(map(as_truth, operands) if operator.takes[0] == "condition" else operands)
     )

@@ -33,7 +33,7 @@ class Declared:
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """A parameter that is None has a mistake of its own, so its uses are let pass."""
+    """The names that an expression may use. A parameter that is None has a mistake already."""
 
     parameters: Mapping[str, Declared | None]
     rules: Collection[str]
@@ -44,7 +44,7 @@ class Vocabulary:
 
 @dataclass(frozen=True)
 class _Type:
-    """`subject` is None for a value that is the same everywhere. "any" follows a mistake."""
+    """The type of a value. Its kind is "any" after a mistake; no subject means the same for all."""
 
     kind: Kind
     subject: Subject | None = None
@@ -52,13 +52,14 @@ class _Type:
 
 
 def check(tree: Expression, wanted: Kind, vocabulary: Vocabulary) -> list[ExpressionError]:
+    """Returns every mistake in an expression that should give each region a `wanted` value."""
     checker = _Checker(vocabulary)
-    found = checker.expect(tree, wanted)
-    if found.subject in ("channel", "cell"):
-        count = "stations" if found.subject == "channel" else "cells"
+    actual = checker.expect(tree, wanted)
+    if actual.subject in ("channel", "cell"):
+        count = "stations" if actual.subject == "channel" else "cells"
         mend = f"{count}({tree}) >= 1" if wanted == "condition" else f"highest({tree})"
         checker.fail(
-            tree, f"this has a value for each {found.subject}, but a region needs one. Try {mend}."
+            tree, f"this has a value for each {actual.subject}, but a region needs one. Try {mend}."
         )
     return checker.errors
 
@@ -73,19 +74,19 @@ class _Checker:
         return _Type("any")
 
     def expect(self, node: Expression, wanted: Kind) -> _Type:
-        found = self.type_of(node)
-        if found.kind in (wanted, "any") or (wanted == "any" and found.kind != "duration"):
+        actual = self.type_of(node)
+        if actual.kind in (wanted, "any") or (wanted == "any" and actual.kind != "duration"):
             if isinstance(node, Length) and not node.hours:
                 return self.fail(node, "a window must be longer than zero, such as 1h.")
-            return found
-        if wanted == "number" and found.kind == "condition" and isinstance(node, Reference):
-            return found  # A field that is true or false is 1 or 0, as `values` prints it.
+            return actual
+        if wanted == "number" and actual.kind == "condition" and isinstance(node, Reference):
+            return actual  # A field that is true or false is 1 or 0, as `values` prints it.
         if wanted == "duration":
             mend = f"{node}h or {node}d" if isinstance(node, Constant) else "6h or 10d"
             mend = f"Write one such as {mend}."
-        elif wanted == "condition" and found.kind == "number":
+        elif wanted == "condition" and actual.kind == "number":
             mend = f"Compare it, as in {node} > 0."
-        elif found.kind == "condition":
+        elif actual.kind == "condition":
             mend = (
                 'Leave out the comparison, or join conditions with "and", "or", held(…) or '
                 "within(…)."
@@ -93,7 +94,7 @@ class _Checker:
         else:
             mend = "A duration goes last in a function, as in mean(x, 6h)."
         belongs = "value" if wanted == "any" else wanted
-        return self.fail(node, f"{node} is a {found.kind}, but a {belongs} belongs here. {mend}")
+        return self.fail(node, f"{node} is a {actual.kind}, but a {belongs} belongs here. {mend}")
 
     def type_of(self, node: Expression) -> _Type:
         match node:
@@ -124,7 +125,7 @@ class _Checker:
         if declared is None:
             return _Type("any")
         if not node.field:
-            choices = ", ".join(f"{node}.{one}" for one in declared.fields)
+            choices = ", ".join(f"{node}.{choice}" for choice in declared.fields)
             return self.fail(node, f"{node} needs a field. Choose from: {choices}.")
         if node.field not in declared.fields:
             message = f'{name} has no field "{node.field}". {suggest(node.field, declared.fields)}'
@@ -150,13 +151,13 @@ class _Checker:
         return _Type("condition" if node.kind == "rule" else "number", "region")
 
     def whole_name(self, name: str) -> str | None:
-        """The mend for a rule, an index or a field that is named without what goes before it."""
+        """Suggests the whole name of a rule, an index or a field that is named by its last part."""
         if name in self.vocabulary.rules:
             return f'For the rule, write "rule.{name}".'
         if name in (self.vocabulary.indices or ()):
             return f'For the index, write "index.{name}".'
         owners = self.vocabulary.parameters.items()
-        fields = [f'"{owner}.{name}"' for owner, one in owners if one and name in one.fields]
+        fields = [f'"{owner}.{name}"' for owner, known in owners if known and name in known.fields]
         return f"For the field, write {' or '.join(fields)}." if fields else None
 
     def hint(self, name: str, names: Collection[str]) -> str:
@@ -195,17 +196,17 @@ class _Checker:
         return _Type("number", "region")
 
     def joined(self, node: Expression, kind: Kind, types: list[_Type]) -> _Type:
-        placed = [one for one in types if one.subject]
+        placed = [part for part in types if part.subject]
         if not placed:
-            return _Type("any" if any(one.kind == "any" for one in types) else kind)
-        subjects = sorted({str(one.subject) for one in placed})
+            return _Type("any" if any(part.kind == "any" for part in types) else kind)
+        subjects = sorted({str(part.subject) for part in placed})
         if len(subjects) > 1:
             return self.fail(
                 node,
                 f"this mixes values of {subjects[0]}s and of {subjects[1]}s. Reduce each "
                 "channel or cell part on its own, with stations(...), cells(...) or highest(...).",
             )
-        sets = [one.subjects for one in placed]
+        sets = [part.subjects for part in placed]
         if isinstance(node, Operation) and node.operator == "or":
             return _Type(kind, placed[0].subject, frozenset().union(*sets))
         shared = frozenset.intersection(*sets)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import compress
 from typing import Protocol
 
 import numpy as np
@@ -38,7 +39,7 @@ class Parameters(Protocol):
     def values(self, name: str, field: str, subjects: Ids, hours: Hours) -> FloatArray: ...
 
 
-class Outcomes(Protocol):
+class OutcomeReader(Protocol):
     def value(self, outcome: Outcome, regions: Ids, hours: Hours) -> Value: ...
 
 
@@ -54,7 +55,7 @@ class Members:
 
 
 def hours_needed(roots: Iterable[tuple[Expression, int]]) -> dict[Expression, int]:
-    """How far back each part is read, when each root is wanted that many hours back."""
+    """Returns how many hours back each part is read, given that number for each root."""
     needed: dict[Expression, int] = {}
     waiting = list(roots)
     while waiting:
@@ -85,7 +86,7 @@ class Evaluator:
     def __init__(
         self,
         parameters: Parameters,
-        outcomes: Outcomes,
+        outcomes: OutcomeReader,
         network: Network,
         history: History,
         hours: Hours,
@@ -99,7 +100,7 @@ class Evaluator:
         self._reduced: dict[tuple[Expression, Ids], tuple[Hours, Number]] = {}
 
     def forget_silence(self, tree: Expression, region: str, hour: int) -> None:
-        """A person's word that, from this hour, the region's silent subjects no longer count."""
+        """Stops the region's silent subjects from counting in `tree`, from this hour on."""
         self._forgotten += [(node, region, hour) for node in tree.walk()]
 
     def truth(self, node: Expression, subjects: Ids, hours: Hours) -> Truth:
@@ -128,13 +129,13 @@ class Evaluator:
                 return subject, self.parameters.subjects(node.parameter)
         if isinstance(node, Call) and node.function in REDUCERS:
             return None
-        found = [one for one in map(self.subjects_of, node.children) if one]
-        if not found:
+        parts = [part for part in map(self.subjects_of, node.children) if part]
+        if not parts:
             return None
         if isinstance(node, Operation) and node.operator == "or":
-            return found[0][0], tuple(dict.fromkeys(name for _, ids in found for name in ids))
-        shared = set(found[0][1]).intersection(*(ids for _, ids in found))
-        return found[0][0], tuple(name for name in found[0][1] if name in shared)
+            return parts[0][0], tuple(dict.fromkeys(name for _, ids in parts for name in ids))
+        shared = set(parts[0][1]).intersection(*(ids for _, ids in parts))
+        return parts[0][0], tuple(name for name in parts[0][1] if name in shared)
 
     def _value(self, node: Expression, subjects: Ids, hours: Hours) -> Value:
         match node:
@@ -173,10 +174,10 @@ class Evaluator:
         return function.apply(*arguments)
 
     def _either(self, node: Expression, subjects: Ids, hours: Hours) -> Truth:
-        """One side of an `or`, false for the channels that only the other side is about."""
-        found = self.subjects_of(node)
-        own = set(found[1] if found else subjects)
-        columns = [name in own for name in subjects]
+        """Evaluates one side of an `or`. It is false for channels that only the other side has."""
+        about = self.subjects_of(node)
+        covered = set(about[1] if about else subjects)
+        columns = [name in covered for name in subjects]
         if all(columns):
             return as_truth(self._value(node, subjects, hours))
 
@@ -185,13 +186,13 @@ class Evaluator:
             wide[:, columns] = marks
             return wide
 
-        return self.truth(node, tuple(name for name in subjects if name in own), hours).map(widen)
+        return self.truth(node, tuple(compress(subjects, columns)), hours).map(widen)
 
     def _find_members(self, node: Call, regions: Ids) -> Members:
         argument = node.arguments[0]
         subject, every = self.subjects_of(argument) or ("region", self.network.regions)
         inside = self.network.held(subject, regions, every)
-        subjects = tuple(name for name, wanted in zip(every, inside, strict=True) if wanted)
+        subjects = tuple(compress(every, inside))
         hours = self.hours.back(self.needed.get(node, 0) + 1)
         value: Value
         if REDUCERS[node.function].takes == ("condition",):
@@ -202,24 +203,25 @@ class Evaluator:
             shown = value.low if node.function == "lowest" else value.high
         track, known = Track.SILENT.of(node), value.known
         before = self.history.at(track, subjects, hours.first)
-        told = known.copy()
+        settled = known.copy()
         for other, region, hour in self._forgotten:
             if other == node and hour in hours:
-                told[hour - hours.first] |= self.network.held(subject, [region], subjects)
-        left = np.where(known, np.nan, carry_forward(shown, told, before))
+                settled[hour - hours.first] |= self.network.held(subject, [region], subjects)
+        left = np.where(known, np.nan, carry_forward(shown, settled, before))
         self.silences[track] = Steps.of(hours, subjects, left)
         return Members(hours, subject, subjects, value, left)
 
     def _reduce(self, node: Call, regions: Ids) -> tuple[Hours, Number]:
-        found = self.members(node, regions)
-        members = self.network.members(found.subject, regions, found.subjects)
-        if isinstance(found.value, Truth):
-            groups = self.network.stations(found.subjects) if node.function == "stations" else None
-            number = reducers.count(found.value, found.left, members, groups)
+        argument = self.members(node, regions)
+        value, left, subjects = argument.value, argument.left, argument.subjects
+        members = self.network.members(argument.subject, regions, subjects)
+        if isinstance(value, Truth):
+            groups = self.network.stations(subjects) if node.function == "stations" else None
+            number = reducers.count(value, left, members, groups)
             if node.function == "neighbors":  # Having none is a fact of the map, and not silence.
                 number = number.map(lambda counts: np.where(members.any(axis=1), counts, 0))
         elif node.function == "highest":
-            number = reducers.highest(found.value, found.left, members)
+            number = reducers.highest(value, left, members)
         else:
-            number = -reducers.highest(-found.value, -found.left, members)
-        return found.hours, number
+            number = -reducers.highest(-value, -left, members)
+        return argument.hours, number

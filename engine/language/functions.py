@@ -18,7 +18,7 @@ Kind = Literal["number", "condition", "duration", "any"]
 
 @dataclass(frozen=True)
 class Function:
-    """`apply` takes the arguments' values, with a duration as its number of hours.
+    """An operator or a function. `apply` takes the arguments' values, and a duration in hours.
 
     An argument that looks back has that many more rows than the result: the window's hours plus
     its entry in `looks_back`, where None marks an argument that is needed at t alone.
@@ -42,10 +42,10 @@ class Reducer:
     takes: tuple[Kind]
     over: tuple[Subject, ...]
     usage: str
-    gives: Kind = "number"
 
 
 def held(condition: Truth, size: int) -> Truth:
+    """Whether a condition held throughout each `size` hours. It gives `size − 1` rows fewer."""
     return condition.map(partial(_throughout, size=size))
 
 

@@ -111,17 +111,17 @@ class _Parser:
         return self.tokens[self.position - 1]
 
     def accept(self, word: str) -> bool:
-        found = self.next.kind != "text" and self.next.text == word
-        self.position += found
-        return found
+        matches = self.next.kind != "text" and self.next.text == word
+        self.position += matches
+        return matches
 
     def expect(self, word: str) -> None:
         if not self.accept(word):
             raise self.unexpected(f'"{word}"')
 
     def unexpected(self, wanted: str) -> ExpressionError:
-        found = "the expression ends" if self.next.kind == "end" else f'found "{self.next.text}"'
-        return ExpressionError(f"expected {wanted}, but {found}.{self.mend()}", self.next.span)
+        instead = "the expression ends" if self.next.kind == "end" else f'found "{self.next.text}"'
+        return ExpressionError(f"expected {wanted}, but {instead}.{self.mend()}", self.next.span)
 
     def mend(self) -> str:
         word, before = self.next.text.lower(), self.tokens[max(0, self.position - 1)]

@@ -1,4 +1,7 @@
-"""The tree of an expression. Two trees are equal when they mean the same, wherever written."""
+"""The tree of an expression. Two trees are equal when they mean the same, wherever written.
+
+The text of a node, `str(node)`, names stored tracks, so it never changes.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -28,9 +31,6 @@ class Expression:
         yield self
         for child in self.children:
             yield from child.walk()
-
-    def _within(self, binding: int) -> str:
-        return f"({self})" if self.binding < binding else str(self)
 
 
 @dataclass(frozen=True)
@@ -103,13 +103,17 @@ class Operation(Expression):
     def __str__(self) -> str:
         if len(self.operands) == 1:
             sign = "-" if self.operator == "negate" else "not "
-            return sign + self.operands[0]._within(self.binding)
+            return sign + _bracketed(self.operands[0], self.binding)
         left, right = self.operands
         rightward = self.operator == "**"
         return (
-            f"{left._within(self.binding + rightward)} {self.operator} "
-            f"{right._within(self.binding + (not rightward))}"
+            f"{_bracketed(left, self.binding + rightward)} {self.operator} "
+            f"{_bracketed(right, self.binding + (not rightward))}"
         )
+
+
+def _bracketed(node: Expression, binding: int) -> str:
+    return f"({node})" if node.binding < binding else str(node)
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,7 @@ class Truth:
 
 @dataclass(frozen=True, eq=False)
 class Number:
-    """From `low` to `high`, and unknown where they are NaN. Without doubt they are one array."""
+    """A number from `low` to `high`, or NaN for unknown. An exact one has one array for both."""
 
     low: FloatArray
     high: FloatArray
@@ -118,12 +118,12 @@ Value = Truth | Number
 
 
 def as_truth(value: Value) -> Truth:
-    """A field that is true or false comes as 1 or 0."""
+    """Returns a value as a condition. A field that is true or false comes as 1 or 0."""
     return value if isinstance(value, Truth) else Truth(value.low > 0, ~(value.high <= 0))
 
 
 def _inverted(fresh: BoolArray) -> BoolArray:
-    """In place: new memory costs more than the work."""
+    """Inverts an array in place, since new memory costs more than the work."""
     marks = np.asarray(fresh)  # To compare two bare numbers gives no array.
     return np.invert(marks, out=marks)
 

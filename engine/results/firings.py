@@ -1,6 +1,7 @@
 """The spans over which rules fired."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 from zencho.core.hours import Hours
 from zencho.engine.assessing.rule_state import State, has
@@ -30,5 +31,6 @@ def spans(
 def find_firings(
     history: History, rulebase: RuleBase, regions: tuple[str, ...], hours: Hours
 ) -> list[Firing]:
-    found = (spans(history, rule, regions, hours, State.FIRING) for rule in rulebase.rules)
-    return sorted((one for some in found for one in some), key=lambda one: one.hours.first)
+    """Returns every rule's firings, cut to `hours`, in order of their start."""
+    by_rule = (spans(history, rule, regions, hours, State.FIRING) for rule in rulebase.rules)
+    return sorted(chain.from_iterable(by_rule), key=lambda firing: firing.hours.first)

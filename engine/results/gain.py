@@ -7,7 +7,7 @@ import numpy as np
 from zencho.core.arrays import FloatArray
 
 TAIL = 0.025
-"""Of the probability on each side of an interval."""
+"""The probability on each side of an interval."""
 
 
 def gain_interval(hits: float, expected: float, targets: int) -> tuple[float, float]:
@@ -40,7 +40,7 @@ class Gain:
 
     @property
     def value(self) -> float | None:
-        """None if no target's region was ever in alarm."""
+        """Hits ÷ the hits expected by chance. None if no target's region was ever in alarm."""
         return self.hits / self.expected if self.expected else None
 
     @property

@@ -53,7 +53,7 @@ class Steps:
     def of_spans(
         cls, hours: Hours, subjects: tuple[str, ...], spans: Sequence[NDArray[Any]]
     ) -> "Steps":
-        """From arrays of column, first hour, last hour and value. They may exceed `hours`."""
+        """Makes steps from arrays of column, first hour, last hour and value, cut to `hours`."""
         column, first, last, value = spans
         wanted = (column >= 0) & (first <= hours.last) & (last >= hours.first)
         column, first, last, value = (part[wanted] for part in (column, first, last, value))
@@ -71,8 +71,8 @@ class Steps:
 
     @classmethod
     def cut_by(cls, hours: Hours, subjects: tuple[str, ...], others: Sequence["Steps"]) -> "Steps":
-        """Zeros, with a step wherever one of the others has one."""
-        keys = _union([np.arange(len(subjects)) * len(hours), *(one.keys for one in others)])
+        """Makes zeros, with a step wherever one of the others has one."""
+        keys = _union([np.arange(len(subjects)) * len(hours), *(steps.keys for steps in others)])
         column, row = np.divmod(keys, len(hours))
         return cls(hours, subjects, column, row + hours.first, np.zeros(len(keys)))
 
@@ -98,7 +98,7 @@ class Steps:
         return last
 
     def spread(self, values: NDArray[Scalar]) -> NDArray[Scalar]:
-        """One value a step, as an array of hours × subjects."""
+        """Turns a value for each step into an array of hours × subjects."""
         flat = np.repeat(values, self.last - self.hour + 1)
         return flat.reshape(len(self.subjects), len(self.hours)).T
 
@@ -107,10 +107,11 @@ class Steps:
         return self.spread(self.value)
 
     def having(self, values: NDArray[Any]) -> "Steps":
+        """Returns steps with these values in place of the present ones, merged."""
         return replace(self, value=values.astype(float)).merged()
 
     def merged(self) -> "Steps":
-        """Without the steps that change nothing."""
+        """Returns the same values without the steps that change nothing."""
         keep, missing = self.opens.copy(), np.isnan(self.value)
         keep[1:] |= (self.value[1:] != self.value[:-1]) & ~(missing[1:] & missing[:-1])
         return Steps(
@@ -118,7 +119,7 @@ class Steps:
         )
 
     def during(self, hours: Hours) -> "Steps":
-        """Over a part of its hours."""
+        """Returns the steps over a part of their hours."""
         kept = (self.hour <= hours.last) & (self.last >= hours.first)
         start = np.maximum(self.hour[kept], hours.first)
         return Steps(hours, self.subjects, self.column[kept], start, self.value[kept]).merged()
@@ -133,7 +134,7 @@ class Steps:
 
 
 def _union(parts: Sequence[IntArray]) -> IntArray:
-    """As np.unique, which is several times slower on runs that are already sorted."""
+    """Merges sorted keys without repeats. np.unique would take several times as long."""
     keys = np.sort(np.concatenate(parts), kind="stable")
     return keys[np.diff(keys, prepend=-1) > 0]
 
@@ -159,7 +160,7 @@ class Past(Protocol):
 
 
 class History:
-    """What is recorded here, on top of any stored past."""
+    """The tracks and changes of level recorded in memory, on top of any stored past."""
 
     def __init__(self, past: Past | None = None) -> None:
         self.past = past
@@ -186,12 +187,12 @@ class History:
         self.standing |= {change.region: change for change in changes}
 
     def mark_stored(self) -> None:
-        """Lets go of the tracks, which the past now has."""
+        """Drops the tracks from memory, once the stored past has them."""
         assert self.hours
         self.tracks, self.stored_until = {}, self.hours.last
 
     def read(self, track: str, subjects: tuple[str, ...], hours: Hours) -> Steps:
-        blocks = [one for one in self.tracks.get(track, []) if one.hours.overlap(hours)]
+        blocks = [block for block in self.tracks.get(track, []) if block.hours.overlap(hours)]
         if self.past and self.stored_until is not None and hours.first <= self.stored_until:
             stored = Hours(hours.first, min(hours.last, self.stored_until))
             blocks.append(self.past.read(track, subjects, stored))
@@ -204,9 +205,9 @@ class History:
 
 
 def _joined(blocks: list[Steps], subjects: tuple[str, ...], hours: Hours) -> Steps:
-    for one in blocks:
-        if hours and one.subjects == subjects and one.hours.overlap(hours) == hours:
-            return one.during(hours)
+    for block in blocks:
+        if hours and block.subjects == subjects and block.hours.overlap(hours) == hours:
+            return block.during(hours)
     column_of = {name: column for column, name in enumerate(subjects)}
     spans: list[tuple[NDArray[Any], ...]] = [(np.zeros(0, dtype=np.int64),) * 4]
     for block in blocks:

@@ -35,7 +35,7 @@ class MagnitudeTotals:
 
     @classmethod
     def of(cls, above_mc: IntArray, bin: float, method: Method = "classic") -> "MagnitudeTotals":
-        """`above_mc` is how many bins each magnitude is above Mc, in order of time.
+        """Totals `above_mc`: how many bins each magnitude is above Mc, in order of time.
 
         `positive` (van der Elst 2021) takes instead each rise from one magnitude to the next,
         whose least is one bin. Rises keep their distribution while small events are missed.

@@ -46,7 +46,7 @@ SpanOrCount = Annotated[
 
 
 class LatestEvents(SeismicityProcessor):
-    """Its fields change only when an event comes, and are unknown while the region is silent."""
+    """A parameter that changes only when an event comes, and is unknown during silence."""
 
     @abstractmethod
     def after(self, points: ChangePoints, stop: IntArray) -> Mapping[str, FloatArray]:
@@ -127,7 +127,7 @@ class AgainstBackground(LatestEvents):
 
     def why_no_value(self, sample: Sample) -> Sentence:
         """Says why enough events can still give no value."""
-        raise NotImplementedError
+        return Sentence("they give no value")
 
     @property
     def _fewest_before(self) -> int:

@@ -18,12 +18,12 @@ from zencho.processors.seismicity.silence import Silence, first_event_us, source
 
 
 class Measured(AgainstBackground):
-    """Unknown while the catalogue is silent, and also once its events stop having such values."""
+    """A parameter of values measured on events. It is also unknown once they stop coming."""
 
     subject_hours_at_once: ClassVar[int] = 1
     """A sample has one subject, since a station's values stop coming at times of its own."""
     what: ClassVar[Sentence]
-    """As in "the last 20 mechanisms"."""
+    """What the values are called, as in "the last 20 mechanisms"."""
 
     mc: MagnitudeOrAuto = ANY_MAGNITUDE
     """The smallest magnitude that counts, or `auto`. By default all count, even without one."""
@@ -91,7 +91,7 @@ class Measured(AgainstBackground):
 
 
 class MeasuredInRegions(Measured):
-    """Values from anywhere show that the measuring goes on."""
+    """A region's measured values. Values from anywhere show that the measuring goes on."""
 
     @abstractmethod
     def of_catalog(self, catalog: Catalog) -> EventValues:

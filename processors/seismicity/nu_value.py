@@ -28,7 +28,7 @@ class IntervalTotals:
 
     @classmethod
     def of(cls, time_us: IntArray, observed: BoolArray | bool = True) -> "IntervalTotals":
-        """Intervals that were not `observed` throughout are left out."""
+        """Totals the intervals between these times, but for those not `observed` throughout."""
         intervals_ms = np.diff(time_us // 1000)
         rows = np.flatnonzero(np.broadcast_to(observed, intervals_ms.shape))
         kept = intervals_ms[rows]

@@ -12,6 +12,7 @@ from zencho.observations.catalog import Catalog
 from zencho.processors.interface import Field
 from zencho.processors.medians import running_median
 from zencho.processors.seismicity.latest import FEWEST_EVENTS, MOST_EVENTS
+from zencho.processors.seismicity.magnitudes import seismic_moment
 from zencho.processors.seismicity.measured import MeasuredInRegions, median_shift
 from zencho.processors.seismicity.sample import EventValues
 from zencho.processors.waveforms.spectrum import USUAL_VS_KM_S, stress_drop
@@ -42,7 +43,7 @@ class Spectra(MeasuredInRegions):
     def of_catalog(self, catalog: Catalog) -> EventValues:
         rows = np.flatnonzero(catalog.has("spectrum"))
         events = catalog[rows]
-        at_one_hz = stress_drop(1, 1, USUAL_VS_KM_S) * 10 ** (1.5 * events.magnitude + 9.1)
+        at_one_hz = stress_drop(1, 1, USUAL_VS_KM_S) * seismic_moment(events.magnitude)
         given = np.column_stack([events.corner_hz, events.stress_drop])
         implied = np.column_stack(
             [np.cbrt(events.stress_drop / at_one_hz), at_one_hz * events.corner_hz**3]

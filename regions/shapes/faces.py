@@ -14,7 +14,7 @@ _AREA_SCALE = (10, 10, 1)
 
 
 def closed_surface(points: Sequence[Point], faces: Sequence[Sequence[int]]) -> tuple[Triangle, ...]:
-    """The faces as triangles. Vertices at the same position count as one."""
+    """Cuts the faces into triangles. Vertices at the same position count as one."""
     for face in faces:
         if wrong := [index for index in face if not 0 <= index < len(points)]:
             raise ShapeError(
@@ -39,7 +39,7 @@ def closed_surface(points: Sequence[Point], faces: Sequence[Sequence[int]]) -> t
 
 
 def _check_closed(points: Sequence[Point], rings: list[list[Point]]) -> None:
-    """Each edge needs two faces. One long edge may run along several short ones."""
+    """Raises unless each edge has two faces. One long edge may run along several short ones."""
     uses = Counter(frozenset((ring[i - 1], ring[i])) for ring in rings for i in range(len(ring)))
     loose = [sorted(edge) for edge, count in uses.items() if count == 1]
     ends = sorted({end for edge in loose for end in edge})
@@ -61,7 +61,7 @@ def _without_repeats(ring: list[Point]) -> list[Point]:
 
 
 def _triangulated(ring: list[Point]) -> list[Triangle]:
-    """Clips ears, or gives nothing if the ring is not a simple polygon.
+    """Cuts a ring into triangles by clipping ears. A ring that is not simple gives none.
 
     The result depends on positions alone, not on the first vertex or the winding, so two regions
     that share a warped face fold it along the same lines.

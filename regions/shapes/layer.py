@@ -35,7 +35,7 @@ class Layer:
         return float(self.triangles[..., 2].min()), float(self.triangles[..., 2].max())
 
     def holds(self, x: IntArray, y: IntArray, z: IntArray) -> BoolArray:
-        """For lattice points in order of y."""
+        """Whether each lattice point is inside. The points must be in order of y."""
         top, bottom = round(self.top_km * KM), round(self.bottom_km * KM)
         if self.surface is not None:
             z = np.maximum(z, 0)

@@ -1,4 +1,4 @@
-"""Questions about surfaces of triangles: (triangle, corner, [longitude, latitude, depth km])."""
+"""Contacts and sections of meshes: (triangle, corner, [longitude, latitude, depth km])."""
 
 from collections.abc import Iterator
 from itertools import pairwise

@@ -39,7 +39,7 @@ def _turned(polygon: BaseGeometry, turns: float) -> BaseGeometry:
 
 
 def _polygon(rings: Sequence[Ring]) -> shapely.Polygon:
-    """In lattice units, in which corners that are in line in decimals are exactly so."""
+    """Makes a valid polygon in lattice units, where corners in line in decimals are exactly so."""
     shell, *holes = map(_unwrapped, rings)
     west = min(x for x, _ in shell)
     holes = [[(west + (x - west) % TURN, y) for x, y in hole] for hole in holes]

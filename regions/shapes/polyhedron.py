@@ -58,7 +58,7 @@ class Polyhedron:
         return shapely.transform(whole, lambda corners: corners / DEGREE)
 
     def holds(self, x: IntArray, y: IntArray, z: IntArray) -> BoolArray:
-        """For lattice points in order of y: whether an odd number of faces lies overhead."""
+        """Whether each lattice point, in order of y, is inside: under an odd number of faces."""
         if self.depth_range_km[0] == 0:
             z = np.maximum(z, 0)
         inside = np.zeros(len(x), dtype=bool)
@@ -79,7 +79,7 @@ class Polyhedron:
 def polyhedron(
     vertices: Sequence[tuple[float, float, float]], faces: Sequence[Sequence[int]] | None = None
 ) -> Polyhedron:
-    """From [longitude, latitude, depth km] and faces that index them, else their convex hull."""
+    """Makes a solid from [longitude, latitude, depth km] and faces, or else their convex hull."""
     west = round(western_end([vertex[0] for vertex in vertices]) * DEGREE)
     points = [
         (west + (round(x * DEGREE) - west) % TURN, round(y * DEGREE), round(z * KM))

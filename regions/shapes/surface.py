@@ -14,7 +14,7 @@ _SLOPE_STEP_KM = 2.5
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """Every answer is NaN where the surface is not known. Nothing is extrapolated."""
+    """A plate's top. Nothing is extrapolated: every answer is NaN where it is not known."""
 
     bounds: tuple[float, float, float, float]
     """West, south, east, north. Across the date line, east is past 180."""
@@ -53,7 +53,7 @@ class Surface:
 
 
 def gridded_surface(longitude: FloatArray, latitude: FloatArray, depth_km: FloatArray) -> Surface:
-    """Bilinear in depths of latitude × longitude, both rising. NaN marks a node off the plate."""
+    """Interpolates bilinearly in depths of rising latitude × longitude, NaN off the plate."""
     longitude = longitude + (wrap_longitude(longitude[0]) - longitude[0]).round()
 
     def interpolate(x: FloatArray, y: FloatArray) -> FloatArray:
@@ -71,7 +71,7 @@ def gridded_surface(longitude: FloatArray, latitude: FloatArray, depth_km: Float
 
 
 def surface_through(longitude: FloatArray, latitude: FloatArray, depth_km: FloatArray) -> Surface:
-    """Through points: as a grid if they lie on one, else as flat triangles over their hull.
+    """Fits a surface to points: a grid if they lie on one, else flat triangles over their hull.
 
     Raises ValueError if they cover no area.
     """

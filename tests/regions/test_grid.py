@@ -37,7 +37,7 @@ def test_every_point_of_the_box_is_in_one_cell_whatever_the_step(step):
 
 
 @pytest.mark.parametrize(
-    ("written", "said"),
+    ("written", "expected"),
     [
         (grid([140, 139, 35, 36], 1), "most of the way round"),
         (grid([139, 140, 36, 35], 1), "[west, east, south, north]"),
@@ -46,9 +46,9 @@ def test_every_point_of_the_box_is_in_one_cell_whatever_the_step(step):
         ([grid([0, 2, 0, 2], 1), grid([0, 2, 0, 2], 2)], '"prefix"'),
     ],
 )
-def test_a_bad_grid_is_refused(written, said):
+def test_a_bad_grid_is_refused(written, expected):
     (problem,) = problems(written)
-    assert said in problem.message
+    assert expected in problem.message
 
 
 def test_a_prefix_tells_two_grids_apart():

@@ -27,7 +27,7 @@ def save(folder, *features, **keys):
 
 
 @pytest.mark.parametrize(
-    ("keys", "said"),
+    ("keys", "expected"),
     [
         ({"vertices": CUBE, "faces": CUBE_FACES[:-1]}, "is open"),
         ({"vertices": CUBE, "faces": [*CUBE_FACES, CUBE_FACES[0]]}, "has 3 faces"),
@@ -51,10 +51,10 @@ def save(folder, *features, **keys):
         ({}, "one shape"),
     ],
 )
-def test_a_bad_shape_is_refused_by_its_regions_name(keys, said):
+def test_a_bad_shape_is_refused_by_its_regions_name(keys, expected):
     (problem,) = problems([{"id": "izu", **keys}])
     assert problem.message.startswith('region "izu": ')
-    assert said in problem.message
+    assert expected in problem.message
 
 
 def test_all_mistakes_are_reported_at_once_at_their_lines(tmp_path):
@@ -62,12 +62,12 @@ def test_all_mistakes_are_reported_at_once_at_their_lines(tmp_path):
         f"regions:\n- id: a\n  polygon: {BOX}\n  depth: [9, 1]\n"
         f"- id: a\n  vertices: {CUBE}\n  faces: {CUBE_FACES[1:]}\n"
     )
-    found = problems("- own.yaml\n- onw.yaml\n- builtin:kanto\n- 5\n- id: '' ", tmp_path)
-    assert [problem.place.line for problem in found] == [4, 5, 7, 2, 3, 4, 5]
-    assert "already used at" in found[1].message
-    assert 'Did you mean "own.yaml"?' in found[3].message
-    assert 'Did you mean "builtin:kanto-tokai"?' in found[4].message
-    assert "cannot be an id" in found[6].message
+    reported = problems("- own.yaml\n- onw.yaml\n- builtin:kanto\n- 5\n- id: '' ", tmp_path)
+    assert [problem.place.line for problem in reported] == [4, 5, 7, 2, 3, 4, 5]
+    assert "already used at" in reported[1].message
+    assert 'Did you mean "own.yaml"?' in reported[3].message
+    assert 'Did you mean "builtin:kanto-tokai"?' in reported[4].message
+    assert "cannot be an id" in reported[6].message
 
 
 @pytest.mark.parametrize("text", ["", "regions:", "regions: []", "[]", "hello", "region: [1]"])
@@ -148,8 +148,8 @@ def test_geojson_that_cannot_be_a_region_says_why(tmp_path):
         feature({"id": "d", "bottom": 9}),
     )
     messages = [problem.message for problem in problems(name, tmp_path)]
-    for message, said in zip(messages, ("no depths", "a Point", "no id", '"top"'), strict=True):
-        assert said in message
+    for message, expected in zip(messages, ("no depths", "a Point", "no id", '"top"'), strict=True):
+        assert expected in message
     crs = {"properties": {"name": "urn:ogc:def:crs:EPSG::6677"}}
     assert "EPSG:4326" in problems(save(tmp_path, feature({}), crs=crs), tmp_path)[0].message
 

@@ -55,7 +55,7 @@ def test_a_grid_is_known_up_to_its_edge_and_is_not_spread_over_a_gap(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "said"),
+    ("text", "expected"),
     [
         ("lon,lat\n1,2\n", "no column for the depth"),
         ("1,2,3\n2,2,3\n1,3,4\n", "Use the header longitude,latitude,depth_km"),
@@ -66,11 +66,11 @@ def test_a_grid_is_known_up_to_its_edge_and_is_not_spread_over_a_gap(tmp_path):
         ("CDF\x01", "netCDF-3"),
     ],
 )
-def test_a_bad_surface_is_refused(tmp_path, text, said):
+def test_a_bad_surface_is_refused(tmp_path, text, expected):
     (tmp_path / "plate.csv").write_text(text)
     with pytest.raises(ZenchoError) as caught:
         load_surface("plate.csv", tmp_path)
-    assert said in str(caught.value)
+    assert expected in str(caught.value)
 
 
 @pytest.mark.parametrize(
@@ -136,8 +136,8 @@ def test_a_polygon_off_its_surface_is_refused_and_one_half_off_is_warned_of(tmp_
 
 @pytest.mark.parametrize(("motion", "rake"), [(0, 90), (90, 0), (180, -90), (270, 180)])
 def test_slip_against_the_plate_is_a_thrust_when_it_converges(motion, rake):
-    found = rake_against(motion, np.array(270.0), np.array(20.0))
-    assert np.exp(1j * np.radians(found)) == pytest.approx(np.exp(1j * np.radians(rake)))
+    computed = rake_against(motion, np.array(270.0), np.array(20.0))
+    assert np.exp(1j * np.radians(computed)) == pytest.approx(np.exp(1j * np.radians(rake)))
 
 
 def test_cells_are_evenly_spaced_and_slip_against_the_plate():
@@ -156,9 +156,9 @@ def test_cells_are_evenly_spaced_and_slip_against_the_plate():
 def test_a_box_picks_cells_without_moving_them(tmp_path):
     surface = load_surface(write_points(tmp_path, X, Y, plane(X, Y)), tmp_path)
     every = lay_cells(surface, 20, 315, (0, 99))
-    some = lay_cells(surface, 20, 315, (0, 99), (179.7, -179.7, -1, 1))
-    assert some.ids == every[np.abs(every.longitude) >= 179.7].ids
-    assert 0 < len(some) < len(every) == len(set(every.ids))
+    boxed = lay_cells(surface, 20, 315, (0, 99), (179.7, -179.7, -1, 1))
+    assert boxed.ids == every[np.abs(every.longitude) >= 179.7].ids
+    assert 0 < len(boxed) < len(every) == len(set(every.ids))
     with pytest.raises(ZenchoError, match="no cell lies"):
         lay_cells(surface, 20, 315, (200, 300))
 
@@ -172,7 +172,7 @@ def test_the_shipped_cells_are_laid_as_their_file_says():
 
 
 @pytest.mark.parametrize(
-    ("row", "said"),
+    ("row", "expected"),
     [
         ("a,35,138,30,225,15,90", "already listed"),
         ("b,35,138,30,225,95,90", "from 0 to 90"),
@@ -180,7 +180,7 @@ def test_the_shipped_cells_are_laid_as_their_file_says():
         ("b,35,138,30,225,15,", "is missing"),
     ],
 )
-def test_a_bad_cell_is_refused_at_its_line(tmp_path, row, said):
+def test_a_bad_cell_is_refused_at_its_line(tmp_path, row, expected):
     (tmp_path / "cells.csv").write_text(f"{CELL_HEADER}a,35,137,30,225,15,90\n{row}\n")
-    with pytest.raises(ZenchoError, match=f"cells.csv:3.*{said}"):
+    with pytest.raises(ZenchoError, match=f"cells.csv:3.*{expected}"):
         read_cells(tmp_path / "cells.csv")

@@ -28,7 +28,7 @@ def every(truths):
     return False if False in truths else None if None in truths else True
 
 
-def some(truths):
+def any_of(truths):
     return negate(every(map(negate, truths)))
 
 
@@ -50,8 +50,8 @@ class Naive:
         if isinstance(node, Always):
             return node.value
         if isinstance(node, Reference):
-            found = self.world.at(node.parameter, node.subject or subject, hour)
-            return None if math.isnan(found) else [float(found)]
+            given = self.world.at(node.parameter, node.subject or subject, hour)
+            return None if math.isnan(given) else [float(given)]
         if isinstance(node, Outcome):
             return self.outcome(node, subject, hour)
         if isinstance(node, Call):
@@ -60,11 +60,13 @@ class Naive:
 
     def operation(self, sign, values):
         if sign in ("and", "or", "not"):
-            return {"and": every, "or": some, "not": lambda one: negate(one[0])}[sign](values)
+            return {"and": every, "or": any_of, "not": lambda truths: negate(truths[0])}[sign](
+                values
+            )
         if None in values or (sign == "/" and min(values[1]) <= 0 <= max(values[1])):
             return None
         if sign == "negate":
-            return [-one for one in values[0]]
+            return [-value for value in values[0]]
         results = {(ARITHMETIC | COMPARISONS)[sign](*pair) for pair in itertools.product(*values)}
         if sign in ARITHMETIC:
             return sorted(results)
@@ -77,7 +79,7 @@ class Naive:
         return every(self.window(*arguments))
 
     def within(self, *arguments):
-        return some(self.window(*arguments))
+        return any_of(self.window(*arguments))
 
     def then(self, first, second, length, subject, hour):
         earlier = self.within(first, length, subject, hour - 1)
@@ -91,10 +93,10 @@ class Naive:
         return self.operation("-", [now, before])
 
     def summed_up(self, function, node, length, subject, hour):
-        known = [one for one in self.window(node, length, subject, hour) if one]
+        known = [value for value in self.window(node, length, subject, hour) if value]
         if (length.hours - len(known)) * 10 > length.hours:
             return None
-        return [function([end(one) for one in known]) for end in (min, max)]
+        return [function([end(value) for value in known]) for end in (min, max)]
 
     def mean(self, *arguments):
         return self.summed_up(statistics.fmean, *arguments)
@@ -109,7 +111,7 @@ class Naive:
         return self.summed_up(min, *arguments)
 
     def against_past(self, node, length, subject, hour):
-        past = [one[0] for one in self.window(node, length, subject, hour - 1) if one]
+        past = [value[0] for value in self.window(node, length, subject, hour - 1) if value]
         now = self.value(node, subject, hour)
         return (now[0], past) if now and len(past) * 2 >= length.hours else (None, [])
 
@@ -121,58 +123,62 @@ class Naive:
 
     def percentile(self, *arguments):
         now, past = self.against_past(*arguments)
-        below = sum((one < now) + (one == now) / 2 for one in past)
+        below = sum((value < now) + (value == now) / 2 for value in past)
         return [100 * below / len(past)] if past else None
 
     def abs(self, node, subject, hour):
         values = self.value(node, subject, hour)
-        return values and [abs(one) for one in values]
+        return values and [abs(value) for value in values]
 
     def log10(self, node, subject, hour):
         values = self.value(node, subject, hour)
         if not values or min(values) < 0:
             return None
-        return [math.log10(one) if one else -math.inf for one in values]
+        return [math.log10(value) if value else -math.inf for value in values]
 
     def ramp(self, node, low, high, subject, hour):
         values, width = self.value(node, subject, hour), high.value - low.value
-        return values and [min(1, max(0, (one - low.value) / width)) for one in values]
+        return values and [min(1, max(0, (value - low.value) / width)) for value in values]
 
     def known(self, node, subject, hour):
         return self.value(node, subject, hour) is not None
 
     def last_known(self, node, subject, hour):
         values = (self.value(node, subject, earlier) for earlier in range(hour, -1, -1))
-        return next((one for one in values if one is not None), None)
+        return next((value for value in values if value is not None), None)
 
     def count(self, node, groups, hour):
-        now = [[self.value(node, one, hour) for one in group] for group in groups]
+        now = [[self.value(node, member, hour) for member in group] for group in groups]
         if all(truth is None for group in now for truth in group):
             return None
         sure = sum(True in group for group in now)
-        possible = sum(any(self.last_known(node, one, hour) for one in group) for group in groups)
+        possible = sum(
+            any(self.last_known(node, member, hour) for member in group) for group in groups
+        )
         return list(range(sure, max(sure, possible) + 1))
 
     def channels(self, node, region, hour):
-        return self.count(node, [[one] for one in self.world.channels[region]], hour)
+        return self.count(node, [[member] for member in self.world.channels[region]], hour)
 
     def cells(self, node, region, hour):
-        return self.count(node, [[one] for one in self.world.cells[region]], hour)
+        return self.count(node, [[cell] for cell in self.world.cells[region]], hour)
 
     def stations(self, node, region, hour):
-        groups = itertools.groupby(self.world.channels[region], lambda one: one.split(".")[0])
+        groups = itertools.groupby(
+            self.world.channels[region], lambda channel: channel.split(".")[0]
+        )
         return self.count(node, [list(group) for _, group in groups], hour)
 
     def neighbors(self, node, region, hour):
         others = self.world.neighbors[region]
-        return self.count(node, [[one] for one in others], hour) if others else [0]
+        return self.count(node, [[other] for other in others], hour) if others else [0]
 
     def extreme(self, function, node, region, hour):
-        now = [self.value(node, one, hour) for one in self.world.channels[region]]
-        last = [self.last_known(node, one, hour) for one in self.world.channels[region]]
+        now = [self.value(node, channel, hour) for channel in self.world.channels[region]]
+        last = [self.last_known(node, channel, hour) for channel in self.world.channels[region]]
         if not any(now):
             return None
-        return [function(one[0] for one in values if one) for values in (now, last)]
+        return [function(value[0] for value in values if value) for values in (now, last)]
 
     def highest(self, *arguments):
         return self.extreme(max, *arguments)
@@ -230,7 +236,7 @@ class Naive:
                     for at in hold
                 ):
                     is_set[level] = False
-            top = next((one.name for one in reversed(self.levels) if is_set[one]), "normal")
+            top = next((level.name for level in reversed(self.levels) if is_set[level]), "normal")
             if top != current:
                 yield hour, current, top
             current = top

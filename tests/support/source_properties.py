@@ -51,10 +51,10 @@ def germany_records(data):
     events = []
     for event in obspy.read_events(folder / "example_events.xml"):
         origin, records = event.origins[0], []
-        own = stream.slice(origin.time - 20, origin.time + 300).copy()
-        own.remove_sensitivity(inventory)
-        for station in sorted({trace.stats.station for trace in own}):
-            traces = own.select(station=station)
+        piece = stream.slice(origin.time - 20, origin.time + 300).copy()
+        piece.remove_sensitivity(inventory)
+        for station in sorted({trace.stats.station for trace in piece}):
+            traces = piece.select(station=station)
             at = inventory.get_coordinates(traces[0].id, origin.time)
             metres = gps2dist_azimuth(
                 origin.latitude, origin.longitude, at["latitude"], at["longitude"]

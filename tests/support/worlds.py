@@ -52,15 +52,17 @@ class World:
         """For each parameter, a row an hour; a bare number is every subject's."""
         return cls(
             {
-                name: [np.broadcast_to(np.array(row, float), len(SUBJECTS[name][1])) for row in own]
-                for name, own in rows.items()
+                name: [
+                    np.broadcast_to(np.array(row, float), len(SUBJECTS[name][1])) for row in values
+                ]
+                for name, values in rows.items()
             }
         )
 
     @property
     def network(self):
         def holders(held, ids):
-            return {one: np.array([one in held[region] for region in REGIONS]) for one in ids}
+            return {name: np.array([name in held[region] for region in REGIONS]) for name in ids}
 
         channels = holders(self.channels, CHANNELS) | {"R.rain": np.array([True, False, False])}
         kinds = {
@@ -69,7 +71,9 @@ class World:
             "cell": holders(self.cells, CELLS),
         }
         tags = {"west": ("land",), "east": ("land",), "island": ()}
-        return Network(REGIONS, tags, kinds, {one: one.split(".")[0] for one in channels})
+        return Network(
+            REGIONS, tags, kinds, {channel: channel.split(".")[0] for channel in channels}
+        )
 
     def at(self, name, subject, hour):
         table = self.tables.get(name, ())
@@ -82,7 +86,7 @@ class World:
         return SUBJECTS[name][1]
 
     def values(self, name, field, subjects, hours):
-        table = [[self.at(name, one, hour) for one in subjects] for hour in hours.numbers]
+        table = [[self.at(name, subject, hour) for subject in subjects] for hour in hours.numbers]
         return np.reshape(table, (len(hours), len(subjects)))
 
     def assess(self, rulebase, pieces=None, interventions=(), history=None):
@@ -199,4 +203,4 @@ def rule_bases(draw, when=SIMPLE | CONDITIONS):
         optional={"release": SIMPLE | st.just("index.i < 0.5"), "hold": DURATIONS},
     )
     levels = draw(st.lists(level, min_size=1, max_size=3))
-    return rulebase(rules, [{"level": f"l{rank}", **one} for rank, one in enumerate(levels)])
+    return rulebase(rules, [{"level": f"l{rank}", **level} for rank, level in enumerate(levels)])

@@ -8,6 +8,7 @@
 "{channel} is excluded": "{channel} は除外中"
 "none can be below the split at {split}": "区分の {split} を下回る地震がありえない"
 "the last {count} events at {mc} or more, since {time}": "{mc} 以上の直近{count}個の地震（{time} 以降）"
+"they give no value": "値を求められない"
 "too few events: {count} of {needed} at {mc} or more": "地震数が不足（{mc} 以上が{needed}個必要なところ{count}個）"
 "the background has fewer than the {count} events it needs": "基準期間の地震数が必要な{count}個に満たない"
 "{phrase}, against the {count} before them": "{phrase}を、それ以前の{count}個と比較"

@@ -40,8 +40,10 @@ def tracks(history, rulebase, hours=ALL):
 def test_conditions_agree_with_the_naive_evaluator(text, seed):
     world, tree = World.random(seed), parse(text)
     truth, naive = evaluated(world, tree), Naive(world)
-    found = np.where(truth.known, truth.sure, None).tolist()
-    assert found == [[naive.value(tree, one, hour) for one in REGIONS] for hour in range(LENGTH)]
+    actual = np.where(truth.known, truth.sure, None).tolist()
+    assert actual == [
+        [naive.value(tree, region, hour) for region in REGIONS] for hour in range(LENGTH)
+    ]
 
 
 @settings(max_examples=150)
@@ -50,10 +52,11 @@ def test_numbers_agree_with_the_naive_evaluator(text, seed):
     world, tree = World.random(seed), parse(text)
     number, naive = evaluated(world, tree), Naive(world)
     wanted = [
-        [naive.value(tree, one, hour) or [np.nan] for one in REGIONS] for hour in range(LENGTH)
+        [naive.value(tree, region, hour) or [np.nan] for region in REGIONS]
+        for hour in range(LENGTH)
     ]
-    for found, end in ((number.low, min), (number.high, max)):
-        np.testing.assert_allclose(found, [[*map(end, row)] for row in wanted], atol=1e-9)
+    for actual, end in ((number.low, min), (number.high, max)):
+        np.testing.assert_allclose(actual, [[*map(end, row)] for row in wanted], atol=1e-9)
 
 
 @given(worlds.CONDITIONS | worlds.NUMBERS)
@@ -71,24 +74,30 @@ def test_rules_indices_and_levels_agree_with_a_plain_state_machine(rulebase, see
         for flag in (State.FIRING, State.UNKNOWN, State.DOUBTFUL):
             key = flag.name.lower()
             wanted = [
-                [naive.state(name, one, hour)[key] for one in REGIONS] for hour in range(LENGTH)
+                [naive.state(name, region, hour)[key] for region in REGIONS]
+                for hour in range(LENGTH)
             ]
             assert has(states, flag).tolist() == wanted, (name, key)
     index = np.nan_to_num(history.read("index:i", REGIONS, ALL).dense)
     tree = parse("index.i")
     assert index.tolist() == [[naive.value(tree, r, h)[0] for r in REGIONS] for h in range(LENGTH)]
     for region in REGIONS:
-        found = [(c.hour, c.before, c.after) for c in history.changes if c.region == region]
-        assert found == list(naive.changes(region, ALL))
+        actual = [(c.hour, c.before, c.after) for c in history.changes if c.region == region]
+        assert actual == list(naive.changes(region, ALL))
 
 
 @given(worlds.rule_bases(worlds.SIMPLE), SEEDS, st.lists(st.integers(0, LENGTH - 1), max_size=12))
 def test_clearing_agrees_with_a_plain_state_machine(rulebase, seed, hours):
-    world, told = World.random(seed), [Intervention("clear", "r0", "west", hour) for hour in hours]
+    world, decisions = (
+        World.random(seed),
+        [Intervention("clear", "r0", "west", hour) for hour in hours],
+    )
     naive = Naive(
         world, rulebase.rules.values(), rulebase.levels, [("r0", "west", h) for h in hours]
     )
-    states = world.assess(rulebase, ALL.split(7), told).read("rule:r0", ("west",), ALL).dense[:, 0]
+    states = (
+        world.assess(rulebase, ALL.split(7), decisions).read("rule:r0", ("west",), ALL).dense[:, 0]
+    )
     for flag in (State.FIRING, State.DOUBTFUL):
         wanted = [naive.state("r0", "west", hour)[flag.name.lower()] for hour in range(LENGTH)]
         assert has(states, flag).tolist() == wanted
@@ -114,9 +123,11 @@ def test_what_comes_after_an_hour_changes_nothing_up_to_it(rulebase, seed, cut):
     world, other, past = World.random(seed), World.random(seed + 1), Hours(0, cut)
     for name, table in other.tables.items():
         table[: cut + 1] = world.tables[name][: cut + 1]
-    one, two = world.assess(rulebase), other.assess(rulebase)
-    np.testing.assert_array_equal(tracks(one, rulebase, past), tracks(two, rulebase, past))
-    assert [c for c in one.changes if c.hour <= cut] == [c for c in two.changes if c.hour <= cut]
+    first, second = world.assess(rulebase), other.assess(rulebase)
+    np.testing.assert_array_equal(tracks(first, rulebase, past), tracks(second, rulebase, past))
+    assert [c for c in first.changes if c.hour <= cut] == [
+        c for c in second.changes if c.hour <= cut
+    ]
 
 
 INSTANT = worlds.SIMPLE | st.sampled_from(["stations(tilt.v > 2) >= 1", "highest(tilt.v) > 2"])

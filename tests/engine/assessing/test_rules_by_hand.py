@@ -82,15 +82,15 @@ def test_or_joins_parameters_of_different_channels():
 
 def test_clearing_ends_a_stale_rule_and_the_doubt_about_its_dead_station():
     world = World.of(tilt=[[9, 0, 0, 0], *[[_, 0, 0, 0]] * 4])
-    told = [Intervention("clear", "r", "west", 3)]
-    assert fired(world, told, when="stations(tilt.v > 4) >= 1") == "#!!.."
+    decisions = [Intervention("clear", "r", "west", 3)]
+    assert fired(world, decisions, when="stations(tilt.v > 4) >= 1") == "#!!.."
 
 
 def test_a_rule_limited_to_a_tag_is_quiet_elsewhere_and_takes_no_coverage_there():
     rules = [{"id": "r", "when": "x.v > 0", "regions": "land", "index": "i"}]
     rules += [{"id": "s", "when": "y.v > 0", "index": "i", "weight": 3}]
     history = World.of(x=[1], y=[_]).assess(rulebase(rules))
-    assert [letters(history, region=one) for one in ("west", "island")] == ["#", "."]
+    assert [letters(history, region=region) for region in ("west", "island")] == ["#", "."]
     assert history.at("coverage:i", ("west", "island"), 0).tolist() == [0.25, 0]
 
 
@@ -129,7 +129,7 @@ def test_losing_the_data_gives_no_all_clear_and_no_second_raise():
 
 
 def test_a_sensor_that_died_long_ago_does_not_hold_a_level():
-    rules = [{"id": one, "when": f"{one}.v > 3", "index": "i"} for one in "xy"]
+    rules = [{"id": name, "when": f"{name}.v > 3", "index": "i"} for name in "xy"]
     ladder = rulebase(rules, [{"level": "up", "when": "index.i >= 1", "hold": "2h"}])
     history = World.of(x=[0, 0, 9, 0, 0], y=[0, _, _, _, _]).assess(ladder)
     assert levels(history) == [(2, "up"), (4, "normal")]
@@ -150,15 +150,19 @@ LADDER = [
     ],
 )
 def test_a_proposed_level_waits_for_a_person_each_time_it_is_set(decision, expected):
-    told = [Intervention(decision, "high", "west", 2)] if decision else []
-    history = World.of(x=[2, 2, 2, 2, 1, 2, 0]).assess(rulebase([], LADDER), interventions=told)
+    decisions = [Intervention(decision, "high", "west", 2)] if decision else []
+    history = World.of(x=[2, 2, 2, 2, 1, 2, 0]).assess(
+        rulebase([], LADDER), interventions=decisions
+    )
     assert levels(history) == expected
 
 
 def test_an_incident_runs_from_leaving_normal_to_returning():
     history = World.of(x=[0, 1, 2, 0, 1]).assess(rulebase([], LADDER))
-    found = [one for one in find_incidents(history.changes) if one.region == "west"]
-    assert [(one.id, one.opened, one.closed) for one in found] == [
+    incidents = [
+        incident for incident in find_incidents(history.changes) if incident.region == "west"
+    ]
+    assert [(incident.id, incident.opened, incident.closed) for incident in incidents] == [
         ("west-19700101T01Z", 1, 3),
         ("west-19700101T04Z", 4, None),
     ]

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support.seismicity import HERE, THERE, events, inputs_of, joined, random_events
+from support.seismicity import BOXES, HERE, THERE, events, inputs_of, joined, random_events
 from zencho.core.hours import HOUR_US, Hours
 from zencho.core.option_help import add_help
 from zencho.processors.seismicity.activity import Activity
@@ -66,6 +66,19 @@ def test_any_hours_of_any_region_equal_the_same_part_of_a_replay(processor, seed
     assert not np.isposinf(replay).any()
     alone = assess(processor, catalog, part, ("there",))
     np.testing.assert_array_equal(alone, replay[:, HOURS.rows(part), 1:])
+
+
+@each_processor
+@pytest.mark.parametrize("at_once", [2, 5])
+def test_regions_that_share_a_sample_do_not_affect_each_other(processor, at_once, monkeypatch):
+    catalog = patchy_catalog(2)
+    boxes = {"empty": (0, 1, 0, 1), **BOXES, "both": (135, 137, 35, 36), "last": (0, 1, 0, 1)}
+    inputs = inputs_of(catalog[catalog.source == 0], boxes=boxes)
+    monkeypatch.setattr(type(processor), "subject_hours_at_once", at_once * len(HOURS))
+    together = processor.compute(inputs, tuple(boxes), HOURS)
+    for column, region in enumerate(boxes):
+        for name, alone in processor.compute(inputs, (region,), HOURS).items():
+            np.testing.assert_array_equal(together[name][:, column], alone[:, 0])
 
 
 @each_processor

@@ -13,8 +13,8 @@ from zencho.processors.seismicity.silence import region_silence, silent_spans
 
 
 def spans(inputs, first, last, region="here"):
-    found = silent_spans(inputs, region, Hours(first, last))
-    return [(start / HOUR_US, end / HOUR_US) for start, end in found]
+    spans = silent_spans(inputs, region, Hours(first, last))
+    return [(start / HOUR_US, end / HOUR_US) for start, end in spans]
 
 
 def hourly(*runs):

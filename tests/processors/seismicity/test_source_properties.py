@@ -36,7 +36,7 @@ def measured(hours, catalog=None, **columns):
     catalog = events(hours) if catalog is None else catalog
     if "inverse_q" in columns:
         values = np.broadcast_to(columns.pop("inverse_q"), len(catalog))
-        columns["coda"] = np.array([f"A 2-4 {one}; B 2-4 0.01" for one in values], object)
+        columns["coda"] = np.array([f"A 2-4 {value}; B 2-4 0.01" for value in values], object)
     return replace(catalog, **{k: np.broadcast_to(v, len(catalog)) for k, v in columns.items()})
 
 
@@ -105,17 +105,17 @@ def test_options_can_be_written_out_and_read_back(processor):
 def test_a_turn_of_the_strike_is_the_rotation_whichever_plane_is_given():
     before = measured(range(40), strike=np.tile([0, 180], 20), dip=45, rake=90)
     latest = measured(range(40, 60), strike=np.tile([25, 225], 10), dip=45, rake=90)
-    found = at(Mechanisms(), observed(before, latest), 59)
-    assert (found["rotation"], found["scatter"], found["n"]) == pytest.approx(
+    fields = at(Mechanisms(), observed(before, latest), 59)
+    assert (fields["rotation"], fields["scatter"], fields["n"]) == pytest.approx(
         (35, 10, 20), abs=0.01
     )
-    assert found["z"] > 6
+    assert fields["z"] > 6
 
 
 def test_without_a_background_there_is_a_scatter_and_no_rotation():
-    found = at(Mechanisms(), observed(measured(range(30), strike=10, dip=45, rake=90)), 29)
-    assert found["scatter"] < 0.01
-    assert np.isnan([found["rotation"], found["z"]]).all()
+    fields = at(Mechanisms(), observed(measured(range(30), strike=10, dip=45, rake=90)), 29)
+    assert fields["scatter"] < 0.01
+    assert np.isnan([fields["rotation"], fields["z"]]).all()
 
 
 def test_a_lent_mechanism_counts_only_once_its_source_has_it():
@@ -141,11 +141,11 @@ def test_z_of_stress_drops_is_mann_and_whitneys():
     from scipy import stats
 
     drops = np.random.default_rng(0).lognormal(np.repeat([0, 1], [50, 20]))
-    found = at(Spectra(), observed(measured(range(70), stress_drop=drops)), 69)
+    fields = at(Spectra(), observed(measured(range(70), stress_drop=drops)), 69)
     test = stats.mannwhitneyu(drops[50:], drops[:50], False, "greater", method="asymptotic")
-    assert found["z"] == pytest.approx(stats.norm.isf(test.pvalue))
-    assert found["stress_drop"] == np.median(drops[50:])
-    assert found["change"] == pytest.approx(
+    assert fields["z"] == pytest.approx(stats.norm.isf(test.pvalue))
+    assert fields["stress_drop"] == np.median(drops[50:])
+    assert fields["change"] == pytest.approx(
         100 * (np.median(drops[50:]) / np.median(drops[:50]) - 1)
     )
 
@@ -153,8 +153,8 @@ def test_z_of_stress_drops_is_mann_and_whitneys():
 def test_larger_events_with_lower_corners_are_no_change_of_stress_drop():
     magnitude = np.repeat([2.0, 4.0], 20)
     catalog = measured(None, events(range(40), magnitude), corner_hz=np.repeat([20.0, 2.0], 20))
-    found = at(Spectra(), observed(catalog), 39)
-    assert (found["corner_hz"], found["change"]) == pytest.approx((2, 0), abs=1e-9)
+    fields = at(Spectra(), observed(catalog), 39)
+    assert (fields["corner_hz"], fields["change"]) == pytest.approx((2, 0), abs=1e-9)
 
 
 def test_coda_counts_nearby_earthquakes_even_without_a_magnitude():
@@ -162,8 +162,8 @@ def test_coda_counts_nearby_earthquakes_even_without_a_magnitude():
     far = measured(None, events(range(40), longitude=THERE), inverse_q=0.001)
     blasts = measured(None, events(range(40), type="quarry_blast"), inverse_q=0.009)
     inputs = observed(near, far, blasts)
-    found = at(Coda(band="2-4"), inputs, 39)
-    assert (found["inverse_q"], found["change"]) == pytest.approx((0.003, 50))
+    fields = at(Coda(band="2-4"), inputs, 39)
+    assert (fields["inverse_q"], fields["change"]) == pytest.approx((0.003, 50))
     assert np.isnan(at(Coda(band="4-8"), inputs, 39)["n"])
 
 
