@@ -54,8 +54,8 @@ def seeds():
     for name, (folder, _, source) in EVENTS.items():
         offsets = read_offsets(real(f"{folder}/offsets.csv"))[0]
         models = [estimate_fault(offsets, source, seed=seed).models[0] for seed in range(20)]
-        found = np.array([(one.mw, one.strike, one.residual_reduction) for one in models])
-        agreed = np.all(np.abs(found - np.median(found, axis=0)) < (0.01, 1, 0.001), axis=1)
+        fits = np.array([(model.mw, model.strike, model.residual_reduction) for model in models])
+        agreed = np.all(np.abs(fits - np.median(fits, axis=0)) < (0.01, 1, 0.001), axis=1)
         figure(f"{name}: seeds of 20 whose search reaches one optimum", agreed.sum(), least=19)
 
 
@@ -66,7 +66,7 @@ def events():
         "Tohoku": ({"magnitude": 9.0}, 500),
     }
     for name, (folder, time, source) in EVENTS.items():
-        (archive,), (table,) = (real(folder).glob(one) for one in ("*.tar.*", "*.dat*"))
+        (archive,), (table,) = (real(folder).glob(pattern) for pattern in ("*.tar.*", "*.dat*"))
         origin_us, (change, far_km) = parse_instant(time, UTC), variants[name]
         files = PositionFiles([PositionSource(path=archive)], read_stations(table), UTC)
         tracks = files.read([Window(origin_us, 9.0).span])
@@ -77,7 +77,7 @@ def events():
             report(f"{what}, from offsets", estimate_fault(offsets, given, usual))
             report(f"{what}, from series", estimate_from_series(tracks, origin_us, given, usual))
         away_km = partial(distance_km, source.longitude, source.latitude)
-        far = [one for one in tracks if away_km(one.longitude, one.latitude) > far_km]
+        far = [track for track in tracks if away_km(track.longitude, track.latitude) > far_km]
         models = estimate_from_series(far, origin_us, source, usual).models
         figure(f"{name}: models from the series beyond {far_km} km", len(models), most=0)
 
@@ -124,7 +124,10 @@ def trials():
             offsets.offset_m[:3] += jumps
             given = replace(SOURCE, magnitude=mw_of(fault) - random.uniform(0, 0.8))
             estimate = estimate_fault(offsets, given)
-            rejected, false = {one.station for one in estimate.rejected}, {*offsets.station[:3]}
+            rejected, false = (
+                {rejection.station for rejection in estimate.rejected},
+                {*offsets.station[:3]},
+            )
             best = estimate.preferred
             miss, error = (abs(best.mw - mw_of(fault)), best.errors["mw"]) if best else (np.inf, 0)
             rows.append((miss, miss <= 2 * error, len(rejected & false), len(rejected - false)))

@@ -36,14 +36,14 @@ BUILT_IN = {
 
 
 class Registry:
-    """Imports a processor only when it is asked for.
+    """The processors that a project can name. Each is imported only when it is asked for.
 
     A project's own processor wins over a built-in one, so that a later release, with more of them,
     cannot change what the project means.
     """
 
     def __init__(self) -> None:
-        self.own: dict[str, type[Processor]] = {}
+        self.plugins: dict[str, type[Processor]] = {}
 
     def add_file(self, path: Path) -> None:
         module = _run(path)
@@ -57,17 +57,19 @@ class Registry:
             message = "this defines no processor. Subclass zencho.Processor, and give it a name."
             raise ZenchoError(Problem(message, Place(path)))
         for processor in defined:
-            if processor.name in self.own:
+            if processor.name in self.plugins:
                 message = f'another plug-in is already named "{processor.name}". Rename one.'
                 raise ZenchoError(Problem(message, Place(path)))
-            self.own[processor.name] = _checked(processor, Place(path))
+            self.plugins[processor.name] = _checked(processor, Place(path))
 
     def names(self) -> list[str]:
-        return list(dict.fromkeys([*BUILT_IN, *self.own, *(one.name for one in _entry_points())]))
+        return list(
+            dict.fromkeys([*BUILT_IN, *self.plugins, *(entry.name for entry in _entry_points())])
+        )
 
     def __getitem__(self, name: str) -> type[Processor]:
-        if name in self.own:
-            return self.own[name]
+        if name in self.plugins:
+            return self.plugins[name]
         if name in BUILT_IN:
             module, _, attribute = BUILT_IN[name].partition(":")
             home = importlib.import_module(f"zencho.processors.{module}")
@@ -118,7 +120,9 @@ def _checked(processor: object, place: Place | None) -> type[Processor]:
     if not (isinstance(processor, type) and issubclass(processor, Processor)):
         raise ZenchoError(Problem(f"{processor!r} is not a subclass of zencho.Processor.", place))
     fields = getattr(processor, "fields", None)
-    if not isinstance(fields, dict) or not all(isinstance(one, Field) for one in fields.values()):
+    if not isinstance(fields, dict) or not all(
+        isinstance(field, Field) for field in fields.values()
+    ):
         mend = 'needs its fields, as in fields = {"value": Field("what it means", "unit")}'
     elif processor.subject not in ("region", "channel", "cell"):
         mend = 'needs a subject of "region", "channel" or "cell"'

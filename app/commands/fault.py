@@ -87,6 +87,6 @@ def fault(**options: Any) -> None:
     \b
     Example: zencho fault offsets.csv --hypocenter 32.78,130.73,10 --magnitude 7.0
     """
-    from zencho.workflows.fault_fitting import Request, fit_and_print
+    from zencho.workflows.fault_fitting import FaultRequest, fit_and_print
 
-    fit_and_print(Request(**options))
+    fit_and_print(FaultRequest(**options))

@@ -36,13 +36,13 @@ def limits(at: str | None, name: str | None, out: Path | None, as_json: bool, fo
         hour = inputs.series.span.last
     else:
         raise ZenchoError('the project has no samples. List their files under "series".')
-    found = detection_limits(stack, inputs, hour)
+    detectable = detection_limits(stack, inputs, hour)
     if as_json:
         if out:
-            write_limits(project, found, out)
-        print_json(limits_geojson(found))
+            write_limits(project, detectable, out)
+        print_json(limits_geojson(detectable))
         return
-    write_limits(project, found, out := out or project.folder / "limits.html")
+    write_limits(project, detectable, out := out or project.folder / "limits.html")
     beside = out.with_suffix(".geojson")
-    beside.write_text(json.dumps(limits_geojson(found), ensure_ascii=False), encoding="utf-8")
-    click.echo("\n".join([*limit_sentences(found), f"Wrote {out} and {beside}."]))
+    beside.write_text(json.dumps(limits_geojson(detectable), ensure_ascii=False), encoding="utf-8")
+    click.echo("\n".join([*limit_sentences(detectable), f"Wrote {out} and {beside}."]))

@@ -40,6 +40,6 @@ def locate(**options: Any) -> None:
     """
     if not (options["waveforms"] or options["picks"]):
         raise click.UsageError("give waveform files, or --picks.")
-    from zencho.workflows.locating import Request, locate_and_print
+    from zencho.workflows.locating import LocateRequest, locate_and_print
 
-    locate_and_print(Request(**options))
+    locate_and_print(LocateRequest(**options))

@@ -37,7 +37,7 @@ def chosen_stack(project: "Project", name: str | None) -> "Stack":
     from zencho.processors.slow_slip.stack import Stack
 
     processors = {key: parameter.processor for key, parameter in project.parameters.items()}
-    stacks = {key: one for key, one in processors.items() if isinstance(one, Stack)}
+    stacks = {key: stack for key, stack in processors.items() if isinstance(stack, Stack)}
     if not stacks:
         raise ZenchoError(
             'the project has no parameter with "processor: stack". Add one, or include '

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from zencho.core.durable import write_durably
 from zencho.core.errors import Place, Problem, ZenchoError
-from zencho.core.hours import SECOND_US, to_datetime, to_us
+from zencho.core.hours import SECOND_US, format_compact, format_instant, to_us
 from zencho.core.options import parse_instant
 from zencho.engine.definition.project import Project
 from zencho.engine.definition.watch_options import LOCATED, Waveforms
@@ -38,14 +38,14 @@ from zencho.watch.cycle import Cycle
 Row = dict[str, str]
 
 _AUTOMATIC_AFTER_US = 60 * SECOND_US
-"""Of data after the origin. By then S has reached 200 km."""
+"""An automatic solution needs this much data after the origin. By then S has reached 200 km."""
 _PATIENCE_US = 300 * SECOND_US
 """After this long by the clock, a quick event is finished with the data that there are."""
 _REVISED_US = 10 * SECOND_US
 """How far the origin of one event may move between its solutions."""
 _GROWING_S = 120
 _kept: dict[Path, tuple[object, Locator]] = {}
-"""For each project, since reading the responses takes seconds."""
+"""Each project's stations and model with their files' stamps. Reading responses takes seconds."""
 
 
 @dataclass
@@ -75,8 +75,8 @@ class _State:
 
     def write(self, path: Path) -> None:
         files = {
-            name: (one.format, [(p.start, p.end, p.spans_us) for p in one.parts], one.seal)
-            for name, one in self.files.items()
+            name: (file.format, [(p.start, p.end, p.spans_us) for p in file.parts], file.seal)
+            for name, file in self.files.items()
         }
         write_durably(path, json.dumps(vars(self) | {"files": files}).encode())
 
@@ -90,8 +90,10 @@ def locate_events(cycle: Cycle, options: Waveforms) -> None:
     zone = options.timezone or cycle.project.settings.timezone
     state = _State.read(path, zone)
     changed = _scan(cycle, options, state, zone)
-    overdue = [one for one in state.quick if cycle.now_us - one >= _PATIENCE_US]
-    state.due = united([*state.due, *((one - SAME_US, one + SAME_US) for one in overdue)])
+    overdue = [origin_us for origin_us in state.quick if cycle.now_us - origin_us >= _PATIENCE_US]
+    state.due = united(
+        [*state.due, *((origin_us - SAME_US, origin_us + SAME_US) for origin_us in overdue)]
+    )
     if changed:
         state.write(path)
     if state.due:
@@ -100,7 +102,7 @@ def locate_events(cycle: Cycle, options: Waveforms) -> None:
 
 
 def _work_off(cycle: Cycle, locator: Locator, state: _State, path: Path) -> None:
-    """A piece that fails stays due, and holds up no other."""
+    """Locates each piece that is due. One that fails stays due, and holds up no other."""
     waiting, failed, faults = list(pieces(state.due, lead_us=0)), [], []
     while waiting:
         span = waiting.pop(0)
@@ -120,7 +122,7 @@ def _work_off(cycle: Cycle, locator: Locator, state: _State, path: Path) -> None
 def _scan(cycle: Cycle, options: Waveforms, state: _State, zone: tzinfo) -> bool:
     """Indexes what is new, and says whether anything was."""
     stamps: dict[str, list[int]] = {}
-    ours = {path for one in (*options.stations, options.model) for path in find_files(one)}
+    ours = set(_metadata_files(options))
     for path in (path for path in waveform_files(options.path) if path not in ours):
         try:
             status, name = path.stat(), str(path)
@@ -135,15 +137,20 @@ def _scan(cycle: Cycle, options: Waveforms, state: _State, zone: tzinfo) -> bool
         except ZenchoError as error:
             cycle.warn(Problem(f"{error.problems[0].message} It is left out.", Place(path)))
     changed, state.stamps = stamps != state.stamps, stamps
-    state.files = {name: one for name, one in state.files.items() if name in stamps}
+    state.files = {name: file for name, file in state.files.items() if name in stamps}
     return changed
+
+
+def _metadata_files(options: Waveforms) -> list[Path]:
+    return [path for name in (*options.stations, options.model) for path in find_files(name)]
 
 
 def _locator(
     cycle: Cycle, options: Waveforms, files: Sequence[WaveformFile], zone: tzinfo
 ) -> Locator:
-    paths = [path for one in (*options.stations, options.model) for path in find_files(one)]
-    stamp = [(path, path.stat().st_mtime_ns, path.stat().st_size) for path in paths]
+    stamp = [
+        (path, path.stat().st_mtime_ns, path.stat().st_size) for path in _metadata_files(options)
+    ]
     if _kept.get(cycle.project.folder, [None])[0] != stamp:
         read = read_stations(options.stations, cycle.warn), read_model(options.model)
         _kept[cycle.project.folder] = stamp, Locator((), *read, zone, cycle.warn)
@@ -152,12 +159,12 @@ def _locator(
 
 
 def _check_flow(cycle: Cycle, options: Waveforms, state: _State) -> None:
-    """No waveforms must not pass for no earthquakes."""
+    """Raises if waveforms have stopped, which must not pass for a lack of earthquakes."""
     limit = timedelta(minutes=15) if options.silent_after == "auto" else options.silent_after
     if not isinstance(limit, timedelta):
         return
     if state.newest_us is None or cycle.now_us - state.newest_us > to_us(limit):
-        since = f" since {instant(state.newest_us)[:19]}Z" if state.newest_us else ""
+        since = f" since {format_instant(state.newest_us)}" if state.newest_us else ""
         raise ZenchoError(
             f"fewer than three listed stations have sent waveforms to {options.path}{since}, "
             "so no earthquake can be located. Check the feed, the stations and the timezone."
@@ -168,21 +175,23 @@ def _revise(cycle: Cycle, locator: Locator, piece: Piece, state: _State) -> None
     start_us, end_us = piece.span_us
     folder = cycle.project.folder / LOCATED
     margin_us = 2 * _REVISED_US
-    dates = {f"{to_datetime(at):%Y%m%d}" for at in (start_us - margin_us, end_us + margin_us)}
+    dates = {format_compact(at)[:8] for at in (start_us - margin_us, end_us + margin_us)}
     days = {date: _read_day(folder / f"{date}.csv") for date in dates}
     old = {name: row for rows in days.values() for name, row in rows.items()}
     horizon_us = piece.horizon_us
     if horizon_us and horizon_us < cycle.now_us + _PATIENCE_US:
         state.newest_us = max(state.newest_us or horizon_us, horizon_us)
-    state.quick = [one for one in state.quick if not start_us <= one < end_us]
+    state.quick = [origin_us for origin_us in state.quick if not start_us <= origin_us < end_us]
     rows: dict[str, Row] = {}
-    for found, name in zip(piece.found, _names(piece.found, old.values()), strict=True):
+    for hypocentre, name in zip(
+        piece.hypocentres, _names(piece.hypocentres, old.values()), strict=True
+    ):
         before = old.pop(name, None)
-        if found in piece.own or (before and start_us <= _origin_us(before) < end_us):
+        if hypocentre in piece.within or (before and start_us <= _origin_us(before) < end_us):
             is_settled = bool(before and before["status"] == "automatic")
-            event = _event(found, piece, locator, cycle.now_us, is_settled)
+            event = _event(hypocentre, piece, locator, cycle.now_us, is_settled)
             event = replace(event, id=name) if name else event.apart_from({*rows, *old})
-            state.quick += [found.origin_us] * (event.status == "quick")
+            state.quick += [hypocentre.origin_us] * (event.status == "quick")
             rows[event.id] = catalog_row(event)
             if not before or rows[event.id] != before | {"updated": ""}:
                 _publish(cycle.project, event, piece, locator)
@@ -194,15 +203,15 @@ def _revise(cycle: Cycle, locator: Locator, piece: Piece, state: _State) -> None
         _write_day(folder / f"{date}.csv", held, rows, cycle.now_us)
 
 
-def _names(found: Sequence[Hypocentre], rows: Iterable[Row]) -> list[str]:
-    """The id of each one's earlier solution, if any: the nearest in time are paired first."""
+def _names(hypocentres: Sequence[Hypocentre], rows: Iterable[Row]) -> list[str]:
+    """Returns the id of each hypocentre's earlier solution, or "". The nearest pair up first."""
     pairs = sorted(
-        (abs(one.origin_us - at), number, name)
+        (abs(hypocentre.origin_us - at), number, name)
         for name, at in ((row["id"], _origin_us(row)) for row in rows)
-        for number, one in enumerate(found)
-        if abs(one.origin_us - at) <= _REVISED_US
+        for number, hypocentre in enumerate(hypocentres)
+        if abs(hypocentre.origin_us - at) <= _REVISED_US
     )
-    names = [""] * len(found)
+    names = [""] * len(hypocentres)
     for _, number, name in pairs:
         if not names[number] and name not in names:
             names[number] = name
@@ -210,15 +219,15 @@ def _names(found: Sequence[Hypocentre], rows: Iterable[Row]) -> list[str]:
 
 
 def _event(
-    found: Hypocentre, piece: Piece, locator: Locator, now_us: int, is_settled: bool
+    hypocentre: Hypocentre, piece: Piece, locator: Locator, now_us: int, is_settled: bool
 ) -> Event:
-    is_whole = (piece.horizon_us or 0) >= found.origin_us + _AUTOMATIC_AFTER_US
-    is_late = now_us - found.origin_us >= _PATIENCE_US
+    is_whole = (piece.horizon_us or 0) >= hypocentre.origin_us + _AUTOMATIC_AFTER_US
+    is_late = now_us - hypocentre.origin_us >= _PATIENCE_US
     status: Status = "automatic" if is_settled or is_whole or is_late else "quick"
     # With P at three stations only, S has to serve even now.
-    fit = (status == "quick" and from_p_alone(found, locator.model)) or found
-    raw = [one.raw for one in piece.traces]
-    return measure(fit, raw, locator.model, status, piece.following(found))
+    fit = (status == "quick" and from_p_alone(hypocentre, locator.model)) or hypocentre
+    raw = [trace.raw for trace in piece.traces]
+    return measure(fit, raw, locator.model, status, piece.following(hypocentre))
 
 
 def _origin_us(row: Row) -> int:
@@ -231,7 +240,7 @@ def _read_day(path: Path) -> dict[str, Row]:
 
 
 def _write_day(path: Path, held: dict[str, Row], rows: dict[str, Row], now_us: int) -> None:
-    """An event stays in the file of the day in its id. One that is unchanged keeps its row."""
+    """Updates a day's file with the changed `rows` whose ids are of that day."""
     new = {
         name: row | {"updated": instant(now_us)}
         for name, row in rows.items()

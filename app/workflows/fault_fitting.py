@@ -1,7 +1,8 @@
-"""What `zencho fault` does."""
+"""The work of `zencho fault`: reads offsets or series, fits the models, and prints them."""
 
 from collections import Counter
 from dataclasses import dataclass
+from datetime import UTC
 from functools import cache
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from zencho.commands.options import instant, zone_of
 from zencho.commands.terminal import print_json, print_rich, warn, warn_of_utc
 from zencho.core.durable import write_durably
 from zencho.core.errors import Place, Problem, ZenchoError
-from zencho.core.hours import to_datetime
+from zencho.core.wording import Clock
 from zencho.observations.positions.columns import COMPONENTS, metres_in
 from zencho.observations.positions.offsets import read_offsets
 from zencho.observations.positions.reading import PositionFiles, holds_positions
@@ -23,7 +24,7 @@ from zencho.observations.positions.usual_mechanisms import read_usual_mechanisms
 from zencho.observations.sources import TableOptions, find_files
 from zencho.processors.gnss.estimate import Estimate, estimate_fault
 from zencho.processors.gnss.from_series import Fixed, estimate_from_series, relative_to
-from zencho.processors.gnss.outliers import FEWEST_STATIONS, moved
+from zencho.processors.gnss.outliers import FEWEST_STATIONS, lengths, moved
 from zencho.processors.gnss.source import Mechanism, Source, Window, usual_mechanism
 from zencho.reports.i18n.language import Language
 from zencho.reports.sources import fault
@@ -32,7 +33,7 @@ _PLAIN_OFFSET_M = 0.1
 
 
 @dataclass(frozen=True)
-class Request:
+class FaultRequest:
     """The command's arguments."""
 
     files: tuple[Path, ...]
@@ -51,7 +52,7 @@ class Request:
     as_json: bool
 
 
-def fit_and_print(request: Request) -> None:
+def fit_and_print(request: FaultRequest) -> None:
     _check(request)
     mechanism = Mechanism(*request.mechanism) if request.mechanism else None
     source = Source(*request.hypocenter, *request.magnitude, mechanism)
@@ -72,7 +73,7 @@ def fit_and_print(request: Request) -> None:
             warn(note)
         estimate = estimate_fault(relative_to(offsets, request.fixed), source, usual, request.seed)
     if not estimate.is_known:
-        reasons = Counter(fault.reason(one, language) for one in estimate.rejected)
+        reasons = Counter(fault.reason(rejection, language) for rejection in estimate.rejected)
         listed = (f"  {count:,} × {reason}" for reason, count in reasons.most_common(5))
         raise ZenchoError(*fault.summary(estimate, language), *listed)
     if not estimate.models and (doubt := _doubt(estimate)):
@@ -89,9 +90,9 @@ def fit_and_print(request: Request) -> None:
 
 
 def _doubt(estimate: Estimate) -> str | None:
-    """A mistyped hypocentre also gives "no offset detected", which must not pass for quiet."""
+    """Says why "no offset detected" may come of a mistyped hypocentre, if it may."""
     offsets, nearest_km = estimate.offsets, estimate.distance_km.min()
-    sizes = np.sqrt(np.nansum(np.square(offsets.offset_m[moved(offsets)]), axis=1))
+    sizes = lengths(offsets.offset_m[moved(offsets)])
     if (count := np.count_nonzero(sizes > _PLAIN_OFFSET_M)) >= FEWEST_STATIONS:
         return (
             f"{count:,} stations moved by {_PLAIN_OFFSET_M} to {sizes.max():.1f} m, but no fault "
@@ -102,7 +103,7 @@ def _doubt(estimate: Estimate) -> str | None:
     return None
 
 
-def _check(request: Request) -> None:
+def _check(request: FaultRequest) -> None:
     if request.unit:
         try:
             metres_in(request.unit)
@@ -122,8 +123,8 @@ def _check(request: Request) -> None:
         raise click.UsageError("--stations is for position series. Offsets give their own places.")
 
 
-def _tracks(request: Request, window: Window) -> list[Track]:
-    """One damaged file among a thousand must not hold up the model, so it is only a warning."""
+def _tracks(request: FaultRequest, window: Window) -> list[Track]:
+    """Reads the positions. A damaged file is only a warning, so as not to hold up the model."""
     problems: list[Problem] = []
     warn_once = cache(lambda: warn_of_utc(request.files[0]))
     files = PositionFiles(
@@ -135,7 +136,7 @@ def _tracks(request: Request, window: Window) -> list[Track]:
     )
     tracks = files.read([window.span])
     if not any(len(track) for track in tracks):
-        when = f"{to_datetime(window.origin_us):%Y-%m-%d %H:%M:%S} UTC"
+        when = Clock(UTC).instant(window.origin_us)
         message = f"there is no position in the minutes around {when}. Check --time and its zone."
         raise ZenchoError(*problems[:5] or [Problem(message, Place(request.files[0]))])
     for problem in problems:

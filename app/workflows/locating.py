@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import tzinfo
+from datetime import UTC, tzinfo
 from functools import cache
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from zencho.commands.options import zone_of
 from zencho.commands.terminal import print_json, progress, warn, warn_of_utc
 from zencho.core.durable import write_durably
 from zencho.core.errors import Place, Problem, ZenchoError
-from zencho.core.hours import to_datetime
+from zencho.core.wording import Clock
 from zencho.observations.series.reading import text_head
 from zencho.observations.sources import find_files
 from zencho.observations.waveforms.files import (
@@ -28,11 +28,7 @@ from zencho.observations.waveforms.station_files import read_stations
 from zencho.observations.waveforms.velocity_model import read_model
 from zencho.processors.location.detection import associate
 from zencho.processors.location.event import Event, Status, measure
-from zencho.processors.location.hypocentre import (
-    Hypocentre,
-    fit_hypocentre,
-    from_p_alone,
-)
+from zencho.processors.location.hypocentre import Hypocentre, fit_hypocentre, from_p_alone
 from zencho.processors.location.locator import Locator, Piece, is_same, pieces
 from zencho.reports.sources.located import event_data, event_lines
 from zencho.reports.sources.quakeml import quakeml
@@ -41,7 +37,7 @@ _OF_PICKS = re.compile(r"\bphase|\sGAU\s|quakeml", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Request:
+class LocateRequest:
     waveforms: Sequence[Path]
     stations: Sequence[Path]
     model: Path
@@ -54,17 +50,19 @@ class Request:
     as_json: bool
 
 
-def locate_and_print(request: Request) -> None:
+def locate_and_print(request: LocateRequest) -> None:
     zone = zone_of(request.timezone)
     stations, model = read_stations(request.stations, warn), read_model(request.model)
     files, pick_files = _sorted_out(request, zone)
     locator = Locator(files, stations, model, zone, cache(warn))  # Pieces overlap.
     events: list[Event] = []
     for piece in _given(pick_files, locator, request) if pick_files else _detected(locator):
-        before = [] if pick_files else [one.hypocentre for one in events[-3:]]
-        for found in piece.own:
-            if not any(is_same(found, one) for one in before):
-                events += _finished(found, piece, locator, request, {one.id for one in events})
+        before = [] if pick_files else [event.hypocentre for event in events[-3:]]
+        for hypocentre in piece.within:
+            if not any(is_same(hypocentre, earlier) for earlier in before):
+                events += _finished(
+                    hypocentre, piece, locator, request, {event.id for event in events}
+                )
         del piece  # Or two would be in memory at once.
     if files and not pick_files:
         locator.require_stations()
@@ -78,16 +76,18 @@ def locate_and_print(request: Request) -> None:
         click.echo("\n".join(event_lines(events)))
 
 
-def _sorted_out(request: Request, zone: tzinfo) -> tuple[list[WaveformFile], list[Path]]:
-    """The waveforms, and the files of picks, which may be named among them."""
+def _sorted_out(request: LocateRequest, zone: tzinfo) -> tuple[list[WaveformFile], list[Path]]:
+    """Returns the waveform files, and the files of picks, which may be named among them."""
     files, picks, others = [], list(request.picks), []
     unread: list[Problem] = []
-    own = {path.resolve() for one in (*request.stations, request.model) for path in find_files(one)}
+    metadata = {
+        path.resolve() for name in (*request.stations, request.model) for path in find_files(name)
+    }
     for pattern in request.waveforms:
         paths = waveform_files(pattern)
         if not paths:
             raise ZenchoError(Problem("no file matches this.", Place(pattern)))
-        for path in (path for path in paths if path.resolve() not in own):
+        for path in (path for path in paths if path.resolve() not in metadata):
             try:
                 kind = waveform_format(path)
             except ZenchoError as error:  # Such as the archive that the folder was unpacked from.
@@ -101,7 +101,7 @@ def _sorted_out(request: Request, zone: tzinfo) -> tuple[list[WaveformFile], lis
                 picks.append(path)
             else:
                 others.append(path)
-    _tell_of_unread(unread, is_all=not files)
+    _report_unread(unread, is_all=not files)
     message = "this is not WIN, WIN32, miniSEED or SAC"
     if not (files or picks):
         place = Place((others or request.waveforms)[0])
@@ -109,12 +109,12 @@ def _sorted_out(request: Request, zone: tzinfo) -> tuple[list[WaveformFile], lis
     if others:
         more = f", like {len(others) - 1:,} more" if others[1:] else ""
         warn(Problem(f"{message}, and is left out{more}.", Place(others[0])))
-    if not request.timezone and (clocks := [one for one in files if "win" in one.format]):
+    if not request.timezone and (clocks := [file for file in files if "win" in file.format]):
         warn_of_utc(clocks[0].path)
     return files, picks
 
 
-def _tell_of_unread(problems: Sequence[Problem], *, is_all: bool) -> None:
+def _report_unread(problems: Sequence[Problem], *, is_all: bool) -> None:
     if problems and is_all:
         raise ZenchoError(*problems[:5])
     for problem in problems:
@@ -134,42 +134,44 @@ def _detected(locator: Locator) -> Iterator[Piece]:
                 advance(done, len(spans))
 
 
-def _given(paths: Sequence[Path], locator: Locator, request: Request) -> Iterator[Piece]:
-    found: list[Hypocentre] = []
+def _given(paths: Sequence[Path], locator: Locator, request: LocateRequest) -> Iterator[Piece]:
+    hypocentres: list[Hypocentre] = []
     for path in paths:
         read = read_picks(path, locator.stations, locator.zone, warn)
         if read.zone_assumed and not request.timezone:
             warn_of_utc(path)
         for picks in read.events:
-            if one := fit_hypocentre(picks, locator.model):
-                found.append(one)
+            if hypocentre := fit_hypocentre(picks, locator.model):
+                hypocentres.append(hypocentre)
             else:
                 message = (
-                    f"the event picked at {to_datetime(picks[0].time_us):%Y-%m-%d %H:%M:%S} UTC "
+                    f"the event picked at {Clock(UTC).instant(picks[0].time_us)} "
                     "is not located: it needs four picks that agree, at three stations."
                 )
                 warn(Problem(message, Place(path)))
         if not (read.events or read.loose):
             raise ZenchoError(Problem("no pick is of P or S at a listed station.", Place(path)))
         sorted_out = list(associate(read.loose, locator.model))
-        if left := len(read.loose) - sum(len(one.arrivals) for one in sorted_out):
+        if left := len(read.loose) - sum(len(event.arrivals) for event in sorted_out):
             warn(Problem(f"{left:,} of {len(read.loose):,} picks fit no event.", Place(path)))
-        found += sorted_out
-    found.sort(key=lambda one: one.origin_us)
-    for number, one in enumerate(found):
-        span = one.origin_us, one.origin_us + 1
-        yield Piece(span, locator.traces(span), found[number : number + 2], [one])
+        hypocentres += sorted_out
+    hypocentres.sort(key=lambda event: event.origin_us)
+    for number, hypocentre in enumerate(hypocentres):
+        span = hypocentre.origin_us, hypocentre.origin_us + 1
+        yield Piece(span, locator.traces(span), hypocentres[number : number + 2], [hypocentre])
 
 
 def _finished(
-    found: Hypocentre, piece: Piece, locator: Locator, request: Request, taken: set[str]
+    hypocentre: Hypocentre, piece: Piece, locator: Locator, request: LocateRequest, taken: set[str]
 ) -> list[Event]:
-    if not (fit := from_p_alone(found, locator.model) if request.quick else found):
-        warn(Problem(f"the event at {to_datetime(found.origin_us):%F %T} UTC has too few P picks."))
+    if not (fit := from_p_alone(hypocentre, locator.model) if request.quick else hypocentre):
+        warn(
+            Problem(f"the event at {Clock(UTC).instant(hypocentre.origin_us)} has too few P picks.")
+        )
         return []
-    raw = [one.raw for one in piece.traces]
+    raw = [trace.raw for trace in piece.traces]
     status: Status = "quick" if request.quick else "automatic"
-    event = measure(fit, raw, locator.model, status, piece.following(found)).apart_from(taken)
+    event = measure(fit, raw, locator.model, status, piece.following(hypocentre)).apart_from(taken)
     if request.pages:
         from zencho.reports.i18n.language import Language
         from zencho.reports.sources.event_page import event_page

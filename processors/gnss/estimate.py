@@ -16,6 +16,7 @@ from zencho.processors.gnss.outliers import (
     FEWEST_STATIONS,
     Rejection,
     false_offsets,
+    lengths,
     shows_fault,
     tolerant,
     witnesses,
@@ -28,14 +29,14 @@ USUAL_ERROR_M = (0.01, 0.01, 0.02)
 """East, north and up, for offsets that come without errors."""
 _LEAST_ERROR_M = 0.001
 _AS_GOOD = 0.02
-"""In residual reduction."""
+"""Models within this much residual reduction of the best fit about as well."""
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
     source: Source
     offsets: Offsets
-    """Of the stations kept."""
+    """The offsets of the stations that were kept."""
     rejected: tuple[Rejection, ...]
     models: tuple[Model, ...] = ()
     """Empty if no offset was detected."""
@@ -55,7 +56,7 @@ class Estimate:
 
     @property
     def preferred(self) -> Model | None:
-        """Of the models that fit about as well as any, the one of most usual proportions.
+        """The model of most usual proportions, among those that fit about as well as any.
 
         Stations on one side of a fault cannot tell it from its auxiliary plane, which then fits
         with a narrow fault and a huge slip.
@@ -66,7 +67,7 @@ class Estimate:
 
     @property
     def distance_km(self) -> FloatArray:
-        """Of each station kept, from the epicentre."""
+        """The distance of each kept station from the epicentre."""
         source, at = self.source, self.offsets
         return distance_km(source.longitude, source.latitude, at.longitude, at.latitude)
 
@@ -78,7 +79,7 @@ def estimate_fault(
     seed: int = 0,
     rejected: Sequence[Rejection] = (),
 ) -> Estimate:
-    """As many of the five models as there are mechanisms for, or none below the noise.
+    """Fits as many of the five models as there are mechanisms for, or none below the noise.
 
     `usual` is the region's mechanism. `rejected` are stations that were left out beforehand.
     """
@@ -95,7 +96,7 @@ def estimate_fault(
     given = Bounds(source.depth_km, source.magnitude, source.magnitude)
     point, bounds = widening_search(tolerant(misfit), given, seed)
     false = false_offsets(offsets, misfit, point)
-    sizes = np.sqrt(np.nansum(np.square(offsets.offset_m[false]), axis=1))
+    sizes = lengths(offsets.offset_m[false])
     left_out += [
         Rejection(name, "misfit", float(size))
         for name, size in zip(offsets.station[false], sizes, strict=True)

@@ -29,7 +29,7 @@ _NEWS_MW = 0.2
 
 
 @dataclass(frozen=True)
-class _Record:
+class _FaultRecord:
     """What has been done about one earthquake. Its name stays when its origin is revised."""
 
     name: str
@@ -40,7 +40,7 @@ class _Record:
     """The Mw of the latest message."""
 
     @classmethod
-    def read(cls, path: Path) -> "_Record":
+    def read(cls, path: Path) -> "_FaultRecord":
         data = json.loads(path.read_text(encoding="utf-8"))
         trigger, angles = data["trigger"], data["trigger"]["source"]["mechanism"]
         source = Source(**trigger["source"] | {"mechanism": angles and Mechanism(*angles)})
@@ -79,7 +79,7 @@ def model_faults(options: FaultOptions, watch: Watch) -> None:
         watch.warn(problem)
 
 
-def _due(options: FaultOptions, watch: Watch, problems: list[Problem]) -> list[_Record]:
+def _due(options: FaultOptions, watch: Watch, problems: list[Problem]) -> list[_FaultRecord]:
     """The last day's triggers that are new, revised or to be tried again, the largest first."""
     until_us = watch.assessed_us
     recent = options.triggers(watch.inputs.catalog, until_us - DAY_US, problems)
@@ -89,12 +89,14 @@ def _due(options: FaultOptions, watch: Watch, problems: list[Problem]) -> list[_
     ]
     days = {format_compact(until_us - back * DAY_US)[:8] for back in range(3)}
     paths = (path for day in days for path in watch.folder.glob(f"*-{day}T*.json"))
-    records = [_Record.read(path) for path in paths] if triggers else []
+    records = [_FaultRecord.read(path) for path in paths] if triggers else []
     due = []
     for trigger in sorted(triggers, key=lambda trigger: -trigger.source.magnitude):
         same = [record for record in records if record.trigger.is_same_event(trigger)]
         if not same:
-            due.append(_Record(f"{watch.parameter}-{format_compact(trigger.origin_us)}", trigger))
+            due.append(
+                _FaultRecord(f"{watch.parameter}-{format_compact(trigger.origin_us)}", trigger)
+            )
             continue
         nearest = min(same, key=lambda record: abs(record.trigger.origin_us - trigger.origin_us))
         records.remove(nearest)
@@ -108,7 +110,7 @@ def _most_are_complete(tracks: Sequence["Track"], trigger: Trigger) -> bool:
     return 2 * sum(track.time_us[-1] >= end_us for track in tracks if len(track)) > len(tracks)
 
 
-def _announce(watch: Watch, record: _Record, estimate: "Estimate", page: Path) -> _Record:
+def _announce(watch: Watch, record: _FaultRecord, estimate: "Estimate", page: Path) -> _FaultRecord:
     """Sends a message for the first models, for models 4 and 5, and whenever Mw changes much."""
     source, best = estimate.source, estimate.preferred
     regions = regions_holding(watch.inputs, source)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -24,7 +25,7 @@ _LEAST_STATIONS = 20
 
 
 def reach_km(magnitude: float, window: Window) -> float:
-    """How far out stations can tell of the fault. Those beyond would add only their noise.
+    """Returns how far out stations can show the fault. Those beyond would add only noise.
 
     A lasting offset falls off as M₀ ÷ (4π μ r²), and arrives with the S wave.
     """
@@ -40,22 +41,25 @@ def estimate_from_series(
     fixed: Fixed | None = None,
     seed: int = 0,
 ) -> Estimate:
-    """Uses no epoch after the end of the window."""
+    """Measures the offsets and fits the models. It uses no epoch after the end of the window.
+
+    `usual` is the region's mechanism, and `fixed` the station that positions are relative to.
+    """
     window = Window(origin_us, source.magnitude)
     place = np.array([(track.longitude, track.latitude) for track in tracks]).reshape(-1, 2)
     away_km = distance_km(source.longitude, source.latitude, *place.T)
     nearest_km = np.nanmax(np.r_[0, np.sort(away_km)[:_LEAST_STATIONS]])
-    own = next((track for track in tracks if track.station == fixed), None)
+    reference = next((track for track in tracks if track.station == fixed), None)
     if isinstance(fixed, str):
-        if own is None or np.isnan(own.latitude):
-            raise unknown_station(fixed, [track.station for track in tracks])
-        fixed = own.latitude, own.longitude
+        if reference is None or np.isnan(reference.latitude):
+            raise _unknown_station(fixed, [track.station for track in tracks])
+        fixed = reference.latitude, reference.longitude
 
     def within(limit_km: float) -> Estimate:
         near = ~(away_km > max(limit_km, nearest_km))
-        chosen = [t for t, is_near in zip(tracks, near, strict=True) if is_near and t is not own]
+        chosen = [track for track in compress(tracks, near) if track is not reference]
         offsets, rejected = measure_offsets(chosen, window, source)
-        if own and len(itself := measure_offsets([own], window, source)[0]):
+        if reference and len(itself := measure_offsets([reference], window, source)[0]):
             offsets = replace(offsets, offset_m=offsets.offset_m - itself.offset_m)
         return estimate_fault(relative_to(offsets, fixed), source, usual, seed, rejected)
 
@@ -66,17 +70,17 @@ def estimate_from_series(
 
 
 def relative_to(offsets: Offsets, fixed: Fixed | None) -> Offsets:
-    """The offsets as relative to this station. If it is among them, its own is taken off."""
+    """Marks the offsets as relative to `fixed`. If it is among them, its offset is subtracted."""
     if isinstance(fixed, str):
-        if not (is_own := offsets.station == fixed).any():
-            raise unknown_station(fixed, offsets.station.tolist())
-        own, offsets = offsets[is_own], offsets[~is_own]
-        offsets = replace(offsets, offset_m=offsets.offset_m - np.nan_to_num(own.offset_m))
-        fixed = own.latitude[0], own.longitude[0]
+        if not (is_reference := offsets.station == fixed).any():
+            raise _unknown_station(fixed, offsets.station.tolist())
+        reference, offsets = offsets[is_reference], offsets[~is_reference]
+        offsets = replace(offsets, offset_m=offsets.offset_m - np.nan_to_num(reference.offset_m))
+        fixed = reference.latitude[0], reference.longitude[0]
     return replace(offsets, fixed=np.tile(fixed[::-1], (len(offsets), 1))) if fixed else offsets
 
 
-def unknown_station(name: str, known: Sequence[str]) -> ZenchoError:
+def _unknown_station(name: str, known: Sequence[str]) -> ZenchoError:
     return ZenchoError(
         f'the fixed station "{name}" is not among the stations, so its place is not known. '
         f"Give its latitude and longitude in place of its name. {suggest(name, known)}"

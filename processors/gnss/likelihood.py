@@ -23,7 +23,7 @@ USUAL_SPREAD = (25.0, 15.0, 30.0)
 OWN_SPREAD = (10.0, 10.0, 15.0)
 """Standard deviations of strike, dip and rake around a region's mechanism, and an event's own."""
 _STEPS = np.array([1e-3, 1e-3, 1e-3, 1e-4, 1e-4, 1e-3, 1e-2, 1e-3, 1e-4])
-"""For derivatives by differences."""
+"""The step in each parameter, for derivatives by differences."""
 _SEARCH_STATIONS = 120
 
 
@@ -71,7 +71,7 @@ def descend(
         return np.vstack([_jacobian(misfit, point) / scale, np.diag(1 / prior.spread)])
 
     length = np.exp(start[SIZES[0]]) / 4
-    found = least_squares(
+    solution = least_squares(
         residuals,
         start.clip(lower, upper),
         jacobian,
@@ -80,7 +80,7 @@ def descend(
         ftol=tolerance,
         max_nfev=100,
     )
-    return np.asarray(found.x)
+    return np.asarray(solution.x)
 
 
 def most_likely(misfit: Misfit, prior: Prior) -> FloatArray:
@@ -98,17 +98,15 @@ def most_likely(misfit: Misfit, prior: Prior) -> FloatArray:
 
     # A station on the wrong side of the first guess is a barrier, so start on each side of it too.
     strike = np.radians(prior.mean[STRIKE])
-    along, across = (
-        np.array([np.sin(strike), np.cos(strike)]),
-        np.array([np.cos(strike), -np.sin(strike)]),
-    )
+    along = np.array([np.sin(strike), np.cos(strike)])
+    across = np.array([np.cos(strike), -np.sin(strike)])
     starts = np.tile(prior.mean, (5, 1))
     starts[1:, [EAST, NORTH]] += prior.spread[EAST] * np.array([along, -along, across, -across]) / 2
     few = misfit.thinned(_SEARCH_STATIONS)
     rough = max(np.sqrt(misfit.cost(prior.mean) / misfit.weight.size), 1)
-    found = [descend(few, start, lower, upper, prior, rough, 1e-3) for start in starts]
-    scale = min(error_scale(misfit, point) for point in found)
-    point = min(found, key=improbability)
+    minima = [descend(few, start, lower, upper, prior, rough, 1e-3) for start in starts]
+    scale = min(error_scale(misfit, point) for point in minima)
+    point = min(minima, key=improbability)
     for _ in range(4):
         point = descend(misfit, point, lower, upper, prior, scale)
         scale = error_scale(misfit, point)
@@ -130,7 +128,7 @@ def error_scale(misfit: Misfit, point: FloatArray) -> float:
 
 
 def covariance(misfit: Misfit, point: FloatArray, prior: Prior) -> FloatArray:
-    """The linearised posterior's, widened where the stations' own residuals show it too narrow.
+    """Returns the linearised posterior's covariance, widened where the residuals call for it.
 
     The few stations beside a fault settle its shape and also fit worst, which one scale for all
     errors overlooks. The sandwich estimator (Huber 1967) does not.

@@ -24,7 +24,7 @@ FLATTEST = 1.0
 
 
 def map_sites(longitude: FloatArray, latitude: FloatArray, source: Source) -> FloatArray:
-    """Km east and north of the epicentre, and the azimuth on that map of true north there."""
+    """Returns rows of km east and north of the epicentre, and the azimuth of true north there."""
     east, north = to_local(longitude, latitude, source.longitude, source.latitude)
     ahead = to_local(longitude, latitude + 1e-3, source.longitude, source.latitude)
     return np.stack([east, north, np.degrees(np.arctan2(ahead[0] - east, ahead[1] - north))], -1)
@@ -65,7 +65,7 @@ class Misfit:
         return nearest_stations(self.sites)
 
     def thinned(self, most: int) -> "Misfit":
-        """For a quick search: the stations that moved most, and an even sample of the others."""
+        """Keeps the stations that moved most and an even sample of the rest, for speed."""
         if len(self.sites) <= most:
             return self
         order = np.argsort(-np.linalg.norm(self.observed_m * self.weight, axis=1), kind="stable")
@@ -82,14 +82,14 @@ class Misfit:
         )
 
     def predicted_m(self, rectangles: FloatArray) -> FloatArray:
-        """Rectangles × stations × (east, north, up)."""
+        """Returns displacements as rectangles × stations × (east, north, up)."""
         rake, slip = np.radians(rectangles[:, RAKE]), np.exp(rectangles[:, SLIP])
         parts = slip[:, None] * np.stack([np.cos(rake), np.sin(rake)], axis=-1)
         moved: FloatArray = np.einsum("rk,rksc->rsc", parts, self._responses(rectangles))
         return moved
 
     def residuals(self, rectangles: FloatArray) -> FloatArray:
-        """Predicted less observed, in errors: a row a rectangle."""
+        """Returns predicted less observed, in standard errors, with a row for each rectangle."""
         misses = (self.predicted_m(rectangles) - self.observed_m) * self.weight
         return misses.reshape(len(rectangles), -1)
 

@@ -34,7 +34,7 @@ class Model:
     latitude: float
     longitude: float
     depth_km: float
-    """Of the rectangle's centre, as are the latitude and the longitude."""
+    """This, the latitude and the longitude are those of the rectangle's centre."""
     top_km: float
     length_km: float
     width_km: float
@@ -71,6 +71,7 @@ class Model:
 
 
 def describe(name: str, point: FloatArray, prior: Prior, misfit: Misfit, source: Source) -> Model:
+    """Turns a fitted row of parameters into a model on the globe, with its errors."""
     longitude, latitude = from_local(
         point[[EAST]], point[[NORTH]], source.longitude, source.latitude
     )

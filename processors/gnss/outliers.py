@@ -7,15 +7,15 @@ import numpy as np
 
 from zencho.core.arrays import BoolArray, FloatArray
 from zencho.observations.positions.offsets import Offsets
-from zencho.processors.gnss.medians import median
 from zencho.processors.gnss.misfit import DIP, EAST, NORTH, SIZES, STRIKE, TOP, Misfit
 from zencho.processors.gnss.source import Source, Window
+from zencho.processors.medians import median
 from zencho.regions.coordinates import distance_km
 
 FEWEST_STATIONS = 3
 """Nine parameters need nine numbers, and one or two stations that move may just be wrong."""
 SIGNIFICANT = 4.0
-"""Errors. Gaussian noise in three components gets this far once in 900 stations."""
+"""In standard errors. Gaussian noise in three components gets this far once in 900 stations."""
 _MODEL_ERROR = 0.2
 
 Reason = Literal["no_data", "no_place", "stopped", "frozen", "unsteady", "early", "jump", "misfit"]
@@ -34,11 +34,11 @@ class Rejection:
 def moved(offsets: Offsets) -> BoolArray:
     """Whether each offset is well beyond both its error and the shaking that was still going on."""
     noise = np.hypot(offsets.error_m, offsets.sway_m)
-    return np.asarray(_length(offsets.offset_m / noise) > SIGNIFICANT)
+    return np.asarray(lengths(offsets.offset_m / noise) > SIGNIFICANT)
 
 
 def witnesses(offsets: Offsets, source: Source) -> BoolArray:
-    """The stations that moved, of those near enough for the waves to have passed them."""
+    """Marks the stations that moved, and are near enough for the waves to have passed them."""
     away_km = distance_km(source.longitude, source.latitude, offsets.longitude, offsets.latitude)
     return moved(offsets) & (away_km <= Window(0, source.magnitude).settled_km)
 
@@ -51,7 +51,7 @@ def shows_fault(offsets: Offsets, witness: BoolArray, predicted_m: FloatArray) -
     """
 
     def squares(expected_m: FloatArray | float) -> FloatArray:
-        return _length((offsets.offset_m - expected_m) / offsets.error_m) ** 2
+        return lengths((offsets.offset_m - expected_m) / offsets.error_m) ** 2
 
     left, shifted = squares(predicted_m), squares(median(offsets.offset_m))
     agreeing = np.count_nonzero((left < squares(0) / 2) & witness)
@@ -60,13 +60,13 @@ def shows_fault(offsets: Offsets, witness: BoolArray, predicted_m: FloatArray) -
 
 
 def tolerant(misfit: Misfit) -> Misfit:
-    """With errors that grow with each offset, so that no one station can capture the fit."""
-    size = _length(misfit.observed_m)[:, None]
+    """Returns the misfit with errors that grow with each offset, so no station captures the fit."""
+    size = lengths(misfit.observed_m)[:, None]
     return replace(misfit, weight=misfit.weight / np.hypot(1, _MODEL_ERROR * size * misfit.weight))
 
 
 def false_offsets(offsets: Offsets, misfit: Misfit, point: FloatArray) -> BoolArray:
-    """Offsets that neither this rectangle nor the neighbours allow.
+    """Marks the offsets that neither this rectangle nor the neighbours allow.
 
     A station is false when it misses the prediction by much more than its error, than its
     neighbours miss theirs, and than a real fault's uneven slip could account for. That allowance
@@ -74,17 +74,17 @@ def false_offsets(offsets: Offsets, misfit: Misfit, point: FloatArray) -> BoolAr
     """
     predicted = misfit.predicted_m(point[None])[0]
     residual = offsets.offset_m - predicted
-    miss, around = _length(residual), misfit.neighbours
+    miss, around = lengths(residual), misfit.neighbours
     _, width, slip = np.exp(point[SIZES])
     beside = 2 * slip / (1 + _distance_km(misfit.sites, point) / min(width / 2, 10)) ** 3
-    expected = np.maximum(_length(predicted), np.median(_length(predicted)[around], axis=1))
+    expected = np.maximum(lengths(predicted), np.median(lengths(predicted)[around], axis=1))
     allowed = np.maximum(0.75 * expected + beside, 4 * np.median(miss[around], axis=1))
-    noisy = _length(residual / np.hypot(offsets.error_m, offsets.sway_m)) < 1.5 * SIGNIFICANT
+    noisy = lengths(residual / np.hypot(offsets.error_m, offsets.sway_m)) < 1.5 * SIGNIFICANT
     return np.asarray((miss > allowed) & ~noisy)
 
 
 def _distance_km(sites: FloatArray, point: FloatArray) -> FloatArray:
-    """From each station to the nearest part of the rectangle."""
+    """Returns the distance from each station to the nearest part of the rectangle."""
     length, width, _ = np.exp(point[SIZES])
     strike, dip = np.radians(point[[STRIKE, DIP]])
     along = np.array([np.sin(strike), np.cos(strike), 0])
@@ -93,8 +93,9 @@ def _distance_km(sites: FloatArray, point: FloatArray) -> FloatArray:
     away = np.column_stack([sites[:, :2] - point[[EAST, NORTH]], above])
     for axis, size in ((along, length), (down, width)):
         away -= np.outer(np.clip(away @ axis, -size / 2, size / 2), axis)
-    return _length(away)
+    return lengths(away)
 
 
-def _length(vectors: FloatArray) -> FloatArray:
+def lengths(vectors: FloatArray) -> FloatArray:
+    """Returns the length of each vector along the last axis, without its unknown components."""
     return np.asarray(np.sqrt(np.nansum(np.square(vectors), axis=-1)))

@@ -60,7 +60,7 @@ class Bounds:
         return Prior((lower + upper) / 2, (upper - lower) / np.sqrt(12))
 
     def widened(self, point: FloatArray) -> "Bounds":
-        """Wider on the side that the rectangle presses on, if there is one."""
+        """Returns bounds that are wider on any side that the rectangle presses on."""
         lower, upper = self.limits
         margin = 0.02 * (upper - lower)
         place = [EAST, NORTH]
@@ -86,7 +86,7 @@ def search(misfit: Misfit, bounds: Bounds, seed: int) -> FloatArray:
     def completed(shapes: FloatArray) -> tuple[FloatArray, FloatArray]:
         return few.with_best_slip(shapes, lower[SLIP], upper[SLIP])
 
-    found = []
+    minima = []
     for sector in range(_SECTORS):
         low, high = lower[:RAKE].copy(), upper[:RAKE].copy()
         low[STRIKE], high[STRIKE] = np.array([sector, sector + 1]) * 360 / _SECTORS
@@ -99,8 +99,8 @@ def search(misfit: Misfit, bounds: Bounds, seed: int) -> FloatArray:
             complexes=8,
             max_evaluations=_EVALUATIONS,
         )
-        found.append(descend(few, completed(best.point[None])[0][0], lower, upper, tolerance=1e-4))
-    finalists = sorted(found, key=misfit.cost)[:3]
+        minima.append(descend(few, completed(best.point[None])[0][0], lower, upper, tolerance=1e-4))
+    finalists = sorted(minima, key=misfit.cost)[:3]
     return min((descend(misfit, point, lower, upper) for point in finalists), key=misfit.cost)
 
 

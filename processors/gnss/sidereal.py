@@ -7,35 +7,29 @@ x(t) less the mean, over some earlier cycles k, of the moving median of x at t â
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from zencho.core.arrays import FloatArray, IntArray
 from zencho.core.hours import SECOND_US
-from zencho.processors.gnss.medians import median
+from zencho.processors.medians import running_median
 
 PERIOD_US = (23 * 3600 + 55 * 60 + 53) * SECOND_US
 """The mean repeat time of the GPS constellation (Agnew and Larson 2007)."""
 MEDIAN_US = 41 * SECOND_US
 CYCLES = 4
-_ROWS_AT_ONCE = 4096
 
 
 def earlier_spans(
     first_us: int, last_us: int, quiet: tuple[int, int] | None
 ) -> list[tuple[int, int, int]]:
-    """What filtering this span draws on: each cycle's k, and its first and last instant."""
+    """Returns k and the first and last instant of each earlier cycle that the filter reads."""
     cycles: Sequence[int] = range(1, CYCLES + 1)
     low, high = quiet or (-(2**62), 2**62)
     if quiet:
         cycles = range(max(1, (first_us - high) // PERIOD_US), (last_us - low) // PERIOD_US + 1)
-    spans = (
-        (
-            k,
-            max(first_us - k * PERIOD_US - MEDIAN_US, low),
-            min(last_us - k * PERIOD_US + MEDIAN_US, high),
-        )
-        for k in cycles
-    )
+    first_us, last_us = first_us - MEDIAN_US, last_us + MEDIAN_US
+    spans = [
+        (k, max(first_us - k * PERIOD_US, low), min(last_us - k * PERIOD_US, high)) for k in cycles
+    ]
     return [span for span in spans if span[1] <= span[2]]
 
 
@@ -45,7 +39,7 @@ def sidereal_filter(
     quiet: tuple[int, int] | None = None,
     since_us: int | None = None,
 ) -> FloatArray:
-    """Each epoch's position, a row each, less what repeats. NaN where no earlier cycle has data.
+    """Returns the positions, a row an epoch, less what repeats. NaN if no earlier cycle has data.
 
     By default the cycles are the last four, so a real step fades in four days and echoes on each.
     With a `quiet` span they are those within it: a template, which leaves a step as it is.
@@ -65,16 +59,6 @@ def sidereal_filter(
 
 
 def moving_median(time_us: IntArray, values: FloatArray, at_us: IntArray) -> FloatArray:
-    """Of the known values within 20.5 s of each instant, or NaN."""
+    """Returns the median of the known values within 20.5 s of each instant, or NaN."""
     starts, stops = (np.searchsorted(time_us, at_us + side * MEDIAN_US // 2) for side in (-1, 1))
-    medians = np.full((len(at_us), values.shape[1]), np.nan)
-    width = int((stops - starts).max(initial=0))
-    if not width:
-        return medians
-    padded = np.vstack([values, np.full((width, values.shape[1]), np.nan)])
-    windows = sliding_window_view(padded, width, axis=0)
-    for first in range(0, len(at_us), _ROWS_AT_ONCE):
-        rows = slice(first, first + _ROWS_AT_ONCE)
-        inside = np.arange(width) < (stops[rows] - starts[rows])[:, None, None]
-        medians[rows] = median(np.where(inside, windows[starts[rows]], np.nan), axis=-1)
-    return medians
+    return running_median(values, starts, stops)

@@ -15,11 +15,11 @@ from zencho.core.hours import DAY_US, HOUR_US, Hours, hour_count
 from zencho.core.options import Duration, EndUs, Options, StartUs
 from zencho.core.sentences import Paragraph, Sentence
 from zencho.observations.channels import Channel
-from zencho.processors.gnss.medians import median, scatter
 from zencho.processors.gnss.network import PositionProcessor
 from zencho.processors.gnss.sidereal import PERIOD_US, earlier_spans, sidereal_filter
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Basis, Field, Subject
+from zencho.processors.medians import median, scatter
 
 _LEAST_SCATTER_MM = 1.0
 """Hourly positions are never better than this, however calm a few days were."""
@@ -62,16 +62,16 @@ class SlowMovement(PositionProcessor):
     """The span that gives the usual changes. It ends where the window starts."""
 
     def subjects(self, inputs: Inputs) -> tuple[str, ...]:
-        channels = [one for one in inputs.channels if one.kind == "displacement"]
+        channels = [channel for channel in inputs.channels if channel.kind == "displacement"]
         if not channels:
             raise ValueError(
                 "it gives values for displacement channels, and the channel table has none. Add "
                 "rows such as 0701.e, with the station, its place and the azimuth."
             )
-        for one in channels:
-            if one.azimuth is None and abs(one.dip) != 90:
-                raise ValueError(f"{one.id} has no azimuth. Give it one in the channel table.")
-        return tuple(one.id for one in channels)
+        for channel in channels:
+            if channel.azimuth is None and abs(channel.dip) != 90:
+                raise ValueError(f"{channel.id} has no azimuth. Give it one in the channel table.")
+        return tuple(channel.id for channel in channels)
 
     def compute(
         self, inputs: Inputs, subjects: tuple[str, ...], hours: Hours
@@ -100,14 +100,14 @@ class SlowMovement(PositionProcessor):
             )
         elif np.isnan(values["z"][0, 0]):
             note = Sentence("too few filtered hours in the {span} before", span=self.background)
-        return Basis(Paragraph([note, *map(str, self._problems(inputs))], "; "))
+        return Basis(Paragraph([note, *map(str, self._unread(inputs))], "; "))
 
-    def _problems(self, inputs: Inputs) -> dict[Problem, None]:
+    def _unread(self, inputs: Inputs) -> dict[Problem, None]:
         return inputs.cached((self, "unread"), dict)
 
     def _offsets(self, inputs: Inputs, hours: Hours) -> FloatArray:
-        """Hours × all subjects. Each hour is measured once, since it takes five hours of epochs."""
-        channels = [one for one in inputs.channels if one.kind == "displacement"]
+        """Returns mm, as hours × all subjects. An hour reads five of epochs, so it is kept."""
+        channels = [channel for channel in inputs.channels if channel.kind == "displacement"]
         key = repr((self.name, self.positions_, self.stations, self.template, channels))
         known: dict[int, FloatArray] = inputs.cached(key, dict)
         for hour in hours.numbers.tolist():
@@ -131,14 +131,15 @@ class SlowMovement(PositionProcessor):
         quiet = (self.template.from_, self.template.to) if self.template else None
         spans = [(first, last), *(span[1:] for span in earlier_spans(first, last, quiet))]
         moved = {}
-        for track in self.files(self._problems(inputs).setdefault).read(spans):
+        for track in self.files(self._unread(inputs).setdefault).read(spans):
             filtered = sidereal_filter(track.time_us, track.moved_m, quiet, first)
             time_us = track.time_us[len(track) - len(filtered) :]
             cuts = np.searchsorted(time_us, edges_us[1:-1], side="right")
             pieces = zip(np.split(time_us, cuts), np.split(filtered, cuts), strict=True)
             moved[track.station] = np.array([_hourly(*piece) for piece in pieces])
         nothing = np.full((len(hours), 3), np.nan)
-        return 1000 * np.stack([_along(moved.get(c.station, nothing), c) for c in channels], axis=1)
+        columns = [_along(moved.get(channel.station, nothing), channel) for channel in channels]
+        return 1000 * np.stack(columns, axis=1)
 
 
 def _hourly(time_us: IntArray, filtered: FloatArray) -> FloatArray:

@@ -68,14 +68,11 @@ def usual_size(magnitude: float) -> Size:
 
 
 def usual_mechanism(table: "UsualMechanisms", source: Source) -> Mechanism | None:
-    """That of the table's nearest place, if there is one within `USUAL_WITHIN_KM`."""
+    """Returns the mechanism of the table's nearest place, if one is within `USUAL_WITHIN_KM`."""
     across = distance_km(source.longitude, source.latitude, table.longitude, table.latitude)
     apart = np.hypot(across, _DEPTH_WEIGHT * (table.depth_km - source.depth_km))
-    return (
-        Mechanism(*table.angles[apart.argmin()].tolist())
-        if apart.min() <= USUAL_WITHIN_KM
-        else None
-    )
+    nearest = Mechanism(*table.angles[apart.argmin()].tolist())
+    return nearest if apart.min() <= USUAL_WITHIN_KM else None
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ class Trigger:
         return near and self.km_to(other) <= _SAME_EVENT_KM
 
     def outgrows(self, warning: "Trigger") -> bool:
-        """Whether this is the catalogue's word on that warning, and a far larger magnitude."""
+        """Whether this is the warning's event in the catalogue, with a far larger magnitude."""
         larger = round(self.source.magnitude - warning.source.magnitude, 2) >= _OUTGROWN
         return warning.is_warning and not self.is_warning and larger and self.is_same_event(warning)
 
@@ -54,25 +54,25 @@ def standing(candidates: Sequence[Trigger]) -> list[Trigger]:
     """The triggers that are worth a model, in order of origin time.
 
     A warning stands for its event in the catalogue, and takes its mechanism. If the event outgrows
-    it, both stand: the one is sooner and the other better. A shock with a larger one inside its
+    it, both stand: the warning is sooner and the event better. A shock with a larger one inside its
     window is dropped, since the offsets would be that one's. Only what is known when a trigger is
     ready can drop it, so that later news changes no earlier hour.
     """
-    ordered = sorted(candidates, key=lambda one: one.origin_us)
+    ordered = sorted(candidates, key=lambda trigger: trigger.origin_us)
     events = [
-        _with_mechanism(one, near)
-        for one, near in _with_neighbours(ordered)
-        if not any(_replaces(other, one) for other in near)
+        _with_mechanism(trigger, near)
+        for trigger, near in _with_neighbours(ordered)
+        if not any(_replaces(other, trigger) for other in near)
     ]
     return [
-        one
-        for one, near in _with_neighbours(events)
-        if not any(_overshadows(other, one) for other in near)
+        trigger
+        for trigger, near in _with_neighbours(events)
+        if not any(_overshadows(other, trigger) for other in near)
     ]
 
 
 def _with_neighbours(ordered: list[Trigger]) -> list[tuple[Trigger, list[Trigger]]]:
-    times = [one.origin_us for one in ordered]
+    times = [trigger.origin_us for trigger in ordered]
     spans = (
         (bisect_left(times, time - LONGEST_WAIT_US), bisect_left(times, time + LONGEST_WAIT_US))
         for time in times
@@ -83,25 +83,31 @@ def _with_neighbours(ordered: list[Trigger]) -> list[tuple[Trigger, list[Trigger
     ]
 
 
-def _replaces(other: Trigger, one: Trigger) -> bool:
-    if other.is_warning == one.is_warning or not one.is_same_event(other):
+def _replaces(other: Trigger, trigger: Trigger) -> bool:
+    if other.is_warning == trigger.is_warning or not trigger.is_same_event(other):
         return False
-    warning, event = (one, other) if one.is_warning else (other, one)
+    warning, event = (trigger, other) if trigger.is_warning else (other, trigger)
     return not event.outgrows(warning) and (warning.known_us <= event.ready_us) == other.is_warning
 
 
-def _with_mechanism(one: Trigger, near: list[Trigger]) -> Trigger:
-    same = [other for other in near if other.source.mechanism and one.is_same_event(other)]
-    if not one.is_warning or not same:
-        return one
+def _with_mechanism(trigger: Trigger, near: list[Trigger]) -> Trigger:
+    same = [other for other in near if other.source.mechanism and trigger.is_same_event(other)]
+    if not trigger.is_warning or not same:
+        return trigger
     largest = max(same, key=lambda other: other.source.magnitude)
-    return replace(one, source=replace(one.source, mechanism=largest.source.mechanism))
+    return replace(trigger, source=replace(trigger.source, mechanism=largest.source.mechanism))
 
 
-def _overshadows(other: Trigger, one: Trigger) -> bool:
-    larger = (other.source.magnitude, one.origin_us) > (one.source.magnitude, other.origin_us)
+def _overshadows(other: Trigger, trigger: Trigger) -> bool:
+    larger = (other.source.magnitude, trigger.origin_us) > (
+        trigger.source.magnitude,
+        other.origin_us,
+    )
     # The medians take in a movement unless it is over, or yet to come, for half of their window.
     shaking_ends_us = other.window.after[0]
-    inside = sum(one.window.before) // 2 < shaking_ends_us and other.origin_us < one.window.after[1]
-    in_time = larger and inside and other.known_us <= one.ready_us
-    return in_time and one.km_to(other) <= _SHADOW_KM and not other.outgrows(one)
+    inside = (
+        sum(trigger.window.before) // 2 < shaking_ends_us
+        and other.origin_us < trigger.window.after[1]
+    )
+    in_time = larger and inside and other.known_us <= trigger.ready_us
+    return in_time and trigger.km_to(other) <= _SHADOW_KM and not other.outgrows(trigger)

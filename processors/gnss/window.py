@@ -9,10 +9,10 @@ from zencho.core.arrays import FloatArray
 from zencho.core.hours import SECOND_US
 from zencho.observations.positions.offsets import Offsets
 from zencho.observations.positions.track import Track
-from zencho.processors.gnss.medians import median, scatter
 from zencho.processors.gnss.misfit import map_sites, nearest_stations
 from zencho.processors.gnss.outliers import Rejection
 from zencho.processors.gnss.source import Source, Window
+from zencho.processors.medians import median, scatter
 
 WANDER_M = np.array([0.005, 0.005, 0.012])
 """How far a real-time solution drifts in a few minutes, beyond its scatter within two."""
@@ -27,7 +27,7 @@ _UNSTEADY_M = (0.03, 0.5)
 
 
 @dataclass(frozen=True, eq=False)
-class _Reading:
+class _StationSeries:
     """One station's series around the earthquake, with time in seconds after the origin."""
 
     track: Track
@@ -36,7 +36,7 @@ class _Reading:
     after: FloatArray
 
     @classmethod
-    def of(cls, track: Track, window: Window) -> "_Reading":
+    def of(cls, track: Track, window: Window) -> "_StationSeries":
         track = track.between(*window.span)
         track = track[np.isfinite(track.moved_m[:, 0] + track.moved_m[:, 1])]
         seconds = (track.time_us - window.origin_us) / SECOND_US
@@ -54,83 +54,87 @@ class _Reading:
 def measure_offsets(
     tracks: Sequence[Track], window: Window, source: Source
 ) -> tuple[Offsets, list[Rejection]]:
-    """The median after less the median before, with errors from the scatter before."""
+    """Returns the offsets of the sound stations, and why each other one is left out.
+
+    An offset is the median after less the median before, with an error from the scatter before.
+    """
     rejected, whole = [], []
     for track in tracks:
-        reading = _Reading.of(track, window)
-        if fault := _incomplete(reading, window):
-            rejected.append(fault)
+        series = _StationSeries.of(track, window)
+        if flaw := _incomplete(series, window):
+            rejected.append(flaw)
         else:
-            whole.append(reading)
+            whole.append(series)
 
     def column(values: list[object], width: int) -> FloatArray:
         return np.array(values, float).reshape(-1, width)
 
-    longitude, latitude = column([(r.track.longitude, r.track.latitude) for r in whole], 2).T
-    steadiness = column([scatter(r.before) for r in whole], 3)
+    kept = [series.track for series in whole]
+    longitude, latitude = column([(track.longitude, track.latitude) for track in kept], 2).T
+    steadiness = column([scatter(series.before) for series in whole], 3)
     offsets = Offsets(
-        np.array([reading.track.station for reading in whole], object),
+        np.array([track.station for track in kept], object),
         longitude,
         latitude,
-        column([median(r.after) - median(r.before) for r in whole], 3),
+        column([median(series.after) - median(series.before) for series in whole], 3),
         np.hypot(steadiness, WANDER_M),
-        column([reading.track.fixed for reading in whole], 2),
-        column([np.nan_to_num(scatter(r.after)) for r in whole], 3),
+        column([track.fixed for track in kept], 2),
+        column([np.nan_to_num(scatter(series.after)) for series in whole], 3),
     )
     if len(whole) < 2:
         return offsets, rejected
     sites = map_sites(longitude, latitude, source)
     usual_scatter = float(np.median(np.hypot(*steadiness[:, :2].T)))
-    speeds = np.array([reading.fastest[0] for reading in whole])
-    faults, errors = [], offsets.error_m.copy()
+    speeds = np.array([series.fastest[0] for series in whole])
+    flaws, errors = [], offsets.error_m.copy()
     for row, near in enumerate(nearest_stations(sites)):
-        reading, size = whole[row], float(np.hypot(*offsets.offset_m[row, :2]))
-        flaw = _before_waves(reading, float(np.hypot(*sites[row, :2])), usual_scatter)
+        series, size = whole[row], float(np.hypot(*offsets.offset_m[row, :2]))
+        flaw = _before_waves(series, float(np.hypot(*sites[row, :2])), usual_scatter)
         if flaw and flaw.size_m < _BEARABLE * size:
             errors[row], flaw = np.hypot(errors[row], flaw.size_m), None
-        faults.append(_jump(reading, float(np.median(speeds[near]))) or flaw)
-    sound = np.array([fault is None for fault in faults])
-    return replace(offsets, error_m=errors)[sound], [*rejected, *filter(None, faults)]
+        flaws.append(_jump(series, float(np.median(speeds[near]))) or flaw)
+    sound = np.array([flaw is None for flaw in flaws])
+    return replace(offsets, error_m=errors)[sound], [*rejected, *filter(None, flaws)]
 
 
-def _incomplete(reading: _Reading, window: Window) -> Rejection | None:
-    station, seconds = reading.track.station, reading.seconds
-    if np.isnan(reading.track.latitude):
+def _incomplete(series: _StationSeries, window: Window) -> Rejection | None:
+    station, seconds = series.track.station, series.seconds
+    if np.isnan(series.track.latitude):
         return Rejection(station, "no_place")
     step_s = float(np.median(np.diff(seconds))) if len(seconds) > 1 else 1.0
-    if len(reading.before) < max(3, 10 / step_s):
+    if len(series.before) < max(3, 10 / step_s):
         return Rejection(station, "no_data")
-    if len(reading.after) < max(3, (window.after[1] - window.after[0]) / SECOND_US / step_s / 2):
+    if len(series.after) < max(3, (window.after[1] - window.after[0]) / SECOND_US / step_s / 2):
         return Rejection(station, "stopped", at_s=float(seconds[-1]))
     # A receiver that has lost its signal may repeat its last solution, and a rounded one repeats
     # by chance. So a run must be far longer than this station's own repeats make likely.
-    changes = np.flatnonzero(np.nan_to_num(np.diff(reading.track.moved_m, axis=0)).any(axis=1)) + 1
+    changes = np.flatnonzero(np.nan_to_num(np.diff(series.track.moved_m, axis=0)).any(axis=1)) + 1
     starts = np.r_[0, changes]
     runs = np.diff(np.r_[starts, len(seconds)])
     longest = runs.argmax()
-    in_window = starts[longest] + runs[longest] > len(seconds) - len(reading.after) / 2
+    in_window = starts[longest] + runs[longest] > len(seconds) - len(series.after) / 2
     if in_window and runs[longest] >= min(_FROZEN_EPOCHS * np.median(runs), len(seconds)):
         return Rejection(station, "frozen", at_s=float(seconds[starts[longest]]))
     return None
 
 
 def _before_waves(
-    reading: _Reading, distance_km: float, usual_scatter_m: float
+    series: _StationSeries, distance_km: float, usual_scatter_m: float
 ) -> Rejection | None:
-    """The ground is still until the P wave comes, so any movement until then is the solution's."""
-    station, level = reading.track.station, median(reading.before)
-    unrest = float(np.hypot(*scatter(reading.before)[:2]))
+    """Rejects a station that moves before the P wave can arrive, since the ground is still."""
+    station, level = series.track.station, median(series.before)
+    unrest = float(np.hypot(*scatter(series.before)[:2]))
     if unrest > np.clip(10 * usual_scatter_m, *_UNSTEADY_M):
         return Rejection(station, "unsteady", unrest)
     arrival_s = distance_km / _P_WAVE_KM_S - _ORIGIN_ERROR_S
-    still = reading.track.moved_m[reading.seconds <= arrival_s][-5:]
+    still = series.track.moved_m[series.seconds <= arrival_s][-5:]
     early = float(np.hypot(*(median(still) - level)[:2]))
     if early > max(0.05, 10 * usual_scatter_m, 6 * unrest):
-        return Rejection(station, "early", early, float(min(arrival_s, reading.seconds[-1])))
+        return Rejection(station, "early", early, float(min(arrival_s, series.seconds[-1])))
     return None
 
 
-def _jump(reading: _Reading, neighbours_m_s: float) -> Rejection | None:
-    speed, at_s = reading.fastest
+def _jump(series: _StationSeries, neighbours_m_s: float) -> Rejection | None:
+    speed, at_s = series.fastest
     is_false = speed > max(_FASTEST_GROUND_M_S, 5 * neighbours_m_s)
-    return Rejection(reading.track.station, "jump", speed, at_s) if is_false else None
+    return Rejection(series.track.station, "jump", speed, at_s) if is_false else None

@@ -1,4 +1,4 @@
-"""Which onsets are one earthquake's.
+"""Groups onsets into earthquakes.
 
 The network triggers when three neighbouring stations jump within the time that a wave needs to
 cross between them. One onset is then taken for P, which fixes an origin time at each node of a
@@ -49,7 +49,7 @@ class Candidate:
     picks: list[Pick]
     score: float
     rivals: tuple["Candidate", ...] = ()
-    """Other readings of the same onsets that explain nearly as much."""
+    """Other ways to match the same onsets, which explain nearly as much."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ class _Grid:
     """Nearest first, so the station itself leads."""
     crossing_s: FloatArray
     travel_s: FloatArray
-    """To the station itself."""
+    """The travel time of P from each node to the station itself."""
     delay_s: FloatArray
     """After P at the station, by neighbour, phase and node."""
     leeway_s: FloatArray
@@ -68,33 +68,33 @@ class _Grid:
 
 
 class Associator:
-    """Take `candidates` one by one, and tell `explain` of each that proves to be an event."""
+    """Proposes events. Take its `candidates` in turn, and call `explain` for each true one."""
 
     def __init__(
         self, onsets: Sequence[Onset], stations: Sequence[Station], model: VelocityModel
     ) -> None:
-        self._onsets = sorted(onsets, key=lambda one: one.pick.time_us)
+        self._onsets = sorted(onsets, key=lambda onset: onset.pick.time_us)
         self._stations, self._model = tuple(stations), model
-        numbers = {one.code: number for number, one in enumerate(stations)}
+        numbers = {station.code: number for number, station in enumerate(stations)}
         self._zero_us = self._onsets[0].pick.time_us if onsets else 0
-        picks = [one.pick for one in self._onsets]
-        self._times = np.array([(one.time_us - self._zero_us) / SECOND_US for one in picks])
-        self._owners = np.array([numbers[one.station.code] for one in picks], np.int64)
-        self._ratios = np.array([one.ratio for one in self._onsets])
+        picks = [onset.pick for onset in self._onsets]
+        self._times = np.array([(pick.time_us - self._zero_us) / SECOND_US for pick in picks])
+        self._owners = np.array([numbers[pick.station.code] for pick in picks], np.int64)
+        self._ratios = np.array([onset.ratio for onset in self._onsets])
         self._free = np.ones(len(picks), bool)
-        self._worth = np.array([_worth(one) for one in self._onsets]).reshape(-1, 2)
+        self._worth = np.array([_worth(onset) for onset in self._onsets]).reshape(-1, 2)
         # A jump soon after a stronger one is seldom a first arrival.
         for number in range(len(stations)):
-            own = np.flatnonzero(self._owners == number)
-            soon = np.diff(self._times[own]) < _LATER_PHASE_S
-            self._worth[own[1:][soon & (self._ratios[own[1:]] < self._ratios[own[:-1]])], 0] /= 2
+            rows = np.flatnonzero(self._owners == number)
+            soon = np.diff(self._times[rows]) < _LATER_PHASE_S
+            self._worth[rows[1:][soon & (self._ratios[rows[1:]] < self._ratios[rows[:-1]])], 0] /= 2
 
     def candidates(self) -> Iterator[Candidate]:
-        """The best first, so that a small event cannot take the onsets of a large one."""
+        """Yields the best first, so that a small event cannot take the onsets of a large one."""
         tried = self._worth[:, 0] == 0
         # Most onsets are spent by then, and need never be tried.
         for anchors in (self._leading(), np.ones_like(tried)):
-            queue = [(-np.inf, one) for one in np.flatnonzero(anchors & ~tried).tolist()]
+            queue = [(-np.inf, row) for row in np.flatnonzero(anchors & ~tried).tolist()]
             tried |= anchors
             known: dict[int, tuple[Candidate, IntArray] | None] = {}
             offered = np.zeros_like(tried)
@@ -102,47 +102,47 @@ class Associator:
                 anchor = heapq.heappop(queue)[1]
                 if offered[anchor] or not self._free[anchor]:
                     continue
-                if (found := known.get(anchor)) and self._free[found[1]].all():
-                    offered[found[1]] = True
-                    yield found[0]
-                elif found := self._candidate(anchor):
-                    known[anchor] = found
-                    heapq.heappush(queue, (-found[0].score, anchor))
+                if (pending := known.get(anchor)) and self._free[pending[1]].all():
+                    offered[pending[1]] = True
+                    yield pending[0]
+                elif pending := self._candidate(anchor):
+                    known[anchor] = pending
+                    heapq.heappush(queue, (-pending[0].score, anchor))
 
     def _leading(self) -> BoolArray:
         """The onsets that few others of like strength have just preceded."""
         firsts = np.searchsorted(self._times, self._times - _LATER_PHASE_S)
         before = [
-            np.count_nonzero(self._ratios[first:own] >= self._ratios[own] / 3)
-            for own, first in enumerate(firsts)
+            np.count_nonzero(self._ratios[first:row] >= self._ratios[row] / 3)
+            for row, first in enumerate(firsts)
         ]
         return np.array(before) < _AMONG_NEAREST
 
     def explain(self, point: Point, picks: Sequence[Pick]) -> None:
-        """Its onsets are spent, and so are those that its later phases and its coda may be."""
+        """Marks as spent an event's onsets, and those that may be its later phases or its coda."""
         times = expected(point, self._stations, self._model)
         p_s, s_s = times.p_s[self._owners], times.s_s[self._owners]
         after_s = self._times + (self._zero_us - point.origin_us) / SECOND_US
         direct = (np.abs(after_s - p_s) < leeway_s(p_s)) | (np.abs(after_s - s_s) < leeway_s(s_s))
         within = (after_s > p_s) & (after_s < 1.3 * s_s + 1)
         spent = direct & np.isfinite(self._ratios) | (within & (self._ratios < NEW_EVENT_RATIO))
-        own = set(picks)
-        self._free &= ~spent & [one.pick not in own for one in self._onsets]
+        taken = set(picks)
+        self._free &= ~spent & [onset.pick not in taken for onset in self._onsets]
 
     def _candidate(self, anchor: int) -> tuple[Candidate, IntArray] | None:
-        """With the onsets that it rests on."""
+        """Returns the best candidate that takes this onset for P, and the onsets that it uses."""
         grid = _grid(self._stations, int(self._owners[anchor]), self._model)
         after_s = self._times - self._times[anchor]
         near = np.flatnonzero(self._free & (np.abs(after_s) < 3 * grid.crossing_s.max() + 60))
         by_station = [near[self._owners[near] == number] for number in grid.neighbours]
         crossed = zip(by_station, grid.crossing_s, strict=True)
-        if sum((np.abs(after_s[own]) <= most).any() for own, most in crossed) < FEWEST_STATIONS:
+        if sum((np.abs(after_s[rows]) <= most).any() for rows, most in crossed) < FEWEST_STATIONS:
             return None
         scores, chosen = np.zeros(grid.delay_s.shape), np.zeros(grid.delay_s.shape, np.int64)
-        for row, own in enumerate(by_station):
-            if len(own):
-                times, delay_s, leeway = after_s[own], grid.delay_s[row], grid.leeway_s[row]
-                chosen[row] = own[np.searchsorted((times[1:] + times[:-1]) / 2, delay_s)]
+        for row, rows in enumerate(by_station):
+            if len(rows):
+                times, delay_s, leeway = after_s[rows], grid.delay_s[row], grid.leeway_s[row]
+                chosen[row] = rows[np.searchsorted((times[1:] + times[:-1]) / 2, delay_s)]
                 closeness = 1 - np.square(np.square((after_s[chosen[row]] - delay_s) / leeway))
                 worth = self._worth[chosen[row], [[0], [1]]]
                 scores[row] = np.maximum(closeness, 0) * worth * np.log1p(_CHANCE_S / leeway)
@@ -151,27 +151,29 @@ class Associator:
         quiet = (scores[:, 0] == 0) & (grid.delay_s[:, 0] < 0)
         totals = scores.sum(axis=(0, 1)) - quiet.sum(axis=0) - grid.rarity
         matched = np.where(scores > 0, chosen, -1)
-        readings: dict[bytes, Candidate] = {}
+        distinct: dict[bytes, Candidate] = {}
         nodes = np.argsort(-totals)[:_NODES_COMPARED]
         for node in nodes[totals[nodes] >= min(_RIVAL_SHARE * totals.max(), totals.max())]:
-            own = matched[..., node]
-            firsts, seconds = np.count_nonzero(own >= 0, axis=0)
+            matches = matched[..., node]
+            firsts, seconds = np.count_nonzero(matches >= 0, axis=0)
             enough = firsts >= FEWEST_STATIONS and firsts + seconds >= FEWEST_PICKS
-            if not (enough or readings):
+            if not (enough or distinct):
                 return None
-            if enough and own.tobytes() not in readings and len(readings) <= _RIVALS:
-                readings[own.tobytes()] = self._reading(anchor, grid, node, own, totals[node])
-        best, *rivals = readings.values()
-        own = matched[..., nodes[0]]
-        return replace(best, rivals=tuple(rivals)), own[own >= 0]
+            if enough and matches.tobytes() not in distinct and len(distinct) <= _RIVALS:
+                distinct[matches.tobytes()] = self._at_node(
+                    anchor, grid, node, matches, totals[node]
+                )
+        best, *rivals = distinct.values()
+        matches = matched[..., nodes[0]]
+        return replace(best, rivals=tuple(rivals)), matches[matches >= 0]
 
-    def _reading(
-        self, anchor: int, grid: _Grid, node: int, own: IntArray, score: float
+    def _at_node(
+        self, anchor: int, grid: _Grid, node: int, matches: IntArray, score: float
     ) -> Candidate:
         phases: tuple[Phase, Phase] = ("P", "S")
         picks = [
-            replace(self._onsets[own[row, wave]].pick, phase=phases[wave])
-            for row, wave in np.argwhere(own >= 0).tolist()
+            replace(self._onsets[matches[row, wave]].pick, phase=phases[wave])
+            for row, wave in np.argwhere(matches >= 0).tolist()
         ]
         first = self._onsets[anchor].pick
         east, north, depth = grid.nodes[node].tolist()
@@ -183,7 +185,7 @@ class Associator:
 
 
 def _worth(onset: Onset) -> tuple[float, float]:
-    """As P and as S."""
+    """Returns how much the onset counts as P, and as S."""
     is_p = onset.pick.phase == "P"
     if onset.is_sure:
         return float(is_p), float(not is_p)
@@ -193,13 +195,13 @@ def _worth(onset: Onset) -> tuple[float, float]:
 
 
 @lru_cache(maxsize=128)
-def _grid(stations: tuple[Station, ...], own: int, model: VelocityModel) -> _Grid:
+def _grid(stations: tuple[Station, ...], centre: int, model: VelocityModel) -> _Grid:
     longitude, latitude, height, *_ = station_columns(stations)
-    east, north = to_local(longitude, latitude, longitude[own], latitude[own])
+    east, north = to_local(longitude, latitude, longitude[centre], latitude[centre])
     apart = np.hypot(east, north)
-    neighbours = np.lexsort((np.arange(len(stations)) != own, apart))[:NEIGHBOURS]
+    neighbours = np.lexsort((np.arange(len(stations)) != centre, apart))[:NEIGHBOURS]
     offsets = (east + 1j * north)[:, None] - (_NODES[:, 0] + 1j * _NODES[:, 1])
-    kept = (np.abs(offsets) < np.abs(offsets[own])).sum(axis=0) < _AMONG_NEAREST
+    kept = (np.abs(offsets) < np.abs(offsets[centre])).sum(axis=0) < _AMONG_NEAREST
     nodes, offsets = _NODES[kept], offsets[neighbours][:, None, kept]
     rays = first_arrivals(
         model, [[0], [1]], np.abs(offsets), nodes[:, 2], height[neighbours, None, None]

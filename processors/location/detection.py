@@ -25,7 +25,7 @@ from zencho.processors.location.trigger import Trace
 FEWEST_PICKS = 5
 """One more than there are unknowns, so that chance does not always fit."""
 LEAST_SHARE = 0.7
-"""Of the working stations nearest to the epicentre, that must have a pick."""
+"""This share of the working stations nearest to the epicentre must have a pick."""
 FEWEST_WITHOUT_S = 6
 """P must be at this many stations, or at nearly all, unless three have both P and S."""
 DEEP_KM = 45.0
@@ -39,29 +39,29 @@ _AT_ONCE_US, _SAME_US = 25_000, 300_000
 
 
 def detect(traces: Sequence[Trace], model: VelocityModel) -> list[Hypocentre]:
-    """In order of time. Each candidate is picked afresh, about the times computed for it."""
-    jumps = [one for trace in traces for one in onsets(trace)]
+    """Returns the hypocentres in order of time. Each is picked afresh about its computed times."""
+    jumps = [onset for trace in traces for onset in onsets(trace)]
     associator = Associator(jumps, [trace.raw.station for trace in traces], model)
     events: list[Hypocentre] = []
     for candidate in associator.candidates():
-        found = _tried(candidate, traces, model)
-        # With few stations, a wrong reading of which onset is P and which is S can fit too.
-        if (found.station_count if found else len(traces)) <= _FEW_STATIONS:
-            others = (_tried(one, traces, model) for one in candidate.rivals)
-            found = max(filter(None, (found, *others)), key=partial(_merit, jumps), default=None)
-        if found and _is_new(found, events):
-            associator.explain(found, ())
+        best = _tried(candidate, traces, model)
+        # With few stations, a wrong guess at which onset is P and which is S can fit too.
+        if (best.station_count if best else len(traces)) <= _FEW_STATIONS:
+            others = (_tried(rival, traces, model) for rival in candidate.rivals)
+            best = max(filter(None, (best, *others)), key=partial(_merit, jumps), default=None)
+        if best and _is_new(best, events):
+            associator.explain(best, ())
             # The S waves of a far event may have passed for the P of a near one.
-            events = [one for one in events if _is_new(one, [found])]
-            events.append(found)
-    return sorted(events, key=lambda one: one.origin_us)
+            events = [event for event in events if _is_new(event, [best])]
+            events.append(best)
+    return sorted(events, key=lambda event: event.origin_us)
 
 
 def associate(picks: Sequence[Pick], model: VelocityModel) -> Iterator[Hypocentre]:
-    """For picks that are given to no event."""
-    usable = sorted((one for one in picks if one.rank < UNUSED), key=lambda one: one.time_us)
-    stations = list({one.station.code: one.station for one in usable}.values())
-    pauses = np.flatnonzero(np.diff([one.time_us for one in usable]) > _PAUSE_US) + 1
+    """Sorts loose picks into events, and yields the hypocentre of each."""
+    usable = sorted((pick for pick in picks if pick.rank < UNUSED), key=lambda pick: pick.time_us)
+    stations = list({pick.station.code: pick.station for pick in usable}.values())
+    pauses = np.flatnonzero(np.diff([pick.time_us for pick in usable]) > _PAUSE_US) + 1
     for start, end in pairwise([0, *pauses.tolist(), len(usable)]):
         yield from _associated(usable[start:end], stations, model)
 
@@ -70,61 +70,60 @@ def _associated(
     left: list[Pick], stations: Sequence[Station], model: VelocityModel
 ) -> Iterator[Hypocentre]:
     fewest = min(FEWEST_PICKS, len(left))
-    associator = Associator([Onset(one, np.inf, is_sure=True) for one in left], stations, model)
+    associator = Associator([Onset(pick, np.inf, is_sure=True) for pick in left], stations, model)
     for candidate in associator.candidates():
-        found = fit_hypocentre(candidate.picks, model, candidate.point)
+        fit = fit_hypocentre(candidate.picks, model, candidate.point)
         for _ in range(_ROUNDS):
-            found = found and fit_hypocentre(_fitting(left, found, model), model, found)
-        if found and len(found.used) >= fewest:
-            own = [one.pick for one in found.arrivals]
-            associator.explain(found, own)
-            left = [one for one in left if one not in own]
-            yield found
+            fit = fit and fit_hypocentre(_fitting(left, fit, model), model, fit)
+        if fit and len(fit.used) >= fewest:
+            taken = [arrival.pick for arrival in fit.arrivals]
+            associator.explain(fit, taken)
+            left = [pick for pick in left if pick not in taken]
+            yield fit
 
 
 def _tried(
     candidate: Candidate, traces: Sequence[Trace], model: VelocityModel
 ) -> Hypocentre | None:
-    found = fit_hypocentre(candidate.picks, model, candidate.point)
+    fit = fit_hypocentre(candidate.picks, model, candidate.point)
     for _ in range(_ROUNDS):
-        found = found and fit_hypocentre(_picked(traces, found, model), model, found)
-    return found if found and _is_borne_out(found, traces, model) else None
+        fit = fit and fit_hypocentre(_picked(traces, fit, model), model, fit)
+    return fit if fit and _is_borne_out(fit, traces, model) else None
 
 
-def _merit(jumps: Sequence[Onset], found: Hypocentre) -> float:
-    """Good picks that fit count for it, and sharp jumps that it leaves unexplained against."""
-    last_us = max(one.pick.time_us for one in found.used)
-    left = [
-        jump
-        for jump in (one.pick for one in jumps if one.pick.rank < 2)
-        if found.origin_us <= jump.time_us <= last_us
-        and not any(
-            one.pick.station == jump.station and abs(one.pick.time_us - jump.time_us) < 2 * _SAME_US
-            for one in found.used
+def _merit(jumps: Sequence[Onset], fit: Hypocentre) -> float:
+    """Scores a fit: its good picks count for it, and sharp jumps left unexplained against it."""
+    picks = fit.used_picks
+    last_us = max(pick.time_us for pick in picks)
+    unexplained = sum(
+        not any(
+            pick.station == jump.station and abs(pick.time_us - jump.time_us) < 2 * _SAME_US
+            for pick in picks
         )
-    ]
-    return sum(math.sqrt(one.weight) * (UNUSED - one.pick.rank) for one in found.used) - 3.0 * len(
-        left
+        for jump in (onset.pick for onset in jumps)
+        if jump.rank < 2 and fit.origin_us <= jump.time_us <= last_us
     )
+    good = sum(math.sqrt(arrival.weight) * (UNUSED - arrival.pick.rank) for arrival in fit.used)
+    return good - 3.0 * unexplained
 
 
 def _fitting(picks: Sequence[Pick], point: Point, model: VelocityModel) -> list[Pick]:
     """For each station and phase, the pick nearest to its computed time, if one is near."""
-    picks = [one for one in picks if 0 < one.time_us - point.origin_us < 600 * SECOND_US]
-    times = expected(point, [one.station for one in picks], model)
-    travel_s = np.where([one.phase == "S" for one in picks], times.s_s, times.p_s)
-    off = np.abs([(one.time_us - point.origin_us) / SECOND_US for one in picks] - travel_s)
+    picks = [pick for pick in picks if 0 < pick.time_us - point.origin_us < 600 * SECOND_US]
+    times = expected(point, [pick.station for pick in picks], model)
+    travel_s = np.where([pick.phase == "S" for pick in picks], times.s_s, times.p_s)
+    off = np.abs([(pick.time_us - point.origin_us) / SECOND_US for pick in picks] - travel_s)
     near = [picks[row] for row in np.argsort(-off) if off[row] < leeway_s(travel_s[row])]
-    return list({(one.station.code, one.phase): one for one in near}.values())
+    return list({(pick.station.code, pick.phase): pick for pick in near}.values())
 
 
 def _picked(traces: Sequence[Trace], point: Point, model: VelocityModel) -> list[Pick]:
-    """Outward, until five working stations in a row show nothing: beyond, a pick is chance."""
-    times, picks, blank = expected(point, [one.raw.station for one in traces], model), [], 0
+    """Picks outward until five working stations in a row show nothing. Beyond, a pick is chance."""
+    times, picks, blank = expected(point, [trace.raw.station for trace in traces], model), [], 0
     for row in np.argsort(times.distance_km):
         timing = traces[row], point.origin_us, float(times.p_s[row]), float(times.s_s[row])
         p, s = pick_p(*timing), pick_s(*timing)
-        picks += [one for one in (p, s) if one and (p or one.rank < 3)]
+        picks += [pick for pick in (p, s) if pick and (p or pick.rank < 3)]
         blank = 0 if p else blank + _is_working(*timing[:3])
         if blank >= 5:
             break
@@ -136,45 +135,46 @@ def _is_working(trace: Trace, origin_us: int, p_s: float) -> bool:
     return bool(len(trace.energy(slice(None), at - trace.count(3), at + trace.count(1))))
 
 
-def _is_borne_out(found: Hypocentre, traces: Sequence[Trace], model: VelocityModel) -> bool:
-    firsts = [one.pick for one in found.used if one.pick.phase == "P"]
-    if len(found.used) < FEWEST_PICKS or sum(one.rank < 3 for one in firsts) < FEWEST_STATIONS:
+def _is_borne_out(fit: Hypocentre, traces: Sequence[Trace], model: VelocityModel) -> bool:
+    """Whether enough clear picks, at the nearest working stations, make it an earthquake."""
+    firsts = [pick for pick in fit.used_picks if pick.phase == "P"]
+    if len(fit.used) < FEWEST_PICKS or sum(pick.rank < 3 for pick in firsts) < FEWEST_STATIONS:
         return False
-    if np.ptp([one.time_us for one in firsts]) < _AT_ONCE_US:
+    if np.ptp([pick.time_us for pick in firsts]) < _AT_ONCE_US:
         return False  # A glitch in what the stations share.
-    times = expected(found, [one.raw.station for one in traces], model)
+    times = expected(fit, [trace.raw.station for trace in traces], model)
     working = [
         traces[row].raw.station.code
         for row in np.argsort(times.distance_km)
-        if _is_working(traces[row], found.origin_us, times.p_s[row])
+        if _is_working(traces[row], fit.origin_us, times.p_s[row])
     ]
-    picked = {one.station.code for one in firsts}
-    seconds = {
-        one.pick.station.code for one in found.used if one.pick.phase == "S" and one.pick.rank < 3
-    }
+    picked = {pick.station.code for pick in firsts}
+    clear_s = [pick for pick in fit.used_picks if pick.phase == "S" and pick.rank < 3]
+    with_s = {pick.station.code for pick in clear_s}
     is_wide = len(picked) >= min(FEWEST_WITHOUT_S, 0.8 * len(working))
-    seen = picked | seconds
+    seen = picked | with_s
     return (
         len(seen.intersection(working[: len(seen) + 1])) >= LEAST_SHARE * len(seen)
-        and (is_wide or len(picked & seconds) >= FEWEST_STATIONS)
-        and (found.depth_km < DEEP_KM or len(seconds) >= 2)
+        and (is_wide or len(picked & with_s) >= FEWEST_STATIONS)
+        and (fit.depth_km < DEEP_KM or len(with_s) >= 2)
     )
 
 
-def _is_new(found: Hypocentre, events: Sequence[Hypocentre]) -> bool:
-    """Whether it is more than the picks of a better event, or the shaking of a far better one."""
+def _is_new(fit: Hypocentre, events: Sequence[Hypocentre]) -> bool:
+    """False if the fit is mostly a better event's picks, or the shaking of a far better one."""
     taken: dict[str, list[tuple[int, int]]] = {}
-    for event in (one for one in events if len(one.used) >= len(found.used)):
-        if event.is_near(found, *_ONE_SOURCE):
+    for event in (other for other in events if len(other.used) >= len(fit.used)):
+        if event.is_near(fit, *_ONE_SOURCE):
             return False
-        is_far_better = len(event.used) >= 2 * len(found.used)
-        for pick in (one.pick for one in event.used):
+        is_far_better = len(event.used) >= 2 * len(fit.used)
+        for pick in event.used_picks:
             # By twice the travel time of P, S has passed.
             lasting_us = (pick.time_us - event.origin_us) * (is_far_better and pick.phase == "P")
             span = pick.time_us - _SAME_US, pick.time_us + _SAME_US + lasting_us
             taken.setdefault(pick.station.code, []).append(span)
-    picks = [one.pick for one in found.used]
-    shared = np.array(
-        [any(a < one.time_us < b for a, b in taken.get(one.station.code, ())) for one in picks]
-    )
-    return bool(max(shared.mean(), shared[[one.phase == "P" for one in picks]].mean()) < 0.5)
+    picks = fit.used_picks
+    shared = np.zeros(len(picks), bool)
+    for row, pick in enumerate(picks):
+        spans = taken.get(pick.station.code, ())
+        shared[row] = any(start < pick.time_us < end for start, end in spans)
+    return bool(max(shared.mean(), shared[[pick.phase == "P" for pick in picks]].mean()) < 0.5)

@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from zencho.core.hours import SECOND_US, to_datetime
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import SECOND_US, format_compact
 from zencho.observations.coda import CodaReading
 from zencho.observations.waveforms.seismogram import Seismogram
 from zencho.observations.waveforms.velocity_model import VelocityModel
@@ -16,9 +17,9 @@ from zencho.processors.location.ground_motion import (
     shaking_ends_s,
     station_record,
 )
-from zencho.processors.location.hypocentre import Arrival, Hypocentre, Point, expected
+from zencho.processors.location.hypocentre import Hypocentre, Point, expected
 from zencho.processors.waveforms.coda_decay import coda_readings
-from zencho.processors.waveforms.first_motions import Mechanism, fit_first_motions
+from zencho.processors.waveforms.first_motions import FocalMechanism, fit_first_motions
 from zencho.processors.waveforms.spectrum import SourceSpectrum, fit_source
 
 Status = Literal["quick", "automatic"]
@@ -44,22 +45,28 @@ class Event:
     status: Status
     hypocentre: Hypocentre
     magnitude: Magnitude | None = None
-    mechanism: Mechanism | None = None
+    mechanism: FocalMechanism | None = None
     spectrum: SourceSpectrum | None = None
     coda: tuple[CodaReading, ...] = ()
 
     def apart_from(self, ids: Container[str]) -> "Event":
-        """Two events may begin in the same tenth of a second."""
+        """Returns it with an id not among these, as two may begin in the same tenth of a second."""
         return replace(self, id=f"{self.id}b").apart_from(ids) if self.id in ids else self
 
     @property
-    def sound_mechanism(self) -> Mechanism | None:
-        """One of quality D is shown, but is kept from the rules."""
+    def sound_mechanism(self) -> FocalMechanism | None:
+        """The mechanism, unless its quality is D: that is shown, but kept from the rules."""
         return self.mechanism if self.mechanism and self.mechanism.quality != "D" else None
 
 
-def first_motions(hypocentre: Hypocentre) -> list[Arrival]:
-    return [one for one in hypocentre.used if one.pick.phase == "P" and one.pick.first_motion]
+def first_motions(hypocentre: Hypocentre) -> FloatArray:
+    """Returns three rows: the azimuth, take-off angle and sign of each P with a first motion."""
+    motions = [
+        (arrival.azimuth, arrival.takeoff, arrival.pick.first_motion)
+        for arrival in hypocentre.used
+        if arrival.pick.phase == "P" and arrival.pick.first_motion
+    ]
+    return np.reshape(motions, (-1, 3)).T
 
 
 def measure(
@@ -69,24 +76,26 @@ def measure(
     status: Status = "automatic",
     following: Point | None = None,
 ) -> Event:
-    """At the stations that have a pick, until the `following` event reaches each.
+    """Measures the magnitude, mechanism, spectrum and coda. A quick one gets only the first.
 
-    A quick event gets only its magnitude.
+    It reads the stations that have a pick, until the `following` event reaches each.
     """
     origin_us = hypocentre.origin_us
     picked = {
-        (one.pick.station.code, one.pick.phase): (one.pick.time_us - origin_us) / SECOND_US
-        for one in hypocentre.used
+        (pick.station.code, pick.phase): (pick.time_us - origin_us) / SECOND_US
+        for pick in hypocentre.used_picks
     }
-    by_code = {one.station.code: one for one in seismograms}
-    own = [by_code[code] for code in dict.fromkeys(code for code, _ in picked) if code in by_code]
-    stations = [one.station for one in own]
-    times, until_s = expected(hypocentre, stations, model), np.full(len(own), np.inf)
+    by_code = {raw.station.code: raw for raw in seismograms}
+    recordings = [
+        by_code[code] for code in dict.fromkeys(code for code, _ in picked) if code in by_code
+    ]
+    stations = [raw.station for raw in recordings]
+    times, until_s = expected(hypocentre, stations, model), np.full(len(recordings), np.inf)
     if following:
         until_s = expected(following, stations, model).p_s
         until_s += (following.origin_us - origin_us) / SECOND_US
     records, sizes = [], {False: list[float](), True: list[float]()}
-    for row, raw in enumerate(own):
+    for row, raw in enumerate(recordings):
         if len(sizes[False]) >= MOST_STATIONS:
             break
         p_s = picked.get((raw.station.code, "P"), times.p_s[row])
@@ -97,18 +106,17 @@ def measure(
             records.append(replace(made[0], passband_hz=None) if clipped else made[0])
             if (size := local_magnitude(*made)) is not None:
                 sizes[clipped].append(size)
-    name = f"{to_datetime(origin_us):%Y%m%dT%H%M%S.%f}"[:-5]
+    name = f"{format_compact(origin_us)[:-1]}.{origin_us % SECOND_US // 100_000}"
     event = Event(name, status, hypocentre, _magnitude(sizes[False], sizes[True]))
     if status == "quick":
         return event
-    motions = [
-        (one.azimuth, one.takeoff, one.pick.first_motion) for one in first_motions(hypocentre)
-    ]
     return replace(
         event,
-        mechanism=fit_first_motions(*np.array(motions).T) if motions else None,
+        mechanism=fit_first_motions(*first_motions(hypocentre)),
         spectrum=fit_source(records, model.vs_at(hypocentre.depth_km)),
-        coda=tuple(reading for one in records[:MOST_STATIONS] for reading in coda_readings(one)),
+        coda=tuple(
+            reading for record in records[:MOST_STATIONS] for reading in coda_readings(record)
+        ),
     )
 
 

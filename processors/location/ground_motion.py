@@ -4,6 +4,8 @@ ML = log₁₀ A + 1.11 log₁₀ R + 0.00189 R − 2.09 (Hutton and Boore 1987,
 is the peak in nm on a Wood–Anderson seismometer of unit gain, and R the hypocentral distance in km.
 """
 
+from itertools import compress
+
 import numpy as np
 from scipy import fft
 
@@ -24,10 +26,13 @@ _WEAKEST = 0.03
 def station_record(
     raw: Seismogram, origin_us: int, distance_km: float, p_s: float, s_s: float, until_s: float
 ) -> tuple[Record, slice] | None:
-    """The unbroken stretch about P, and its horizontal rows. In m/s if the responses are known."""
+    """Cuts the unbroken stretch about P, in m/s if responses are known, and its horizontal rows.
+
+    `distance_km` is from the hypocentre, and the seconds are after the origin.
+    """
     first, at, after, last = (
-        raw.index(origin_us + one * SECOND_US)
-        for one in (p_s - _NOISE_S, p_s, s_s + 1, min(coda_window(s_s)[1] + 3, until_s))
+        raw.index(origin_us + seconds * SECOND_US)
+        for seconds in (p_s - _NOISE_S, p_s, s_s + 1, min(coda_window(s_s)[1] + 3, until_s))
     )
     whole = np.isfinite(raw.counts[:, at:after].sum(axis=1))
     counts = raw.counts[whole, first:last]
@@ -40,11 +45,11 @@ def station_record(
         return None
     (start, end), rate_hz = holding[0], raw.rate_hz
     samples, passband = counts[:, start:end], None
-    responses = [one.response for one, kept in zip(raw.channels, whole, strict=True) if kept]
-    if all(one and np.isfinite(one(np.ones(1))).all() for one in responses):
+    responses = [channel.response for channel in compress(raw.channels, whole)]
+    if all(response and np.isfinite(response(np.ones(1))).all() for response in responses):
         size = fft.next_fast_len(round(1.2 * (end - start)), real=True)
         hz = fft.rfftfreq(size, 1 / rate_hz).clip(1e-3)
-        gains = np.array([one(hz) for one in responses if one])
+        gains = np.array([response(hz) for response in responses if response])
         share = np.abs(gains / gains[:, [np.searchsorted(hz, min(5, rate_hz / 4))]]).min(axis=0)
         trusted = hz[(share > _WEAKEST) & (hz > _LOWEST_HZ)]
         passband = 1.5 * float(trusted[0]), min(float(trusted[-1]) / 1.2, 0.4 * rate_hz)
@@ -64,15 +69,14 @@ def is_clipped(raw: Seismogram, start_us: int, end_us: int) -> bool:
         samples = samples[np.isfinite(samples)]
         if len(samples) and len(np.unique(samples)) > 50:
             margin = 1e-3 * np.ptp(samples)
-            if (
-                (samples >= samples.max() - margin) | (samples <= samples.min() + margin)
-            ).sum() > 7:
+            extreme = (samples >= samples.max() - margin) | (samples <= samples.min() + margin)
+            if extreme.sum() > 7:
                 return True
     return False
 
 
 def local_magnitude(record: Record, horizontals: slice) -> float | None:
-    """The mean over the horizontals that are clear of their noise, or else from the vertical."""
+    """Returns ML: the mean of the horizontals that are clear of noise, or else the vertical's."""
     if not record.passband_hz or record.end_s < record.s_s + 1:
         return None
     velocity = record.samples[horizontals] if len(record.samples[horizontals]) else record.samples
@@ -91,7 +95,7 @@ def local_magnitude(record: Record, horizontals: slice) -> float | None:
 
 
 def shaking_ends_s(s_s: float) -> float:
-    """After the origin. Lg, which is strongest at a distance, comes before it."""
+    """Returns the seconds after the origin by which Lg, the strongest wave far off, has passed."""
     return 1.4 * s_s + 5
 
 

@@ -7,6 +7,7 @@ least squares (Geiger 1912), and the best of them once more without the picks th
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -58,7 +59,7 @@ class Arrival:
 
 @dataclass(frozen=True)
 class Hypocentre(Point):
-    """Errors are one standard deviation."""
+    """A fitted origin with its arrivals. Errors are one standard deviation."""
 
     time_error_s: float
     north_error_km: float
@@ -69,26 +70,30 @@ class Hypocentre(Point):
 
     @property
     def used(self) -> list[Arrival]:
-        return [one for one in self.arrivals if one.weight]
+        return [arrival for arrival in self.arrivals if arrival.weight]
+
+    @property
+    def used_picks(self) -> list[Pick]:
+        return [arrival.pick for arrival in self.used]
 
     @property
     def rms_s(self) -> float:
-        return float(np.sqrt(np.mean([one.residual_s**2 for one in self.used])))
+        return float(np.sqrt(np.mean([arrival.residual_s**2 for arrival in self.used])))
 
     @property
     def station_count(self) -> int:
-        return len({one.pick.station.code for one in self.used})
+        return len({pick.station.code for pick in self.used_picks})
 
     @property
     def gap(self) -> float:
         """The widest angle without a station, in degrees."""
-        around = np.sort([one.azimuth for one in self.used])
+        around = np.sort([arrival.azimuth for arrival in self.used])
         return float(np.diff(around, append=around[0] + 360).max())
 
 
 @dataclass(frozen=True, eq=False)
 class Expected:
-    """For each of some stations."""
+    """The epicentral distance and the computed times of P and S, at each of some stations."""
 
     distance_km: FloatArray
     p_s: FloatArray
@@ -106,8 +111,14 @@ def expected(point: Point, stations: Sequence[Station], model: VelocityModel) ->
 def station_columns(stations: Sequence[Station]) -> FloatArray:
     """Rows of longitude, latitude, elevation in km, and the corrections of P and of S."""
     rows = [
-        (one.longitude, one.latitude, one.elevation_m / 1e3, one.p_correction_s, one.s_correction_s)
-        for one in stations
+        (
+            station.longitude,
+            station.latitude,
+            station.elevation_m / 1e3,
+            station.p_correction_s,
+            station.s_correction_s,
+        )
+        for station in stations
     ]
     return np.array(rows).reshape(-1, 5).T
 
@@ -116,18 +127,21 @@ def rings(radii_km: FloatArray, count: int, depths_km: ArrayLike) -> FloatArray:
     """Rows of east, north and depth: `count` nodes on each ring, every other ring staggered."""
     turns = (np.arange(count) + np.arange(len(radii_km))[:, None] / 2) * (2 * np.pi / count)
     flat = np.append(0, radii_km[:, None] * np.exp(1j * turns))
-    places, depths = (one.ravel() for one in np.meshgrid(flat, depths_km))
+    places, depths = (grid.ravel() for grid in np.meshgrid(flat, depths_km))
     return np.column_stack([places.real, places.imag, depths])
 
 
 def fit_hypocentre(
     picks: Sequence[Pick], model: VelocityModel, start: Point | None = None
 ) -> Hypocentre | None:
-    """None unless four picks at three stations agree. A `start` takes the place of the grid."""
-    usable = np.array([one.rank < UNUSED for one in picks])
+    """Returns the best hypocentre, or None unless four picks at three stations agree.
+
+    With a `start`, it searches from beneath that point, and not from the grid.
+    """
+    usable = np.array([pick.rank < UNUSED for pick in picks])
     if not _suffice(picks, usable):
         return None
-    first = min((one for one in picks if one.rank < UNUSED), key=lambda one: one.time_us)
+    first = min((pick for pick in picks if pick.rank < UNUSED), key=lambda pick: pick.time_us)
     fit = _Fit(picks, model, start or first.station, first.time_us)
     trials = fit.starts(usable) if start is None else fit.below(start, usable)
     trials, costs = fit.refined(trials, usable)
@@ -141,30 +155,30 @@ def fit_hypocentre(
     return fit.result(fit.refined(best, used)[0], used) if _suffice(picks, used) else None
 
 
-def from_p_alone(found: Hypocentre, model: VelocityModel) -> Hypocentre | None:
-    picks = [one.pick for one in found.arrivals if one.pick.phase == "P"]
-    return fit_hypocentre(picks, model, found)
+def from_p_alone(hypocentre: Hypocentre, model: VelocityModel) -> Hypocentre | None:
+    picks = [arrival.pick for arrival in hypocentre.arrivals if arrival.pick.phase == "P"]
+    return fit_hypocentre(picks, model, hypocentre)
 
 
 def _suffice(picks: Sequence[Pick], used: BoolArray) -> bool:
-    read = {(one.station.code, one.phase) for one, kept in zip(picks, used, strict=True) if kept}
+    read = {(pick.station.code, pick.phase) for pick in compress(picks, used)}
     return len(read) >= FEWEST_PICKS and len({code for code, _ in read}) >= FEWEST_STATIONS
 
 
 class _Fit:
-    """A trial is a row of km east, north and down, and of seconds after `zero_us`."""
+    """Fits trials to picks. A trial is km east, north and down, and seconds after `zero_us`."""
 
     def __init__(
         self, picks: Sequence[Pick], model: VelocityModel, centre: Point | Station, zero_us: int
     ) -> None:
         self.picks, self.model, self.zero_us = picks, model, zero_us
         self.centre = centre.longitude, centre.latitude
-        longitude, latitude, self.height, *late = station_columns([one.station for one in picks])
+        longitude, latitude, self.height, *late = station_columns([pick.station for pick in picks])
         self.east, self.north = to_local(longitude, latitude, *self.centre)
-        self.is_s = np.array([one.phase == "S" for one in picks])
-        self.times = np.array([(one.time_us - zero_us) / SECOND_US for one in picks])
+        self.is_s = np.array([pick.phase == "S" for pick in picks])
+        self.times = np.array([(pick.time_us - zero_us) / SECOND_US for pick in picks])
         self.times += np.where(self.is_s, late[1], late[0])
-        self.errors = np.array([one.error_s for one in picks])
+        self.errors = np.array([pick.error_s for pick in picks])
         ground_km = -float(np.median(self.height))
         self.lowest = np.array([-FARTHEST_KM, -FARTHEST_KM, ground_km, -np.inf])
         self.highest = np.array([FARTHEST_KM, FARTHEST_KM, DEEPEST_KM, np.inf])
@@ -177,11 +191,8 @@ class _Fit:
     def rays(self, trials: FloatArray) -> tuple[Rays, FloatArray, FloatArray]:
         east, north = self.east - trials[:, :1], self.north - trials[:, 1:2]
         distance = np.hypot(east, north)
-        return (
-            first_arrivals(self.model, self.is_s, distance, trials[:, 2:3], self.height),
-            east,
-            north,
-        )
+        rays = first_arrivals(self.model, self.is_s, distance, trials[:, 2:3], self.height)
+        return rays, east, north
 
     def sigmas(self, travel_s: FloatArray) -> FloatArray:
         model_s = np.hypot(MODEL_ERROR_S, MODEL_ERROR_SHARE * travel_s)
@@ -196,9 +207,8 @@ class _Fit:
     def starts(self, used: BoolArray) -> FloatArray:
         trials, misfits = self.timed(rings(np.geomspace(2, 600, 16), 12, _START_DEPTHS_KM), used)
         by_depth = misfits.reshape(len(_START_DEPTHS_KM), -1)
-        best = (
-            by_depth.argsort(axis=1)[:, :3] + by_depth.shape[1] * np.arange(len(by_depth))[:, None]
-        )
+        first_rows = by_depth.shape[1] * np.arange(len(by_depth))[:, None]
+        best = first_rows + by_depth.argsort(axis=1)[:, :3]
         return np.asarray(trials[best.ravel()])
 
     def below(self, start: Point, used: BoolArray) -> FloatArray:
@@ -206,7 +216,7 @@ class _Fit:
         return self.timed(np.array([(0, 0, depth) for depth in depths]), used)[0]
 
     def linear(self, trials: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Residuals and their derivatives, over σ, with the usual depth's last; and σ."""
+        """Returns residuals ÷ σ, their derivatives, and σ. The usual depth is the last residual."""
         rays, east, north = self.rays(trials)
         sigmas, along = self.sigmas(rays.time_s), rays.along / (np.hypot(east, north) + 1e-9)
         slopes = np.stack([-along * east, -along * north, rays.down, np.ones_like(east)], axis=-1)
@@ -219,7 +229,7 @@ class _Fit:
         )
 
     def refined(self, trials: FloatArray, used: BoolArray) -> tuple[FloatArray, FloatArray]:
-        """Each trial at its least cost, and that cost, as a negative log-likelihood."""
+        """Moves each trial to its least cost. Returns them, and their negative log-likelihoods."""
         counted, damping = np.append(used, True), np.full(len(trials), 1e-3)
         trials = trials.clip(self.lowest, self.highest)
         residuals, slopes, sigmas = self.linear(trials)
@@ -241,7 +251,7 @@ class _Fit:
         return trials, _costs(residuals, counted) + np.log(sigmas) @ used
 
     def result(self, trials: FloatArray, used: BoolArray) -> Hypocentre:
-        residuals, slopes, sigmas = (one[0] for one in self.linear(trials))
+        residuals, slopes, sigmas = (array[0] for array in self.linear(trials))
         weights = np.append(used, True) * _weights(residuals)
         scatter = max(weights @ residuals**2 / max(used.sum() - 4, 1), 1)
         normal = (slopes.T * weights) @ slopes + np.eye(4) / FARTHEST_KM**2
@@ -254,14 +264,16 @@ class _Fit:
             np.degrees(np.arctan2(east, north))[0] % 360,
             rays.takeoff[0],
         )
-        arrivals = map(Arrival, self.picks, *(one.tolist() for one in columns))
+        arrivals = map(Arrival, self.picks, *(column.tolist() for column in columns))
         return Hypocentre(
             **vars(self.point(trials[0])),
             time_error_s=float(time_s),
             north_error_km=float(north_km),
             east_error_km=float(east_km),
             depth_error_km=float(depth_km),
-            arrivals=tuple(sorted(arrivals, key=lambda one: (one.distance_km, one.pick.phase))),
+            arrivals=tuple(
+                sorted(arrivals, key=lambda arrival: (arrival.distance_km, arrival.pick.phase))
+            ),
         )
 
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import tzinfo
+from datetime import UTC, tzinfo
 from itertools import pairwise
 
 import numpy as np
 
 from zencho.core.errors import Problem, ZenchoError
-from zencho.core.hours import SECOND_US, to_datetime
+from zencho.core.hours import SECOND_US
+from zencho.core.wording import Clock
 from zencho.observations.waveforms.files import Warn, WaveformFile, read_span
 from zencho.observations.waveforms.seismogram import LOWEST_RATE_HZ, runs, seismograms
 from zencho.observations.waveforms.stations import Stations
@@ -30,24 +31,28 @@ SAME_US, SAME_KM = 3 * SECOND_US, 30.0
 class Piece:
     span_us: Span
     traces: list[Trace]
-    found: list[Hypocentre]
+    hypocentres: list[Hypocentre]
     """In order of time, with those just before and after the span."""
-    own: list[Hypocentre]
-    """The next piece may have the last of these again."""
+    within: list[Hypocentre]
+    """Those that begin within the span. The next piece may have the last of them again."""
 
     def following(self, point: Point) -> Point | None:
-        return next((one for one in self.found if one.origin_us > point.origin_us), None)
+        return next(
+            (later for later in self.hypocentres if later.origin_us > point.origin_us), None
+        )
 
     @property
     def horizon_us(self) -> int | None:
-        """Up to when there are enough stations to locate anything."""
-        ends = sorted(one.raw.time_us(one.raw.counts.shape[1]) for one in self.traces)
+        """The time up to which enough stations have data to locate anything."""
+        ends = sorted(trace.raw.time_us(trace.raw.counts.shape[1]) for trace in self.traces)
         return ends[-FEWEST_STATIONS] if len(ends) >= FEWEST_STATIONS else None
 
     def would_show(self, origin_us: int) -> bool:
         """Whether most stations have data from before this time until well after it."""
-        firsts = [(one, one.raw.index(origin_us) - one.count(5)) for one in self.traces]
-        whole = [len(one.energy(slice(None), at, at + one.count(25))) > 0 for one, at in firsts]
+        firsts = [(trace, trace.raw.index(origin_us) - trace.count(5)) for trace in self.traces]
+        whole = [
+            len(trace.energy(slice(None), at, at + trace.count(25))) > 0 for trace, at in firsts
+        ]
         return 2 * sum(whole) > len(whole)
 
 
@@ -66,23 +71,23 @@ class Locator:
 
     def traces(self, span: Span) -> list[Trace]:
         waves = read_span(self.files, (span[0] - LEAD_US, span[1] + TAIL_US), self.zone, self.warn)
-        found, unplaced = seismograms(waves, self.stations)
+        placed, unplaced = seismograms(waves, self.stations)
         self.unplaced |= unplaced
-        self.most_stations = max(self.most_stations, len(found))
-        return [*map(Trace, found)]
+        self.most_stations = max(self.most_stations, len(placed))
+        return [*map(Trace, placed)]
 
     def piece(self, span: Span) -> Piece:
         traces = self.traces(span)
-        for raw in (one.raw for one in traces):
+        for raw in (trace.raw for trace in traces):
             held = runs(~np.isnan(raw.counts.max(axis=0))).tolist()
             spans = [(raw.time_us(start), raw.time_us(end)) for start, end in held]
             self.recorded[raw.station.code] = united(
                 self.recorded.get(raw.station.code, []) + spans
             )
-        found = detect(traces, self.model)
+        events = detect(traces, self.model)
         # The next piece may time an event on the edge a little otherwise, and so not take it.
-        own = [one for one in found if span[0] <= one.origin_us < span[1] + SAME_US]
-        return Piece(span, traces, found, own)
+        within = [event for event in events if span[0] <= event.origin_us < span[1] + SAME_US]
+        return Piece(span, traces, events, within)
 
     def unplaced_problem(self) -> Problem | None:
         names = sorted({name.split(".")[1] if "." in name else name for name in self.unplaced})
@@ -102,11 +107,11 @@ class Locator:
         return Problem(
             f"there are gaps, in which an earthquake may be missed: {len(gaps):,} in all. The "
             f"longest is {length_us / SECOND_US:,.0f} s at {code}, from "
-            f"{to_datetime(start_us):%Y-%m-%d %H:%M:%S} UTC."
+            f"{Clock(UTC).instant(start_us)}."
         )
 
     def require_stations(self) -> None:
-        """That nothing was found must not be taken for quiet when nothing could have been."""
+        """Raises if too few stations recorded, so that finding nothing is not taken for quiet."""
         if self.most_stations < FEWEST_STATIONS:
             message = (
                 f"locating needs {FEWEST_STATIONS} listed stations that record at "
@@ -124,5 +129,5 @@ def pieces(data: Sequence[Span], lead_us: int = LEAD_US) -> Iterator[Span]:
             yield first_us, min(first_us + PIECE_US, end_us)
 
 
-def is_same(one: Point, other: Point) -> bool:
-    return one.is_near(other, SAME_US / SECOND_US, SAME_KM)
+def is_same(point: Point, other: Point) -> bool:
+    return point.is_near(other, SAME_US / SECOND_US, SAME_KM)

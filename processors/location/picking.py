@@ -15,7 +15,7 @@ from zencho.observations.waveforms.picks import RANK_ERRORS_S, Phase, Pick
 from zencho.processors.location.trigger import Trace, jumps
 
 LEAST_RATIOS: dict[Phase, tuple[float, ...]] = {"P": (10, 5, 3, 2), "S": (np.inf, 5, 2.5, 1.6)}
-"""For each rank, in amplitude, after the pick over before it."""
+"""For each rank, the least ratio of the amplitude after the pick to that before it."""
 CLEAR_MOTION = 4.0
 """A first swing of this many times the noise is read."""
 Seconds = TypeVar("Seconds", float, FloatArray)
@@ -30,27 +30,27 @@ class Onset:
 
     pick: Pick
     ratio: float
-    """In energy."""
+    """The energy after it ÷ the energy before."""
     is_sure: bool = False
     """Whether the pick's phase is more than a guess."""
 
 
 def onsets(trace: Trace) -> list[Onset]:
-    """In order of time."""
-    found: list[Onset] = []
+    """Returns the onsets of the trace's jumps, in order of time."""
+    kept: list[Onset] = []
     for rows in (trace.raw.verticals, trace.raw.horizontals):
         for at, ratio in jumps(trace, rows):
             start = at - trace.count(_NOISE_S)
             if len(energy := trace.energy(rows, start, at + trace.short)):
                 at = start + _split(energy)
                 pick = _pick(trace, rows, _likelier(trace, at), at, 1 if ratio > 25 else 2)
-                if all(abs(one.pick.time_us - pick.time_us) > _SAME_US for one in found):
-                    found.append(Onset(pick, ratio))
-    return sorted(found, key=lambda one: one.pick.time_us)
+                if all(abs(onset.pick.time_us - pick.time_us) > _SAME_US for onset in kept):
+                    kept.append(Onset(pick, ratio))
+    return sorted(kept, key=lambda onset: onset.pick.time_us)
 
 
 def _likelier(trace: Trace, at: int) -> Phase:
-    """Rays come up steeply, so P shakes the vertical and S the horizontals."""
+    """Guesses the phase: rays come up steeply, so P shakes the vertical and S the horizontals."""
     up, across = (
         trace.energy(rows, at, at + trace.short).sum()
         for rows in (trace.raw.verticals, trace.raw.horizontals)
@@ -64,7 +64,10 @@ def leeway_s(travel_s: Seconds) -> Seconds:
 
 
 def pick_p(trace: Trace, origin_us: int, p_s: float, s_s: float) -> Pick | None:
-    """On the vertical, or failing that on the horizontals, with the lowest rank."""
+    """Picks P on the vertical, or failing that on the horizontals with the lowest rank.
+
+    `p_s` and `s_s` are the computed arrivals, in seconds after the origin.
+    """
     raw, leeway = trace.raw, leeway_s(p_s)
     first, last = (
         raw.index(origin_us + SECOND_US * at)
@@ -99,7 +102,7 @@ def pick_p(trace: Trace, origin_us: int, p_s: float, s_s: float) -> Pick | None:
 
 
 def pick_s(trace: Trace, origin_us: int, p_s: float, s_s: float) -> Pick | None:
-    """On the horizontals if there are any, from the coda of P up to the strongest shaking."""
+    """Picks S between the coda of P and the strongest shaking, on the horizontals if any."""
     raw, leeway = trace.raw, leeway_s(s_s)
     has_horizontals = len(raw.channels) > raw.verticals.stop
     rows = raw.horizontals if has_horizontals else raw.verticals
@@ -121,7 +124,7 @@ def pick_s(trace: Trace, origin_us: int, p_s: float, s_s: float) -> Pick | None:
 
 
 def _split(energy: FloatArray) -> int:
-    """Only a rise counts. 0 if there is none."""
+    """Returns the sample at which the energy rises, by Akaike's criterion, or 0 if it does not."""
     before = np.arange(3, len(energy) - 1)
     after, sums = len(energy) - before, np.cumsum(energy + 1e-9 * energy.max() + 1e-300)
     quiet, loud = sums[before - 1] / before, (sums[-1] - sums[before - 1]) / after

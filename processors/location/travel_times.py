@@ -39,13 +39,13 @@ def first_arrivals(
     depth_km: ArrayLike,
     elevation_km: ArrayLike = 0.0,
 ) -> Rays:
-    """The arguments are broadcast. The distance is epicentral, at sea level."""
+    """Traces the fastest rays. Arguments are broadcast. Distance is epicentral, at sea level."""
     columns = np.broadcast_arrays(
         is_s, distance_km, _flat(depth_km), _flat(np.negative(elevation_km))
     )
-    wave, *places = (np.array(one, float).ravel() for one in columns)
-    found = _trace(*_layers(model), wave.astype(np.int64), *places)
-    return Rays(*found.reshape(3, *columns[0].shape))
+    wave, *places = (np.array(column, float).ravel() for column in columns)
+    traced = _trace(*_layers(model), wave.astype(np.int64), *places)
+    return Rays(*traced.reshape(3, *columns[0].shape))
 
 
 def _flat(depth_km: ArrayLike) -> FloatArray:
@@ -127,21 +127,21 @@ def _trace(
     source: FloatArray,
     receiver: FloatArray,
 ) -> FloatArray:
-    found = np.empty((3, len(wave)))
+    traced = np.empty((3, len(wave)))
     for ray in range(len(wave)):
         speeds, upper = both[wave[ray]], min(source[ray], receiver[ray])
         lower = max(source[ray], receiver[ray], upper + 1e-6)
         time, slowness = _direct(edges, speeds, distance[ray], upper, lower)
-        sign, own = 1 if source[ray] > receiver[ray] else -1, 0
+        sign, source_layer = 1 if source[ray] > receiver[ray] else -1, 0
         for under in range(1, len(speeds)):
             if edges[under] < source[ray]:
-                own = under
+                source_layer = under
             elif edges[under] > lower + distance[ray]:
                 break
             elif edges[under] >= lower:
                 head = _head(edges, speeds, under, distance[ray], upper, lower)
                 if head < time:
                     time, slowness, sign = head, 1 / speeds[under], -1
-        found[0, ray], found[1, ray] = time, slowness
-        found[2, ray] = sign * np.sqrt(max(1 / speeds[own] ** 2 - slowness**2, 0.0))
-    return found
+        traced[0, ray], traced[1, ray] = time, slowness
+        traced[2, ray] = sign * np.sqrt(max(1 / speeds[source_layer] ** 2 - slowness**2, 0.0))
+    return traced

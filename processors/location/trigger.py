@@ -15,7 +15,7 @@ BAND_HZ = (2.0, 30.0)
 SHORT_S, LONG_S = 0.4, 4.0
 THRESHOLD = 5.0
 _FEWEST_SAMPLES = 16
-"""In the short window. With fewer, noise alone often passes the threshold."""
+"""The short window has at least this many. With fewer, noise often passes the threshold."""
 _SETTLING_S = 1.0
 
 
@@ -27,7 +27,7 @@ class Trace:
 
     @cached_property
     def passed(self) -> FloatArray:
-        """The filter is causal, so nothing comes early, and a first motion keeps its sign."""
+        """The band-passed samples. The filter is causal, so a first motion keeps time and sign."""
         counts, rate_hz = self.raw.counts, self.raw.rate_hz
         passed = np.full(counts.shape, np.nan)
         for row, samples in enumerate(counts):
@@ -55,7 +55,7 @@ class Trace:
         return max(self.count(SHORT_S), _FEWEST_SAMPLES)
 
     def energy(self, rows: slice, start: int, end: int) -> FloatArray:
-        """Summed over those of the rows that are whole. Empty if none is."""
+        """Returns squared samples, summed over the rows that have no gap. Empty if all have one."""
         part = self.passed[rows, max(start, 0) : end]
         part = part[np.isfinite(part).all(axis=1)]
         whole = len(part) and part.shape[1] == end - start
@@ -76,7 +76,7 @@ def jumps(trace: Trace, rows: slice) -> list[tuple[int, float]]:
     whole = np.isfinite(before + after)
     before, after = np.where(whole, before, 0).sum(axis=0), np.where(whole, after, 0).sum(axis=0)
     ratio = np.divide(after, before, out=np.zeros_like(after), where=before > 0)
-    found = []
+    onsets = []
     raised = runs(ratio > THRESHOLD / 2)
     for start, end in raised[np.maximum.reduceat(ratio, raised[:, 0]) > THRESHOLD].tolist():
         least = THRESHOLD
@@ -84,9 +84,9 @@ def jumps(trace: Trace, rows: slice) -> list[tuple[int, float]]:
         while (ratio[start:end] > least).any():
             first = start + int((ratio[start:end] > least).argmax())
             peak = float(ratio[first : first + 5].max())
-            found.append(((first + long) * step, peak))
+            onsets.append(((first + long) * step, peak))
             start, least = first + 5, THRESHOLD * peak
-    return found
+    return onsets
 
 
 @lru_cache(maxsize=64)

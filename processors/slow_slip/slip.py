@@ -1,4 +1,4 @@
-"""The source of what a stack's network did between two hours."""
+"""Finds the slip that explains the changes in a stack's channels between two hours."""
 
 from dataclasses import dataclass
 from datetime import timedelta
@@ -45,7 +45,7 @@ def find_source(
         raise ZenchoError("a change needs two different hours. Give a later --to.")
     if not channels:
         raise ZenchoError(f"the project has no channel of {', '.join(stack.kind)} to invert.")
-    scan = min(stack.scans(inputs), key=lambda each: abs(np.log(each.lag / span)))
+    scan = min(stack.scans(inputs), key=lambda scan: abs(np.log(scan.lag / span)))
     scan.run(hours)
     lag_hours, (start, end) = scan.lag, stack.spans(timedelta(hours=scan.lag))[0]
     now = min(hours.first + end, hours.last)
@@ -82,4 +82,5 @@ def find_source(
     inversion = invert(observed, squares, inputs.channels, stack.rigidity)
     if inversion is None:
         raise ZenchoError("no forward slip on any cell explains any of the changes.")
-    return SlipSource(hours, inversion, tuple(c.id for c in channels if c not in observed.channels))
+    left_out = tuple(channel.id for channel in channels if channel not in observed.channels)
+    return SlipSource(hours, inversion, left_out)

@@ -175,12 +175,12 @@ class StackOptions(Options):
 
     def network(self, inputs: Inputs) -> tuple[Channel, ...]:
         """The channels to stack. Raises ValueError for a name that is not one of them."""
-        suited = {each.id: each for each in inputs.channels if each.kind in self.kind}
+        suited = {channel.id: channel for channel in inputs.channels if channel.kind in self.kind}
         for name in self.channels:
             if name not in suited:
                 kinds = ", ".join(self.kind)
                 raise ValueError(f'"{name}" is no channel of {kinds}. {suggest(name, suited)}')
-        names = [name for each in inputs.channels for name in (each.id, each.station)]
+        names = [name for channel in inputs.channels for name in (channel.id, channel.station)]
         for name in (name for span in self.maintenance for name in span.channels):
             if name not in names:
                 raise ValueError(f'There is no channel or station "{name}". {suggest(name, names)}')
@@ -190,7 +190,9 @@ class StackOptions(Options):
         """Hours × channels: where `maintenance` applies."""
         marks = np.zeros((len(hours), len(channels)), np.bool_)
         for span in self.maintenance:
-            named = [not {each.id, each.station}.isdisjoint(span.channels) for each in channels]
+            named = [
+                not {channel.id, channel.station}.isdisjoint(span.channels) for channel in channels
+            ]
             marks |= np.outer(span.touches(hours, 1), named)
         return marks
 

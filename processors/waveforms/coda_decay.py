@@ -26,7 +26,7 @@ _NOISE_S = (2.0, 20.0)
 
 
 def coda_window(s_s: float) -> tuple[float, float]:
-    """From twice the S travel time, and as long again, but from 20 to 60 s.
+    """Returns seconds after the origin: from twice the S time, for as long again (20 to 60 s).
 
     Q grows with lapse time, so a window that ran on down to the noise would make it a function of
     magnitude.
@@ -59,14 +59,14 @@ def coda_readings(record: Record, bands: Sequence[Band] = BANDS) -> list[CodaRea
 
 @lru_cache(maxsize=64)
 def _band_pass(low_hz: float, high_hz: float, rate_hz: float) -> FloatArray:
-    """To design a filter takes longer than to run it, and every station has the same few."""
+    """Designs a filter, once for all stations, since that takes longer than running it."""
     from scipy.signal import butter
 
     return np.asarray(butter(4, (low_hz, high_hz), "bandpass", fs=rate_hz, output="sos"))
 
 
 def inverse_q(lapse_s: FloatArray, energy: FloatArray, band: Band) -> float | None:
-    """From the slope of ln(E t²), at the band's geometric centre. None if it is ill fitted."""
+    """Returns Q⁻¹ at the band's geometric centre, from the slope of ln(E t²), if it fits."""
     corrected = np.log(energy * lapse_s**2)
     line, covariance = np.polyfit(lapse_s, corrected, 1, cov=True)
     burst = np.exp(corrected - np.polyval(line, lapse_s)).max()

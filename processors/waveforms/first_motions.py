@@ -35,7 +35,7 @@ _GRADES: dict[Quality, tuple[float, float, float, float]] = {
 
 
 @dataclass(frozen=True)
-class Mechanism:
+class FocalMechanism:
     strike: float
     dip: float
     rake: float
@@ -71,7 +71,7 @@ def fit_first_motions(
     motion: ArrayLike,
     azimuth_error: ArrayLike = 2.0,
     takeoff_error: ArrayLike = 10.0,
-) -> Mechanism | None:
+) -> FocalMechanism | None:
     """The mean of all double couples that fit, or None for fewer than 8 first motions.
 
     `motion` is above zero for up, below zero for down, and zero if unread. The search is repeated
@@ -85,7 +85,7 @@ def fit_first_motions(
     directions, signs, errors = columns[:2], np.sign(columns[2]), columns[3:]
     draws = np.random.default_rng(0).standard_normal((TRIALS, *errors.shape))
     draws[0] = 0
-    fits = np.any([_acceptable(rays(*(directions + errors * one)), signs) for one in draws], 0)
+    fits = np.any([_acceptable(rays(*(directions + errors * draw)), signs) for draw in draws], 0)
     normals, slips, _ = _grid()
     acceptable = normals[fits], slips[fits]
     best = _centre(*acceptable)
@@ -103,7 +103,7 @@ def fit_first_motions(
         if strength.mean() >= spread and np.less_equal(gaps, WIDEST_GAPS).all()
     )
     strike, dip, rake = map(float, angles(*best))
-    return Mechanism(
+    return FocalMechanism(
         strike=strike,
         dip=dip,
         rake=rake,
@@ -131,7 +131,7 @@ def _grid() -> tuple[FloatArray, FloatArray, NDArray[np.float32]]:
 
 
 def _acceptable(directions: FloatArray, signs: FloatArray) -> NDArray[np.bool_]:
-    """Which of the grid get no more wrong than is expected, or few more than the best does."""
+    """Marks the grid's mechanisms that miss no more than expected, or few more than the best."""
     signed = signs[:, None, None] * directions[:, :, None] * directions[:, None, :]
     wrong = (signed.reshape(-1, 9).astype(np.float32) @ _grid()[2].T < 0).sum(0, dtype=np.int16)
     expected = WRONG_SHARE * len(signs)
@@ -139,7 +139,7 @@ def _acceptable(directions: FloatArray, signs: FloatArray) -> NDArray[np.bool_]:
 
 
 def _centre(normals: FloatArray, slips: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Their mean. The farthest are dropped a few at a time, so of two clusters one is chosen."""
+    """Returns the mean mechanism. The farthest are dropped by turns, so one cluster wins."""
     while True:
         mean = nearest_double_couple(tensor(normals, slips).sum(axis=0))
         away = kagan_angle((normals, slips), mean)
@@ -152,7 +152,7 @@ def _centre(normals: FloatArray, slips: FloatArray) -> tuple[FloatArray, FloatAr
 def _plane_uncertainty(
     mechanisms: tuple[FloatArray, FloatArray], best: tuple[FloatArray, FloatArray]
 ) -> float:
-    """Each mechanism's planes are paired with the best's in the way that turns it least."""
+    """Returns the RMS angle of the planes from the best's, paired in the way that turns least."""
     cosines = np.einsum("aik,bk->abi", mechanisms, best)
     same, swapped = cosines[[0, 1], [0, 1]], cosines[[0, 1], [1, 0]]
     paired = np.where(np.abs(same.sum(0)) >= np.abs(swapped.sum(0)), same, swapped)
@@ -161,7 +161,7 @@ def _plane_uncertainty(
 
 
 def _gaps(azimuth: FloatArray, takeoff: FloatArray) -> tuple[float, float]:
-    """The widest, on the lower hemisphere."""
+    """Returns the widest gaps in azimuth and in take-off angle, on the lower hemisphere."""
     around = np.sort((azimuth + 180 * (takeoff > 90)) % 360)
     down = np.sort(np.minimum(takeoff, 180 - takeoff))
     return (

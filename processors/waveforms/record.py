@@ -7,7 +7,7 @@ from zencho.core.arrays import FloatArray
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """Times are in seconds after the origin."""
+    """An unbroken stretch of a seismogram. Times are in seconds after the origin."""
 
     station: str
     samples: FloatArray

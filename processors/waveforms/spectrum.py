@@ -52,17 +52,17 @@ def stress_drop(moment: float, corner_hz: float, vs_km_s: float) -> float:
 
 
 def fit_source(records: Iterable[Record], vs_km_s: float = USUAL_VS_KM_S) -> SourceSpectrum | None:
-    """None if no station has a spectrum clear of its noise, or if none shows the level below fc.
+    """Fits Brune's model. None if no spectrum is clear of noise, or shows the level below fc.
 
     M₀ = 4π ρ β³ R Ω₀ / (0.63 × 2), the median over stations. `vs_km_s` is β at the source.
     """
-    spectra = {one: found for one in records if (found := s_spectrum(one))}
+    spectra = {record: spectrum for record in records if (spectrum := s_spectrum(record))}
     if not spectra:
         return None
     lowest = min(hz[0] for hz, _ in spectra.values())
     highest = max(hz[-1] for hz, _ in spectra.values())
     corners = 10 ** np.arange(np.log10(lowest / 3), np.log10(highest * 3), 0.01)
-    levels, squares = np.stack([_fit(*one, corners) for one in spectra.values()], axis=1)
+    levels, squares = np.stack([_fit(*spectrum, corners) for spectrum in spectra.values()], axis=1)
     # As a sum of logarithms, a station with a strong resonance counts for less.
     counts = np.array([len(hz) for hz, _ in spectra.values()])
     deviance = counts @ np.log(squares + 1e-6)
@@ -72,7 +72,7 @@ def fit_source(records: Iterable[Record], vs_km_s: float = USUAL_VS_KM_S) -> Sou
     # Neighbouring frequencies are not independent, so the 95 % limit of χ², 4, is doubled.
     fitting = corners[deviance <= deviance[best] + 8]
     resolved = fitting[-1] < min(highest, _WIDEST_CORNER_RANGE * fitting[0])
-    moments = np.exp(levels[:, best]) * [_to_moment(one, vs_km_s) for one in spectra]
+    moments = np.exp(levels[:, best]) * [_to_moment(record, vs_km_s) for record in spectra]
     moment = float(np.exp(np.median(np.log(moments))))
     corner_hz = float(corners[best]) if resolved and len(spectra) >= _FEWEST_STATIONS else None
     return SourceSpectrum(
@@ -80,7 +80,7 @@ def fit_source(records: Iterable[Record], vs_km_s: float = USUAL_VS_KM_S) -> Sou
         magnitude_error=float(np.log10(moments).std(ddof=1) / 1.5) if len(moments) > 1 else None,
         corner_hz=corner_hz,
         stress_drop=corner_hz and stress_drop(moment, corner_hz, vs_km_s),
-        stations=tuple(one.station for one in spectra),
+        stations=tuple(record.station for record in spectra),
     )
 
 

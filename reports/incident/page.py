@@ -33,7 +33,7 @@ def incident_page(findings: Findings, incident: Incident, language: str | None =
         foot="".join(f"\\{ord(letter):x}" for letter in incident.id),
         local=partial(local, zone=project.display_zone),
         overview=timelines.overview(facts),
-        compared=[timelines.compared_values(facts, one) for one in facts.fired],
+        compared=[timelines.compared_values(facts, fired) for fired in facts.fired],
         channels=timelines.channel_series(facts),
         places=places(facts),
         offered=report_sections(project, findings.inputs, incident.region, facts.hours, facts._),
@@ -48,7 +48,8 @@ def index_page(findings: Findings) -> str:
         recorder._.code,
         report=asdict(recorder.document("index", findings.hours)),
         incidents=[
-            recorder.outline(one, findings.hours.last) for one in reversed(findings.incidents)
+            recorder.outline(incident, findings.hours.last)
+            for incident in reversed(findings.incidents)
         ],
         local=partial(local, zone=project.display_zone),
         start=recorder.clock.hour(findings.hours.first),

@@ -34,13 +34,15 @@ class Frame:
 
     @staticmethod
     def of(project: Project) -> "Frame":
-        west, south, east, north = np.array([one.footprint.bounds for one in project.regions]).T
+        west, south, east, north = np.array(
+            [region.footprint.bounds for region in project.regions]
+        ).T
         start = western_end(np.linspace(west, east, 5).ravel())
         end = wrap_longitude(west, start - 1e-6) + east - west
         return Frame(start, float(south.min()), float(end.max()), float(north.max()))
 
     def longitude(self, degrees: ArrayLike) -> FloatArray:
-        """Numbered so that nothing near the regions is a turn of the Earth away."""
+        """Renumbers longitudes, so that nothing near the regions is a turn of the Earth away."""
         return wrap_longitude(degrees, (self.west + self.east) / 2 - 180)
 
     def turn(self, region: Region) -> float:
@@ -62,7 +64,7 @@ def footprint(region: Region, frame: Frame) -> Piece:
 
 
 def land(findings: Findings) -> Piece:
-    """GeoJSON, for as wide a box as the finer coastline allows."""
+    """Returns the land as GeoJSON, in as wide a box as the finer coastline allows."""
     frame = Frame.of(findings.project)
     width = frame.east - frame.west
     margin = (_FINE_COAST_DEGREES - width) / 2 if width < 22 else min(30, (360 - width) / 2)
@@ -74,10 +76,10 @@ def land(findings: Findings) -> Piece:
 
 def stations(project: Project) -> dict[str, list[int]]:
     """The positions of each station's channels in the channel table."""
-    found: dict[str, list[int]] = {}
+    positions: dict[str, list[int]] = {}
     for position, channel in enumerate(project.channels.channels):
-        found.setdefault(channel.station, []).append(position)
-    return found
+        positions.setdefault(channel.station, []).append(position)
+    return positions
 
 
 def cell_side_km(positions: FloatArray) -> float:
@@ -94,7 +96,10 @@ def solids(findings: Findings) -> Piece:
     """Triangles of longitude, latitude and depth, which the page cuts along any line."""
     project = findings.project
     frame = Frame.of(project)
-    lids = [_lids(one.shape.triangles) + np.r_[frame.turn(one), 0, 0] for one in project.regions]
+    lids = [
+        _lids(region.shape.triangles) + np.r_[frame.turn(region), 0, 0]
+        for region in project.regions
+    ]
     return {
         "starts": np.cumsum([0, *map(len, lids)]).tolist(),
         "regions": packed(np.concatenate(lids)),
@@ -103,7 +108,7 @@ def solids(findings: Findings) -> Piece:
 
 
 def _lids(triangles: FloatArray) -> FloatArray:
-    """Without the upright ones: walls follow from where the others end."""
+    """Drops the upright triangles, since walls follow from where the others end."""
     sides = triangles[:, 1:, :2] - triangles[:, :1, :2]
     return np.asarray(triangles[np.abs(np.linalg.det(sides)) > 1e-12])
 

@@ -31,13 +31,15 @@ def page_path(reports: Path, name: str) -> Path | None:
 
 
 def read_layers(project: Project, reports: Path) -> Piece:
-    """A file that cannot be read is named on the page, and does not hide the others."""
+    """Returns the shapes of every layer, and the files that cannot be read, which hide no other."""
     shapes, unread = [], []
     for path in layer_files(project.folder):
         try:
             document = json.loads(path.read_bytes())
             features = document.get("features", [document])
-            shapes += [shape for one in features for shape in _shapes(one, project, reports)]
+            shapes += [
+                shape for feature in features for shape in _shapes(feature, project, reports)
+            ]
         except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError) as why:
             unread.append({"file": path.name, "why": str(why)})
     return {"shapes": shapes, "unread": unread}
@@ -45,8 +47,8 @@ def read_layers(project: Project, reports: Path) -> Piece:
 
 def _shapes(feature: Any, project: Project, reports: Path) -> Iterator[Piece]:
     properties, frame = feature.get("properties") or {}, Frame.of(project)
-    said = {name: str(properties.get(name) or "") for name in ("time", "label", "kind", "page")}
-    time_us = parse_instant(said["time"], project.settings.timezone) if said["time"] else None
+    texts = {name: str(properties.get(name) or "") for name in ("time", "label", "kind", "page")}
+    time_us = parse_instant(texts["time"], project.settings.timezone) if texts["time"] else None
     kind, parts = feature["geometry"]["type"], feature["geometry"]["coordinates"]
     shape = kind.removeprefix("Multi")
     if shape not in ("Point", "LineString", "Polygon"):
@@ -60,7 +62,7 @@ def _shapes(feature: Any, project: Project, reports: Path) -> Iterator[Piece]:
             "shape": shape,
             "points": points.round(5).tolist(),
             "hour": None if time_us is None else hour_at_or_after(time_us),
-            "label": said["label"],
-            "kind": said["kind"],
-            "page": said["page"] if page_path(reports, said["page"]) else None,
+            "label": texts["label"],
+            "kind": texts["kind"],
+            "page": texts["page"] if page_path(reports, texts["page"]) else None,
         }

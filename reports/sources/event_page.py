@@ -45,11 +45,11 @@ def event_page(
         event=event,
         headline=f"{kind}: ML {'≥ ' * size.is_clipped}{size.value:.1f}" if size else kind,
         origin=f"{origin:%Y-%m-%d %H:%M:%S}.{origin.microsecond // 10_000:02} {origin:%Z}",
-        said=list(_summary(event, _)),
+        sentences=list(_summary(event, _)),
         section=_section(at, traces, model, _) if traces else None,
         ball=_ball(event, _),
         motions={1: _("U (up)"), -1: _("D (down)"), 0: ""},
-        coda=[(one.station, format_band(one.band), one.inverse_q) for one in event.coda],
+        coda=[(station, format_band(band), value) for station, band, value in event.coda],
     )
 
 
@@ -95,17 +95,18 @@ def _summary(event: Event, _: Language) -> Iterator[str]:
 def _ball(event: Event, _: Language) -> Markup | None:
     if not (plane := event.mechanism):
         return None
-    rays = [(a.azimuth, a.takeoff, a.pick.first_motion) for a in first_motions(event.hypocentre)]
     with drawing(2.8) as figure:
         axes = figure.add_axes((0, 0, 1, 1))
-        draw_beach_ball(axes, (plane.strike, plane.dip, plane.rake), *np.array(rays).T)
+        draw_beach_ball(
+            axes, (plane.strike, plane.dip, plane.rake), *first_motions(event.hypocentre)
+        )
         return inline_svg(figure, _("The mechanism, with the first motions"))
 
 
 def _section(at: Hypocentre, traces: Sequence[Trace], model: VelocityModel, _: Language) -> Markup:
-    times = expected(at, [one.raw.station for one in traces], model)
+    times = expected(at, [trace.raw.station for trace in traces], model)
     order = np.argsort(times.distance_km)
-    farthest_km = 1.3 * max(one.distance_km for one in at.used)
+    farthest_km = 1.3 * max(arrival.distance_km for arrival in at.used)
     rows = order[: np.clip(np.count_nonzero(times.distance_km <= farthest_km), 1, MOST_TRACES)]
     last_s = 1.25 * float(times.s_s[rows].max()) + 1
     span_s = min(0, float(times.p_s.min()) - 1.5), last_s
@@ -115,15 +116,21 @@ def _section(at: Hypocentre, traces: Sequence[Trace], model: VelocityModel, _: L
         panels = figure.subplots(1, 2, sharey=True, gridspec_kw=margins | {"wspace": 0.04})
         for level, row in enumerate(rows):
             trace = traces[row]
-            own = [one for one in at.arrivals if one.pick.station.code == trace.raw.station.code]
+            arrivals = [
+                arrival
+                for arrival in at.arrivals
+                if arrival.pick.station.code == trace.raw.station.code
+            ]
             for axes, part in zip(
                 panels, (trace.raw.verticals, trace.raw.horizontals), strict=True
             ):
                 _draw_trace(axes, trace, part, at.origin_us, span_s, level)
                 for phase, seconds in (("P", times.p_s[row]), ("S", times.s_s[row])):
                     axes.plot(seconds, level + 0.36, "^", ms=4, mfc="white", mec=_COLORS[phase])
-                for one in own:
-                    _draw_pick(axes, one.pick, at.origin_us, level, is_used=bool(one.weight))
+                for arrival in arrivals:
+                    _draw_pick(
+                        axes, arrival.pick, at.origin_us, level, is_used=bool(arrival.weight)
+                    )
         for axes, title in zip(panels, (_("Vertical"), _("Horizontal")), strict=True):
             axes.set(xlim=span_s, ylim=(len(rows) - 0.4, -0.6), title=title)
             axes.set_xlabel(_("Seconds after the origin"))
@@ -148,8 +155,8 @@ def _draw_pick(axes: Axes, pick: Pick, origin_us: int, level: int, *, is_used: b
 def _draw_trace(
     axes: Axes, trace: Trace, rows: slice, origin_us: int, span_s: tuple[float, float], level: int
 ) -> None:
-    """The strongest of the rows. A long one is drawn by the extremes of each stretch."""
-    first, last = (trace.raw.index(origin_us + one * SECOND_US) for one in span_s)
+    """Draws the strongest of the rows. A long trace is drawn by the extremes of each stretch."""
+    first, last = (trace.raw.index(origin_us + edge_s * SECOND_US) for edge_s in span_s)
     step = max((last - first) // _BINS, 1)
     samples = trace.passed[rows, first : last - (last - first) % step]
     peaks = np.abs(np.nan_to_num(samples)).max(axis=1, initial=0)

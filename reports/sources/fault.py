@@ -21,7 +21,7 @@ _WHOLE = ("length_km", "width_km", "strike", "dip", "rake")
 _DECIMALS = {"latitude": 3, "longitude": 3, "depth_km": 1, "top_km": 1, "slip_m": 2, "mw": 2}
 _MOST_ARROWS = 300
 _TOO_SOON_S = 30
-"""A quarter of the span of the median, which bears that much."""
+"""A window may open this much too soon: it is a quarter of its span, which a median bears."""
 
 
 def headline(estimate: Estimate, _: Language) -> str:
@@ -41,7 +41,7 @@ def given(source: Source, _: Language) -> str:
 
 
 def summary(estimate: Estimate, _: Language) -> list[str]:
-    """What a duty officer needs, most important first."""
+    """Returns the sentences that a duty officer needs, most important first."""
     count, best = len(estimate.offsets), estimate.preferred
     if not estimate.is_known:
         needed = _(
@@ -53,7 +53,7 @@ def summary(estimate: Estimate, _: Language) -> list[str]:
         return [needed]
     if best is None:
         return _without_fault(estimate, _)
-    said = [
+    sentences = [
         _(
             "Mw {mw} ± {error}: {slip} m of slip on a fault of {length} by {width} km, with "
             "strike {strike}°, dip {dip}° and rake {rake}°.",
@@ -72,7 +72,7 @@ def summary(estimate: Estimate, _: Language) -> list[str]:
     ]
     if estimate.searched:
         low, high = estimate.searched
-        said.append(
+        sentences.append(
             _(
                 "The fit pressed on the bounds for M{given}, so the search was widened to take in "
                 "M{low} to M{high}.",
@@ -82,7 +82,7 @@ def summary(estimate: Estimate, _: Language) -> list[str]:
             )
         )
     if estimate.window and Window(0, best.mw).wait_s > estimate.window.wait_s + _TOO_SOON_S:
-        said.append(
+        sentences.append(
             _(
                 "Offsets were measured from {early} s after the origin, but a fault of this size "
                 "needs {due} s. The true Mw may be larger.",
@@ -92,14 +92,14 @@ def summary(estimate: Estimate, _: Language) -> list[str]:
         )
     numbers = {model.number for model in estimate.models}
     if 2 not in numbers:
-        said.append(_("Models 2 and 3 are missing: no usual mechanism is listed near here."))
+        sentences.append(_("Models 2 and 3 are missing: no usual mechanism is listed near here."))
     if 4 not in numbers:
-        said.append(_("Models 4 and 5 need the earthquake's own mechanism."))
-    return said
+        sentences.append(_("Models 4 and 5 need the earthquake's own mechanism."))
+    return sentences
 
 
 def _without_fault(estimate: Estimate, _: Language) -> list[str]:
-    said = [
+    sentences = [
         _(
             "No offset detected at {count} stations, the nearest {km} km from the epicentre. "
             "A fault that moves them by less than a few centimetres cannot be seen.",
@@ -108,14 +108,14 @@ def _without_fault(estimate: Estimate, _: Language) -> list[str]:
         )
     ]
     if names := estimate.offsets.station[moved(estimate.offsets)].tolist():
-        said.append(
+        sentences.append(
             _(
                 "Beyond their noise, but too few, too far or not in the pattern of a fault: "
                 "{stations}.",
                 stations=_.listed([*names[:10], *["…"][: len(names) > 10]]),
             )
         )
-    return said
+    return sentences
 
 
 def model_title(model: Model, _: Language) -> str:
@@ -147,9 +147,8 @@ def model_rows(estimate: Estimate, _: Language) -> list[tuple[str, list[str]]]:
 
     def cell(model: Model, key: str) -> str:
         digits = _DECIMALS.get(key, 0)
-        return (
-            f"{getattr(model, key):z.{digits}f} ± {max(model.errors[key], 10**-digits):.{digits}f}"
-        )
+        error = max(model.errors[key], 10**-digits)
+        return f"{getattr(model, key):z.{digits}f} ± {error:.{digits}f}"
 
     fits = [f"{model.residual_reduction:.3f}" for model in estimate.models]
     rows = [
@@ -179,19 +178,19 @@ def reason(rejection: Rejection, _: Language) -> str:
 def left_out(estimate: Estimate, _: Language) -> list[tuple[list[str], str]]:
     """Stations with their reason, the largest flaw first. Those of one reason share a row."""
     rows: dict[str, list[str]] = {}
-    for one in worst_first(estimate):
-        rows.setdefault(reason(one, _), []).append(one.station)
+    for rejection in worst_first(estimate):
+        rows.setdefault(reason(rejection, _), []).append(rejection.station)
     return [(stations, why) for why, stations in rows.items()]
 
 
 def worst_first(estimate: Estimate) -> list[Rejection]:
-    return sorted(estimate.rejected, key=lambda one: (-np.nan_to_num(one.size_m), one.station))
+    return sorted(estimate.rejected, key=lambda flaw: (-np.nan_to_num(flaw.size_m), flaw.station))
 
 
 def fault_data(estimate: Estimate) -> dict[str, Any]:
     """What `zencho fault --json` prints."""
     english, offsets, best = Language(), estimate.offsets, estimate.preferred
-    rejected = sorted(estimate.rejected, key=lambda one: one.station)
+    rejected = sorted(estimate.rejected, key=lambda flaw: flaw.station)
     return {
         "result": "fault" if best else "no offset detected" if estimate.is_known else "unknown",
         "given": {key: getattr(estimate.source, key) for key in _GIVEN},
@@ -205,11 +204,9 @@ def fault_data(estimate: Estimate) -> dict[str, Any]:
             }
             for model in estimate.models
         ],
-        "searched_magnitudes": [round(one, 2) for one in estimate.searched]
-        if estimate.searched
-        else None,
-        "rejected": [one.station for one in rejected],
-        "reasons": {one.station: reason(one, english) for one in rejected},
+        "searched_magnitudes": [round(size, 2) for size in estimate.searched or ()] or None,
+        "rejected": [flaw.station for flaw in rejected],
+        "reasons": {flaw.station: reason(flaw, english) for flaw in rejected},
         "offsets": [
             {
                 "station": offsets.station[row],

@@ -13,9 +13,9 @@ from zencho.core.hours import SECOND_US
 from zencho.core.wording import Clock
 from zencho.observations.positions.track import Track
 from zencho.processors.gnss.estimate import Estimate
-from zencho.processors.gnss.medians import median
 from zencho.processors.gnss.models import Model
 from zencho.processors.gnss.source import Window
+from zencho.processors.medians import median
 from zencho.reports.drawing.figures import COLORS, FIRING, GREY, drawing, inline_svg
 from zencho.reports.i18n.language import Language
 from zencho.reports.pages import render
@@ -57,7 +57,7 @@ def _foremost(estimate: Estimate, count: int) -> IntArray:
 
 
 def _stations(estimate: Estimate) -> list[tuple[str, list[str]]]:
-    """Each one's distance, then each component as observed and as modelled."""
+    """Returns a table of stations: the distance, then each component, observed and modelled."""
     best, offsets, away_km = estimate.preferred, estimate.offsets, estimate.distance_km
 
     def cell(row: int, axis: int) -> str:
@@ -73,7 +73,7 @@ def _stations(estimate: Estimate) -> list[tuple[str, list[str]]]:
 
 def _vectors(estimate: Estimate, _: Language) -> Markup:
     best, offsets = estimate.preferred, estimate.offsets
-    names = {one.station for one in estimate.rejected}
+    names = {rejection.station for rejection in estimate.rejected}
     tracks = [track for track in estimate.tracks if track.station in names]
     unused = np.reshape([(track.longitude, track.latitude) for track in tracks], (-1, 2))
     unused = unused[np.isfinite(unused).all(axis=-1)]
@@ -106,7 +106,7 @@ def _vectors(estimate: Estimate, _: Language) -> Markup:
 
 
 def _name(axes: Axes, names: Sequence[str], places: FloatArray) -> None:
-    """Leaves out a name that would lie on an earlier one."""
+    """Writes the names on the map, but for any that would lie on an earlier one."""
     inches = axes.transData.transform(places) / axes.figure.dpi
     named: list[int] = []
     for row, name in enumerate(names):
@@ -150,7 +150,7 @@ def _draw(
         sizes >= sizes.max() * (0.3 if close else 0.08) if model else np.zeros(len(sizes), bool)
     )
     framed[np.argsort(estimate.distance_km)[: 5 if close else _NEAREST_MAPPED]] = True
-    outlines = [one.outline for one in estimate.models]
+    outlines = [other.outline for other in estimate.models]
     ground = PlateMap(axes, np.vstack([places[framed], epicentre, *outlines]))
 
     def arrows(vectors: FloatArray) -> FloatArray:
@@ -182,7 +182,7 @@ def _draw(
 def _series(estimate: Estimate, window: Window, _: Language) -> Markup | None:
     kept = estimate.offsets.station[_foremost(estimate, _LARGEST_SHOWN)].tolist()
     worst = fault.worst_first(estimate)
-    left_out = [one.station for one in worst if one.reason not in ("no_place", "no_data")]
+    left_out = [flaw.station for flaw in worst if flaw.reason not in ("no_place", "no_data")]
     by_name = {track.station: track.between(*window.span) for track in estimate.tracks}
     shown = [by_name[name] for name in (*kept, *left_out[:_REJECTED_SHOWN])]
     if not shown:

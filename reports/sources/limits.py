@@ -12,6 +12,7 @@ from zencho.processors.slow_slip.limits import Limits, Station
 from zencho.regions.coordinates import wrap_longitude
 from zencho.reports.drawing.figures import GREY, drawing, inline_svg
 from zencho.reports.pages import render
+from zencho.reports.sources.publishing import feature
 from zencho.reports.sources.slip_maps import PlateMap, save_alone
 
 HURT_MW = 0.1
@@ -20,56 +21,60 @@ _NAMED = 6
 
 def limit_sentences(limits: Limits) -> list[str]:
     best, middle, worst = np.quantile(limits.limit_mw, [0, 0.5, 1], method="nearest")
-    said = [
+    sentences = [
         f"The limit is Mw {best:.1f} to {worst:.1f} over {counted(len(limits.ids), 'cell')}, and "
         f"{middle:.1f} in the median."
     ]
     if not limits.can_detect:
-        said.insert(0, "No slip can be detected: that takes two stations, and one is in the stack.")
-    costs = [f"{one.name} ({one.cost.max():.2f})" for one in limits.stations if one.reporting]
+        sentences.insert(
+            0, "No slip can be detected: that takes two stations, and one is in the stack."
+        )
+    costs = [
+        f"{station.name} ({station.cost.max():.2f})"
+        for station in limits.stations
+        if station.reporting
+    ]
     if len(costs) > 1:
-        said.append(f"The costliest to lose, by the largest rise in Mw: {listed(costs[:3])}.")
-    if silent := [one.name for one in limits.stations if not one.reporting]:
-        said.append(f"Not in the stack at this hour: {listed(silent)}.")
-    return said
+        sentences.append(f"The costliest to lose, by the largest rise in Mw: {listed(costs[:3])}.")
+    if silent := [station.name for station in limits.stations if not station.reporting]:
+        sentences.append(f"Not in the stack at this hour: {listed(silent)}.")
+    return sentences
 
 
 def limits_geojson(limits: Limits) -> dict[str, object]:
     """A polygon for each cell, with its limit and key station, then a point for each station."""
-    outlines, costs = limits.squares.outlines(), np.array([one.cost for one in limits.stations])
+    outlines = limits.squares.outlines()
+    costs = np.array([station.cost for station in limits.stations])
     # A cell on the date line keeps its corners together.
     turns = wrap_longitude(limits.squares.longitude) - limits.squares.longitude
     outlines[..., 0] += turns[:, None]
-    cells = [
-        _feature(
+    features = [
+        feature(
             "Polygon",
             [outlines[row, [0, 1, 2, 3, 0]].round(4).tolist()],
-            {
-                "cell": name,
-                "depth_km": _rounded(limits.squares.depth_km[row]),
-                "limit_mw": _rounded(limits.limit_mw[row]),
-                "key_station": limits.stations[costs[:, row].argmax()].name,
-                "cost_mw": _rounded(costs[:, row].max()),
-            },
+            cell=name,
+            depth_km=_rounded(limits.squares.depth_km[row]),
+            limit_mw=_rounded(limits.limit_mw[row]),
+            key_station=limits.stations[costs[:, row].argmax()].name,
+            cost_mw=_rounded(costs[:, row].max()),
         )
         for row, name in enumerate(limits.ids)
     ]
-    stations = [
-        _feature("Point", [float(wrap_longitude(one.longitude)), one.latitude], _cost(limits, one))
-        for one in limits.stations
-    ]
+    for station in limits.stations:
+        place = [float(wrap_longitude(station.longitude)), station.latitude]
+        features.append(feature("Point", place, **_cost(limits, station)))
     time = format_hour(limits.hour)
-    return {"type": "FeatureCollection", "time": time, "features": cells + stations}
+    return {"type": "FeatureCollection", "time": time, "features": features}
 
 
 def write_limits(project: Project, limits: Limits, path: Path) -> None:
-    """A page if the name ends in .html, else the figure alone."""
+    """Writes a page if the name ends in .html, else the figure alone."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    clock, said = Clock(project.display_zone), limit_sentences(limits)
+    clock, sentences = Clock(project.display_zone), limit_sentences(limits)
     with drawing(8.0) as figure:
         _draw(figure, limits)
         if path.suffix.lower() != ".html":
-            save_alone(figure, f"At {clock.hour(limits.hour)}\n{said[0]}", path)
+            save_alone(figure, f"At {clock.hour(limits.hour)}\n{sentences[0]}", path)
             return
         picture = inline_svg(figure, "Maps of the detection limit, and of what a loss would cost")
     page = render(
@@ -77,7 +82,7 @@ def write_limits(project: Project, limits: Limits, path: Path) -> None:
         project=project,
         clock=clock,
         limits=limits,
-        said=said,
+        sentences=sentences,
         figure=picture,
         costs=[_cost(limits, station) for station in limits.stations],
     )
@@ -99,11 +104,12 @@ def _draw(figure: Figure, limits: Limits) -> None:
         bar = figure.add_axes((0.905, bottom, 0.015, 0.42))
         figure.colorbar(patches, bar, label=unit, extend="max" if ends else "neither")
         for reporting, color, label in ((True, "black", "station"), (False, GREY, "not stacked")):
-            chosen = [one for one in limits.stations if one.reporting == reporting]
-            names = [one.name if ends and n < _NAMED else "" for n, one in enumerate(chosen)]
-            plan.stations(
-                names, np.array([(s.longitude, s.latitude) for s in chosen]), color, label
-            )
+            chosen = [station for station in limits.stations if station.reporting == reporting]
+            names = [
+                station.name if ends and n < _NAMED else "" for n, station in enumerate(chosen)
+            ]
+            places = np.array([(station.longitude, station.latitude) for station in chosen])
+            plan.stations(names, places, color, label)
         plan.axes.legend(loc="lower right")
 
 
@@ -115,11 +121,6 @@ def _cost(limits: Limits, station: Station) -> dict[str, object]:
         "worst_cell": limits.ids[station.cost.argmax()] if station.cost.any() else None,
         "cells_hurt": int(np.count_nonzero(station.cost >= HURT_MW)),
     }
-
-
-def _feature(kind: str, coordinates: object, properties: dict[str, object]) -> dict[str, object]:
-    geometry = {"type": kind, "coordinates": coordinates}
-    return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
 def _rounded(value: float) -> float | None:

@@ -5,6 +5,7 @@ from dataclasses import asdict
 
 import numpy as np
 
+from zencho.core.hours import format_instant
 from zencho.observations.coda import format_band, format_coda
 from zencho.processors.location.event import Event
 from zencho.processors.location.hypocentre import Arrival
@@ -17,7 +18,8 @@ MOTIONS = {1: "up", -1: "down", 0: None}
 
 
 def instant(time_us: int) -> str:
-    return f"{np.datetime64((time_us + 500) // 1000, 'ms')}Z"
+    """Writes a time for programs, rounded to the millisecond."""
+    return format_instant(time_us + 500, "ms")
 
 
 def horizontal_error_km(event: Event) -> float:
@@ -60,7 +62,7 @@ def event_data(event: Event) -> dict[str, object]:
 
 
 def catalog_row(event: Event) -> dict[str, str]:
-    """Under `CATALOG_COLUMNS`, but for the time of its update."""
+    """Returns the event's cells under `CATALOG_COLUMNS`, with "updated" left empty."""
     data = event_data(event) | {"type": "earthquake", "coda_inverse_q": format_coda(event.coda)}
     for part in (event.sound_mechanism, event.spectrum):
         data = (_rounded(asdict(part)) if part else {}) | data
@@ -104,5 +106,6 @@ def _pick_data(arrival: Arrival) -> dict[str, object]:
 
 def _rounded(data: Mapping[str, object]) -> dict[str, object]:
     return {
-        key: float(f"{one:.4g}") if isinstance(one, float) else one for key, one in data.items()
+        key: float(f"{value:.4g}") if isinstance(value, float) else value
+        for key, value in data.items()
     }

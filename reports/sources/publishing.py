@@ -9,7 +9,7 @@ from zencho.core.durable import write_durably
 from zencho.engine.store.store import STATE_FOLDER
 
 
-def feature(shape: str, coordinates: object, **properties: str) -> dict[str, object]:
+def feature(shape: str, coordinates: object, **properties: object) -> dict[str, object]:
     """Returns a GeoJSON feature, such as a "Point"."""
     geometry = {"type": shape, "coordinates": coordinates}
     return {"type": "Feature", "geometry": geometry, "properties": properties}

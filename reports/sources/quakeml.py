@@ -27,7 +27,7 @@ def quakeml(events: Iterable[Event]) -> bytes:
 
 
 def _add(parent: Element, tag: str, public_id: str = "", /, **children: object) -> Element:
-    """A pair is a value and its uncertainty, and None is left out."""
+    """Adds an element with children. A pair is a value and its uncertainty; None is left out."""
     element = etree.SubElement(parent, f"{{{_INNER}}}{tag}")
     if public_id:
         element.set("publicID", public_id)
@@ -78,9 +78,9 @@ def _event(parent: Element, event: Event) -> None:
             strike, dip, rake = ((angle, plane.uncertainty) for angle in angles)
             _add(planes, f"nodalPlane{number + 1}", strike=strike, dip=dip, rake=rake)
     row = catalog_row(event)
-    for own in ("corner_hz", "stress_drop", "coda_inverse_q"):
-        if row[own]:
-            etree.SubElement(element, f"{{{QUAKEML_NAMESPACE}}}{own}").text = row[own]
+    for column in ("corner_hz", "stress_drop", "coda_inverse_q"):
+        if row[column]:
+            etree.SubElement(element, f"{{{QUAKEML_NAMESPACE}}}{column}").text = row[column]
 
 
 def _origin(parent: Element, event: Event, name: str) -> Element:

@@ -33,9 +33,9 @@ _COMPASS = "north north-east east south-east south south-west west north-west"
 def source_sentences(source: SlipSource, _: Language) -> list[str]:
     inversion = source.inversion
     best, fault = inversion.best, inversion.best.fault
-    said = []
+    sentences = []
     if not source.is_clear:
-        said.append(
+        sentences.append(
             _(
                 "No slip stands clear of the noise (z {z:.1f}). What follows is only the fault "
                 "that fits best.",
@@ -43,8 +43,8 @@ def source_sentences(source: SlipSource, _: Language) -> list[str]:
             )
         )
     elif best.fit < POOR_FIT:
-        said.append(_("One fault explains little of these changes, so treat it with caution."))
-    said += [
+        sentences.append(_("One fault explains little of these changes, so treat it with caution."))
+    sentences += [
         _(
             "Mw {mw:.2f} at {place}, {depth_km:.0f} km deep: {slip_mm:.1f} mm on {length_km:.0f} × "
             "{width_km:.0f} km, with strike {strike:.0f}°, dip {dip:.0f}° and rake {rake:.0f}°.",
@@ -61,10 +61,12 @@ def source_sentences(source: SlipSource, _: Language) -> list[str]:
         ),
     ]
     if max(fault.length_km[0], fault.width_km[0]) > 0.98 * SIDE_KM[1]:
-        said.append(_("The fault is as long as the search allows, so the slip may reach further."))
+        sentences.append(
+            _("The fault is as long as the search allows, so the slip may reach further.")
+        )
     if shifts := inversion.shifts:
         sizes = [shift.solution.mw for shift in shifts]
-        said.append(
+        sentences.append(
             _(
                 "Without any one of the {stations} with most say, the centre moves by at most "
                 "{km:.0f} km ({station}), and Mw is {least:.2f} to {most:.2f}.",
@@ -78,8 +80,10 @@ def source_sentences(source: SlipSource, _: Language) -> list[str]:
     if source.left_out:
         names, more = source.left_out[:_NAMED], len(source.left_out) - _NAMED
         names += (_("{count} more", count=more),) if more > 0 else ()
-        said.append(_("Left out for gaps, maintenance or a jump: {names}.", names=_.listed(names)))
-    return said
+        sentences.append(
+            _("Left out for gaps, maintenance or a jump: {names}.", names=_.listed(names))
+        )
+    return sentences
 
 
 def source_data(source: SlipSource) -> dict[str, object]:
@@ -92,14 +96,14 @@ def source_data(source: SlipSource) -> dict[str, object]:
         "z": round(inversion.z, 2),
         **_solution_data(inversion.best),
         "without_station": [
-            {"station": one.station, "moved_km": round(one.distance_km, 1)}
-            | _solution_data(one.solution)
-            for one in inversion.shifts
+            {"station": shift.station, "moved_km": round(shift.distance_km, 1)}
+            | _solution_data(shift.solution)
+            for shift in inversion.shifts
         ],
         "channels": [
-            {"channel": one.id, "unit": one.unit}
+            {"channel": channel.id, "unit": channel.unit}
             | dict(zip(("observed", "predicted", "noise"), values, strict=True))
-            for one, *values in zip(
+            for channel, *values in zip(
                 observed.channels,
                 observed.change.round(5).tolist(),
                 inversion.predicted.round(5).tolist(),
@@ -126,11 +130,11 @@ def write_source(project: Project, source: SlipSource, path: Path) -> None:
         page = render("slip.html", _.code, project=project, clock=clock, source=source, **shown)
         path.write_text(page, encoding="utf-8")
     else:
-        said = source_sentences(source, Language())  # Matplotlib's font has no Japanese.
+        sentences = source_sentences(source, Language())  # Matplotlib's font has no Japanese.
         with drawing(slip_figures.SOURCE_INCHES) as drawn:
             slip_figures.draw_source(drawn, source.inversion)
             span = f"From {clock.span(source.hours)}"
-            save_alone(drawn, "\n".join([span, *said[:2]]), path)
+            save_alone(drawn, "\n".join([span, *sentences[:2]]), path)
 
 
 def slip_section(
@@ -164,7 +168,7 @@ def _details(slip: Slip, inputs: Inputs, clock: Clock, _: Language) -> dict[str,
 
 def _course(name: str, episode: Episode, cells: Cells, clock: Clock, _: Language) -> list[str]:
     ends = [_place(cells.longitude[cell], cells.latitude[cell]) for cell in episode.cells[[0, -1]]]
-    said = [
+    sentences = [
         _(
             "The stack {name} detected slip from {start} to {end} ({lasting}), which adds up to "
             "about Mw {mw:.1f}.",
@@ -185,8 +189,8 @@ def _course(name: str, episode: Episode, cells: Cells, clock: Clock, _: Language
     speed, azimuth = episode.migration(cells.longitude, cells.latitude)
     if speed * (episode.end - episode.start) / 24 >= 10:
         way = _.word(f"{_COMPASS.split()[round(azimuth / 45) % 8]}ward")
-        said.append(_("It moved {way} at {km:.2g} km a day.", way=way, km=speed))
-    return said
+        sentences.append(_("It moved {way} at {km:.2g} km a day.", way=way, km=speed))
+    return sentences
 
 
 def _source_svg(source: SlipSource, _: Language) -> Markup:

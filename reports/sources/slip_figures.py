@@ -21,9 +21,12 @@ _SHOWN_KM = 130.0
 
 
 def draw_source(figure: Figure, inversion: Inversion) -> None:
-    """The stage-1 map with the fault on it, beside the observed and predicted changes."""
+    """Draws the stage-1 map with the fault on it, beside the observed and predicted changes."""
     fault, squares = inversion.best.fault, inversion.squares
-    places = {one.station: (one.longitude, one.latitude) for one in inversion.observed.channels}
+    places = {
+        channel.station: (channel.longitude, channel.latitude)
+        for channel in inversion.observed.channels
+    }
     apart = distance_km(fault.longitude, fault.latitude, squares.longitude, squares.latitude)
     shown = (apart <= _SHOWN_KM) | (inversion.square_fits > 0.8 * inversion.square_fits.max())
     outline = fault.outlines()[0]
@@ -39,7 +42,7 @@ def draw_source(figure: Figure, inversion: Inversion) -> None:
     _slip_arrow(plan, fault)
     left_out = {shift.station: shift.solution.fault for shift in inversion.shifts}
     if left_out:
-        centres = np.array([(one.longitude[0], one.latitude[0]) for one in left_out.values()])
+        centres = np.array([(moved.longitude[0], moved.latitude[0]) for moved in left_out.values()])
         x, y = plan.placed(centres).T
         plan.axes.plot(x, y, "x", color="black", ms=4, zorder=7, label="centre without a station")
     names = [name if name in left_out else "" for name in places]
@@ -71,13 +74,13 @@ def _changes(axes: Axes, inversion: Inversion) -> None:
     axes.barh(y + 0.2, predicted[rows], 0.4, color=ALARM, label="predicted")
     axes.axvline(0, color=GREY, linewidth=0.6)
     axes.set_yticks(y, [inversion.observed.channels[row].id for row in rows], fontsize=7)
-    some = f", largest {len(rows)} of {len(noise)}" if len(rows) < len(noise) else ""
-    axes.set(ylim=(len(rows) - 0.4, -0.6), title=f"Change ÷ noise{some}")
+    extent = f", largest {len(rows)} of {len(noise)}" if len(rows) < len(noise) else ""
+    axes.set(ylim=(len(rows) - 0.4, -0.6), title=f"Change ÷ noise{extent}")
     axes.legend(loc="upper right", bbox_to_anchor=(1, -0.08))
 
 
 def draw_episode(figure: Figure, episode: Episode, cells: Cells, zone: tzinfo) -> None:
-    """Its magnitude through time, and its track."""
+    """Draws the episode's magnitude through time, and its track."""
     time = days(episode.hours * HOUR_US)
     axes = figure.add_axes((0.07, 0.17, 0.42, 0.73), title="Mw")
     axes.plot(time, episode.mw, color=ALARM, marker=".", markersize=2, label="all the slip so far")

@@ -40,7 +40,7 @@ class PlateMap:
             axis.set_major_formatter(FuncFormatter(lambda x, _, s=sides: _label(x, s)))
 
     def placed(self, points: FloatArray) -> FloatArray:
-        """With longitudes numbered as on the map, which may cross 180°."""
+        """Returns the points with longitudes numbered as on the map, which may cross 180°."""
         return np.stack([wrap_longitude(points[..., 0], self._west), points[..., 1]], axis=-1)
 
     def cells(self, outlines: FloatArray, values: FloatArray, **style: object) -> PolyCollection:
@@ -59,7 +59,7 @@ class PlateMap:
                 self._name(name, x, y)
 
     def _name(self, name: str, x: float, y: float) -> None:
-        """At the nearest place where it covers no other name, with a line back if that is far."""
+        """Writes a name where it covers no other, with a line back if that is far."""
         text = self.axes.annotate(name, (x, y), (0, 0), textcoords="offset points")
         box = {"facecolor": "white", "alpha": 0.7, "pad": 0.5, "edgecolor": "none"}
         text.set(fontsize=7, zorder=6, bbox=box, clip_on=True, va="center")
@@ -76,7 +76,7 @@ class PlateMap:
 
 
 def save_alone(figure: Figure, heading: str, path: Path) -> None:
-    """Without its page, a figure has to say itself what it shows and how far to trust it."""
+    """Saves a figure under a heading, which says what its page would have said."""
     lines = "\n".join(fill(line, 110) for line in heading.splitlines())
     figure.text(0.02, 1.01, lines, va="bottom", fontsize=9)
     figure.savefig(path, dpi=150, bbox_inches="tight", pad_inches=0.25)

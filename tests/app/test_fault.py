@@ -56,19 +56,19 @@ def test_noise_says_no_offset_detected(tmp_path):
     assert (result["result"], result["models"], outcome.err) == ("no offset detected", [], "")
 
 
-@pytest.mark.parametrize(("fault", "said"), [(THRUST, "stations moved by"), (None, "too far")])
-def test_a_hypocentre_with_a_wrong_sign_is_no_silent_all_clear(tmp_path, fault, said):
+@pytest.mark.parametrize(("fault", "message"), [(THRUST, "stations moved by"), (None, "too far")])
+def test_a_hypocentre_with_a_wrong_sign_is_no_silent_all_clear(tmp_path, fault, message):
     path = write_offsets(tmp_path / "o.csv", offsets_of(fault, places=PLACES))
     outcome = zencho(tmp_path, "fault", path, *GIVEN, "--hypocenter", "-39,140.9,8", "--json")
-    assert said in outcome.err
+    assert message in outcome.err
     assert "Check --hypocenter" in outcome.err
 
 
 def test_series_that_miss_the_window_are_an_error_and_not_an_all_clear(tmp_path):
     path = write_tracks(tmp_path / "s.csv", tracks_of(places=PLACES), ORIGIN_US + 60 * SECOND_US)
     assert "--time" in zencho(tmp_path, "fault", path, *GIVEN, code=2).err
-    for time, said in (("2024-06-01T10:20Z", "12 × too few"), ("2024-06-01T19:20Z", "its zone")):
-        assert said in zencho(tmp_path, "fault", path, *GIVEN, "--time", time, code=1).err
+    for time, message in (("2024-06-01T10:20Z", "12 × too few"), ("2024-06-01T19:20Z", "its zone")):
+        assert message in zencho(tmp_path, "fault", path, *GIVEN, "--time", time, code=1).err
 
 
 @pytest.mark.parametrize(
@@ -148,9 +148,9 @@ def cycle_at(folder, seconds):
     with open_cycle(load_project(folder), now_us, warnings.append) as cycle:
         stored, last = cycle.store.hours, now_us // HOUR_US
         turn(cycle, lambda: Hours(stored.last + 1 if stored else HOUR, last))
-        assert not [one for one in warnings if "has failed" in one.message]
-        told = cycle.store.connection.execute("SELECT * FROM notices").fetchall()
-    return [row[0] for row in told if row[0].startswith("fault.")]
+        assert not [problem for problem in warnings if "has failed" in problem.message]
+        notices = cycle.store.connection.execute("SELECT * FROM notices").fetchall()
+    return [row[0] for row in notices if row[0].startswith("fault.")]
 
 
 def test_the_watch_models_a_warning_when_its_window_ends_and_adds_the_mechanism(tmp_path):
@@ -167,8 +167,12 @@ def test_the_watch_models_a_warning_when_its_window_ends_and_adds_the_mechanism(
     assert page.read_text().count("<svg") == 3
     (layer,) = (state / "layers").iterdir()
     features = json.loads(layer.read_text())["features"]
-    assert {one["geometry"]["type"] for one in features} == {"Point", "Polygon", "LineString"}
-    assert {state / "reports" / one["properties"]["page"] for one in features} == {page}
+    assert {feature["geometry"]["type"] for feature in features} == {
+        "Point",
+        "Polygon",
+        "LineString",
+    }
+    assert {state / "reports" / feature["properties"]["page"] for feature in features} == {page}
 
     written = page.stat().st_mtime_ns
     (tmp_path / "events.csv").write_text(EVENTS + EVENT.format(",,"))
@@ -210,17 +214,17 @@ def test_a_far_larger_magnitude_is_measured_again_and_lost_positions_undo_nothin
     warn(project(tmp_path), magnitude=6.5)
     positions = write_tracks(tmp_path / "gnss/s.csv", tracks_of(places=PLACES))
     result = tmp_path / ".zencho/reports/events/fault-20240601T102000Z.json"
-    told = cycle_at(tmp_path, 300)
+    notices = cycle_at(tmp_path, 300)
     assert json.loads(result.read_text())["given"]["magnitude"] == 6.5
 
     (tmp_path / "events.csv").write_text(EVENTS + EVENT.format(",,"))
-    assert cycle_at(tmp_path, 400) == told
+    assert cycle_at(tmp_path, 400) == notices
     assert json.loads(result.read_text())["given"]["magnitude"] == 7.2
     assert list(result.parent.glob("*.json")) == [result]
 
     positions.unlink()
     (tmp_path / "events.csv").write_text(EVENTS + EVENT.format("205,35,90"))
-    assert cycle_at(tmp_path, 900) == told
+    assert cycle_at(tmp_path, 900) == notices
     assert json.loads(result.read_text())["result"] == "fault"
 
 
@@ -236,7 +240,7 @@ def test_the_watch_says_that_offsets_are_unknown_and_tries_again(tmp_path, web):
         file.write(f"notify: {{routes: [{json.dumps(web.route('duty', kinds='fault'))}]}}")
     (unknown,) = cycle_at(tmp_path, 500)
     assert unknown.endswith(".unknown")
-    tracks = [replace(one, moved_m=one.moved_m + 3) for one in tracks_of(places=PLACES)]
+    tracks = [replace(track, moved_m=track.moved_m + 3) for track in tracks_of(places=PLACES)]
     write_tracks(tmp_path / "gnss/s.csv", tracks)
     assert set(cycle_at(tmp_path, 1200)) == {unknown, unknown.replace("unknown", "mw7.0")}
     first, second = web.to("duty")

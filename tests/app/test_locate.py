@@ -29,8 +29,8 @@ def test_json_has_the_event_and_its_picks(event):
     assert QUAKE.miss_km(event) < 0.3
     assert (seconds(event["time"]), event["depth_km"]) == pytest.approx((15, 9), abs=0.3)
     assert event["magnitude"] == pytest.approx(3.8, abs=0.5)
-    assert {one["phase"] for one in event["picks"]} == {"P", "S"}
-    assert {one["first_motion"] for one in event["picks"]} == {"up", "down", None}
+    assert {pick["phase"] for pick in event["picks"]} == {"P", "S"}
+    assert {pick["first_motion"] for pick in event["picks"]} == {"up", "down", None}
 
 
 def test_an_archive_left_in_a_folder_is_named_and_the_rest_is_located(folder, event, tmp_path):
@@ -87,7 +87,7 @@ def test_its_own_picks_give_the_event_again_and_with_waveforms_its_magnitude(fol
 
 
 def test_a_table_of_picks_needs_no_event_column_and_strays_are_told_of(folder, event):
-    rows = [f"{one['station']},{one['phase']},{one['time']}" for one in event["picks"]]
+    rows = [f"{pick['station']},{pick['phase']},{pick['time']}" for pick in event["picks"]]
     rows += [
         "S01,P,2024-03-01T05:00:00Z",
         "NONE,P,2024-03-01T00:00:17Z",
@@ -95,10 +95,10 @@ def test_a_table_of_picks_needs_no_event_column_and_strays_are_told_of(folder, e
     ]
     (folder / "picks.csv").write_text("\n".join(["station,phase,time", *rows]))
     outcome = zencho(folder, "locate", "picks.csv", *GIVEN, "--json", "--quick")
-    (found,) = outcome.json["events"]
-    assert QUAKE.miss_km(found) < 0.5
-    assert {one["phase"] for one in found["picks"]} == {"P"}
-    assert all(said in outcome.err for said in ("left out: NONE.", "left out: PmP.", ": 1 of "))
+    (located,) = outcome.json["events"]
+    assert QUAKE.miss_km(located) < 0.5
+    assert {pick["phase"] for pick in located["picks"]} == {"P"}
+    assert all(text in outcome.err for text in ("left out: NONE.", "left out: PmP.", ": 1 of "))
 
 
 def test_an_event_on_the_edge_between_two_pieces_is_given_once(tmp_path, monkeypatch):
@@ -110,8 +110,10 @@ def test_an_event_on_the_edge_between_two_pieces_is_given_once(tmp_path, monkeyp
     monkeypatch.setattr(locator, "PIECE_US", locator.LEAD_US + 20_000_000)
     given = "--stations", "stations.csv", "--model", "model.csv", "--json"
     events = zencho(tmp_path, "locate", "a", "b", *given).json["events"]
-    assert [seconds(one["time"], START_US) for one in events] == pytest.approx([20, 131], abs=0.1)
-    assert [one["magnitude"] for one in events] == [None, None]
+    assert [seconds(event["time"], START_US) for event in events] == pytest.approx(
+        [20, 131], abs=0.1
+    )
+    assert [event["magnitude"] for event in events] == [None, None]
 
 
 def test_a_gap_is_reported_and_makes_no_event(tmp_path):
@@ -139,9 +141,9 @@ def test_a_faulty_response_costs_one_station_its_magnitude(tmp_path):
 
 def test_stations_that_match_nothing_are_an_error_and_not_quiet(folder):
     (folder / "other.csv").write_text("station,latitude,longitude\nFAR,10,10\n")
-    said = zencho(folder, "locate", "data", "--stations", "other.csv", *GIVEN[2:], code=1).err
-    assert "these waveforms have 0" in said
-    assert "S00, S01" in said
+    errors = zencho(folder, "locate", "data", "--stations", "other.csv", *GIVEN[2:], code=1).err
+    assert "these waveforms have 0" in errors
+    assert "S00, S01" in errors
 
 
 def test_a_file_that_is_no_waveform_is_refused(folder):

@@ -75,14 +75,17 @@ def test_a_region_has_the_cells_whose_centre_it_holds(tmp_path):
 def test_a_plugin_that_raises_makes_only_its_own_parameter_unknown(tmp_path):
     rules = [*SWARM_RULES["rules"], {"id": "one", "when": "cells(mine.on) == 1"}]
     folder = with_plugin(tmp_path, CELLS.replace('{"on": np', '1 / 0 or {"on": np'), rules=rules)
-    said = zencho(folder, "replay", *SPAN, "--out", "out", "--no-reports").err
-    assert 'mine.py:17: warning: the parameter "mine" cannot be computed: ZeroDivisionError' in said
+    warnings = zencho(folder, "replay", *SPAN, "--out", "out", "--no-reports").err
+    assert (
+        'mine.py:17: warning: the parameter "mine" cannot be computed: ZeroDivisionError'
+        in warnings
+    )
     assert pd.read_csv(folder / "out/firings.csv").rule.tolist() == ["swarm"]
     assert "ZeroDivisionError" in zencho(folder, "values", "mine", *SPAN, code=1).err
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "said"),
+    ("old", "new", "message"),
     [
         ("import numpy", "import nompy", "mine.py:2: the plug-in fails as it loads"),
         ("(Processor):", "(Processor)", "mine.py:5:23: this is not valid Python"),
@@ -90,9 +93,9 @@ def test_a_plugin_that_raises_makes_only_its_own_parameter_unknown(tmp_path):
         ("len(subjects))", "9)", "hours × subjects"),
     ],
 )
-def test_a_mistake_in_a_plugin_is_told_at_its_line(tmp_path, old, new, said):
+def test_a_mistake_in_a_plugin_is_named_at_its_line(tmp_path, old, new, message):
     assert (
-        said
+        message
         in zencho(
             with_plugin(tmp_path, CELLS.replace(old, new)), "values", "mine", *SPAN, code=1
         ).err

@@ -23,7 +23,7 @@ SPAN = ["--from", format_hour(FIRST + 440), "--to", format_hour(FIRST + 500)]
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    channels = [replace(one, station=f"<i>{one.station}") for one in network()]
+    channels = [replace(channel, station=f"<i>{channel.station}") for channel in network()]
     values = Slip(137.4, 34.95, 6.0).added_to(noise(channels, 510, 1), channels, 445, 495)
     return write_project(tmp_path_factory.mktemp("tokai"), channels, values)
 
@@ -38,13 +38,13 @@ def call(folder, *words):
 
 
 def test_slip_gives_the_fault_as_json_and_as_a_page(folder):
-    found = json.loads(call(folder, "slip", *SPAN, "--json", "--out", f"{folder}/a.html").stdout)
-    assert found["clear"]
-    assert found["mw"] == pytest.approx(6.0, abs=0.1)
-    assert (found["longitude"], found["latitude"]) == pytest.approx((137.4, 34.95), abs=0.08)
-    assert len(found["channels"]) == 40
+    source = json.loads(call(folder, "slip", *SPAN, "--json", "--out", f"{folder}/a.html").stdout)
+    assert source["clear"]
+    assert source["mw"] == pytest.approx(6.0, abs=0.1)
+    assert (source["longitude"], source["latitude"]) == pytest.approx((137.4, 34.95), abs=0.08)
+    assert len(source["channels"]) == 40
     page = (folder / "a.html").read_text(encoding="utf-8")
-    assert f"Mw {found['mw']:.2f}" in page
+    assert f"Mw {source['mw']:.2f}" in page
     assert "<svg" in page
     assert "<i>" not in page
 
@@ -52,10 +52,10 @@ def test_slip_gives_the_fault_as_json_and_as_a_page(folder):
 def test_limits_writes_a_map_and_valid_geojson(folder):
     assert "The limit is Mw" in call(folder, "limits").stdout
     features = json.loads((folder / "limits.geojson").read_text(encoding="utf-8"))["features"]
-    cells = [one for one in features if "cell" in one["properties"]]
+    cells = [feature for feature in features if "cell" in feature["properties"]]
     assert len(features) - len(cells) == 20
-    assert all(shapely.geometry.shape(one["geometry"]).exterior.is_ccw for one in cells)
-    assert all(4 < one["properties"]["limit_mw"] < 6.5 for one in cells)
+    assert all(shapely.geometry.shape(cell["geometry"]).exterior.is_ccw for cell in cells)
+    assert all(4 < cell["properties"]["limit_mw"] < 6.5 for cell in cells)
     assert "<i>" not in (folder / "limits.html").read_text(encoding="utf-8")
 
 

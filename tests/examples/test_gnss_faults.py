@@ -33,7 +33,7 @@ def example(data, monkeypatch):
 
 def beyond(km, tracks, source):
     here = source.longitude, source.latitude
-    return [one for one in tracks if distance_km(*here, one.longitude, one.latitude) > km]
+    return [track for track in tracks if distance_km(*here, track.longitude, track.latitude) > km]
 
 
 def check_kumamoto(result, names):
@@ -59,7 +59,7 @@ def test_kumamoto_from_its_series(data, example):
     assert fault_data(far)["result"] == "no offset detected"
 
     table = read_offsets(data / "gnss/hr_kumamoto_2016/offsets.csv")[0]
-    listed = [one for one in tracks if one.station in table.station]
+    listed = [track for track in tracks if track.station in table.station]
     ours = measure_offsets(listed, trigger.window, trigger.source)[0]
     assert ours.offset_m == pytest.approx(
         table[np.isin(table.station, ours.station)].offset_m, abs=0.002
@@ -75,8 +75,8 @@ def test_tohoku_from_its_offsets(data, tmp_path):
 
 def test_tohoku_from_its_series_and_its_early_warning(example):
     processor, trigger, tracks = example("tohoku")
-    assert (len(tracks), sum(np.isfinite(one.latitude) for one in tracks)) == (1211, 1197)
-    (oshika,) = (one for one in tracks if one.station == "0550")
+    assert (len(tracks), sum(np.isfinite(track.latitude) for track in tracks)) == (1211, 1197)
+    (oshika,) = (track for track in tracks if track.station == "0550")
     before, after = (
         np.median(oshika.between(*(trigger.origin_us + SECOND_US * s for s in span)).moved_m, 0)
         for span in ((-60, 0), (200, 260))

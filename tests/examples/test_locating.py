@@ -34,7 +34,9 @@ def locate(folder, waveforms, stations, layers, ratio, *more):
 
 
 def near(events, time):
-    (event,) = (one for one in events if abs(seconds(one["time"], parse_instant(time, UTC))) < 2)
+    (event,) = (
+        event for event in events if abs(seconds(event["time"], parse_instant(time, UTC))) < 2
+    )
     return event
 
 
@@ -64,9 +66,9 @@ def test_corinth_is_picked_as_the_analysts_did(data, corinth, phase, columns, fe
         line[:4].strip(): float(line[columns]) for line in lines[:-1] if line[columns].strip()
     }
     misses = [
-        abs(float(one["time"][17:-1]) - theirs[one["station"]])
-        for one in corinth[1]["picks"]
-        if one["phase"] == phase and one["station"] in theirs
+        abs(float(pick["time"][17:-1]) - theirs[pick["station"]])
+        for pick in corinth[1]["picks"]
+        if pick["phase"] == phase and pick["station"] in theirs
     ]
     assert len(misses) >= fewest
     assert np.median(misses) < most_s
@@ -100,9 +102,12 @@ def test_the_ashio_file_holds_two_small_events_under_its_five_stations(data, tmp
     """No solution is published. By eye, S follows P at NIK by 1.2 s, and then by 1.0 s."""
     path = data / "waveforms/win_samples/991109.064607"
     events = locate(tmp_path, path, f"{path}.ch", ASHIO, 1.73, "--timezone", "JST").json["events"]
-    assert [one["time"][:19] for one in events] == ["1999-11-08T21:46:05", "1999-11-08T21:46:16"]
+    assert [event["time"][:19] for event in events] == [
+        "1999-11-08T21:46:05",
+        "1999-11-08T21:46:16",
+    ]
     for event, lag_s in zip(events, (1.2, 1.0), strict=True):
-        p, s = (seconds(one["time"]) for one in event["picks"] if one["station"] == "NIK")
+        p, s = (seconds(pick["time"]) for pick in event["picks"] if pick["station"] == "NIK")
         assert s - p == pytest.approx(lag_s, abs=0.1)
         assert km_from(event, 36.64934, 139.4597) < 4
         assert (event["stations"], event["rms_s"] < 0.1) == (5, True)
@@ -132,8 +137,9 @@ def test_five_regional_events_in_one_file_at_20_hz_are_each_found_once(data, tmp
     )
     pairs = list(zip(ours, theirs, strict=True))
     misses = [
-        km_from(one, other.origins[0].latitude, other.origins[0].longitude) for one, other in pairs
+        km_from(event, other.origins[0].latitude, other.origins[0].longitude)
+        for event, other in pairs
     ]
     assert max(misses[:4]) < 20  # The last has four stations, and is 50 km off.
-    assert max(abs(one["magnitude"] - other.magnitudes[0].mag) for one, other in pairs) < 0.8
-    assert all(one["spectrum"] and one["coda"] for one in ours)
+    assert max(abs(event["magnitude"] - other.magnitudes[0].mag) for event, other in pairs) < 0.8
+    assert all(event["spectrum"] and event["coda"] for event in ours)

@@ -59,7 +59,9 @@ class Network:
         for code, at in zip(self.codes, self.places, strict=True):
             where = (*place(at.real, at.imag)[::-1], 0)
             response = xml.Response(instrument_sensitivity=gain)
-            channels = [xml.Channel(f"HH{one}", "", *where, 0, response=response) for one in "ZNE"]
+            channels = [
+                xml.Channel(f"HH{axis}", "", *where, 0, response=response) for axis in "ZNE"
+            ]
             sites.append(xml.Station(code, *where, channels=channels))
             lines.append(",".join(map(str, (code, *where))))
         xml.Inventory([xml.Network("XX", sites)]).write(str(folder / "stations.xml"), "STATIONXML")
@@ -71,12 +73,12 @@ class Network:
         rng = np.random.default_rng([self.seed, abs(round(start_s))])
         shape = len(self.codes), 3, round(length_s * self.rate_hz)
         counts = 5000 + self.noise * rng.standard_normal(shape, np.float32)
-        for quake in (one for one in quakes if start_s - 200 < one.at_s < start_s + length_s):
+        for quake in (quake for quake in quakes if start_s - 200 < quake.at_s < start_s + length_s):
             first = int((quake.at_s - start_s) * self.rate_hz)
             late_s = quake.at_s - start_s - first / self.rate_hz
-            for number, own in enumerate(counts):
+            for number, samples in enumerate(counts):
                 shaking = self._shaking(quake, number, late_s)[:, max(-first, 0) :]
-                part = own[:, max(first, 0) :][:, : shaking.shape[1]]
+                part = samples[:, max(first, 0) :][:, : shaking.shape[1]]
                 part += shaking[:, : part.shape[1]]
         return counts
 
@@ -109,8 +111,8 @@ class Network:
         start = obspy.UTCDateTime(ns=1000 * START_US) + start_s
         head = {"network": "XX", "sampling_rate": self.rate_hz, "starttime": start}
         traces = obspy.Stream()
-        for code, own in zip(self.codes, counts, strict=True):
-            for letter, samples in zip("ZNE", own, strict=True):
+        for code, components in zip(self.codes, counts, strict=True):
+            for letter, samples in zip("ZNE", components, strict=True):
                 whole = np.nan_to_num(samples).round().clip(-(2**28), 2**28 - 1).astype(np.int32)
                 data = np.ma.array(whole, mask=np.isnan(samples))
                 trace = obspy.Trace(data, head | {"station": code, "channel": f"HH{letter}"})

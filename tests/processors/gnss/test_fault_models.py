@@ -56,21 +56,21 @@ def test_the_usual_mechanism_depends_on_depth_and_is_unknown_abroad():
 def test_five_models_recover_a_known_fault_within_their_errors():
     source = replace(SOURCE, mechanism=Mechanism(205, 35, 90))
     estimate = estimate_fault(offsets_of(), source, Mechanism(15, 45, 90))
-    search, _, usual, own, auxiliary = estimate.models
-    for model in (search, usual, own):
+    search, _, usual, given, auxiliary = estimate.models
+    for model in (search, usual, given):
         for key in ("latitude", "longitude", "depth_km", "strike", "dip", "rake", "slip_m"):
             assert abs(getattr(model, key) - getattr(THRUST, key)[0]) < 4 * model.errors[key], key
         assert model.mw == pytest.approx(mw_of(THRUST), abs=0.02)
         assert model.errors["strike"] < 2
-    assert auxiliary.residual_reduction < own.residual_reduction
-    assert estimate.preferred in (search, usual, own)
+    assert auxiliary.residual_reduction < given.residual_reduction
+    assert estimate.preferred in (search, usual, given)
     assert (estimate.rejected, estimate.searched) == ((), None)
 
 
 def test_the_result_depends_on_neither_the_run_nor_the_order_of_rows():
     offsets = offsets_of(places=network(15))
-    one, other = (estimate_fault(rows, SOURCE).models[0] for rows in (offsets, offsets[::-1]))
-    assert (one.mw, one.strike, one.errors) == (other.mw, other.strike, other.errors)
+    first, other = (estimate_fault(rows, SOURCE).models[0] for rows in (offsets, offsets[::-1]))
+    assert (first.mw, first.strike, first.errors) == (other.mw, other.strike, other.errors)
 
 
 def test_a_magnitude_far_too_low_widens_the_search():
@@ -88,7 +88,7 @@ def test_false_offsets_are_rejected_and_a_larger_true_one_beside_the_fault_is_ke
     offsets.offset_m[far] += [[0.5, -0.6, 0.9], [0.15, 0, 0]]
     assert np.linalg.norm(offsets.offset_m, axis=1).argmax() == 0
     estimate = estimate_fault(offsets, SOURCE)
-    assert {one.station for one in estimate.rejected} == set(offsets.station[far])
+    assert {rejection.station for rejection in estimate.rejected} == set(offsets.station[far])
 
 
 def test_offsets_from_a_fixed_station_that_itself_moved_give_the_same_fault():

@@ -67,8 +67,8 @@ def test_nothing_after_the_window_matters():
     whole = tracks_of()
     whole[0].moved_m[SECONDS > 257] = 50
     cut = [track[SECONDS <= 257] for track in whole]
-    one, other = (measure_offsets(tracks, WINDOW, SOURCE)[0] for tracks in (whole, cut))
-    assert np.array_equal(one.offset_m, other.offset_m)
+    first, other = (measure_offsets(tracks, WINDOW, SOURCE)[0] for tracks in (whole, cut))
+    assert np.array_equal(first.offset_m, other.offset_m)
 
 
 def trigger(after_s, magnitude, known_s=0, **more):
@@ -79,8 +79,8 @@ def trigger(after_s, magnitude, known_s=0, **more):
 
 def test_a_warning_stands_for_its_event_and_takes_its_mechanism():
     plane = Mechanism(200, 40, 90)
-    (one,) = standing([trigger(0, 7.3, mechanism=plane), trigger(2, 7.0, 60, is_warning=True)])
-    assert (one.is_warning, one.source.magnitude, one.source.mechanism) == (True, 7.0, plane)
+    (kept,) = standing([trigger(0, 7.3, mechanism=plane), trigger(2, 7.0, 60, is_warning=True)])
+    assert (kept.is_warning, kept.source.magnitude, kept.source.mechanism) == (True, 7.0, plane)
 
 
 def test_an_event_far_larger_than_its_warning_gets_a_window_of_its_own():

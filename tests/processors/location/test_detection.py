@@ -21,8 +21,8 @@ def traces(tmp_path):
         network.describe(tmp_path)
         waves = [
             Waveform(f"XX.{code}..HH{letter}", START_US, network.rate_hz, samples.round())
-            for code, own in zip(network.codes, counts, strict=True)
-            for letter, samples in zip("ZNE", own, strict=True)
+            for code, components in zip(network.codes, counts, strict=True)
+            for letter, samples in zip("ZNE", components, strict=True)
         ]
         return [*map(Trace, seismograms(waves, read_stations([tmp_path / "stations.xml"]))[0])]
 
@@ -32,10 +32,10 @@ def traces(tmp_path):
 @pytest.fixture
 def events(traces, tmp_path):
     def located(network, counts):
-        own, model = traces(network, counts), read_model(tmp_path / "model.csv")
-        found, raw = detect(own, model), [one.raw for one in own]
-        pairs = zip(found, [*found[1:], None], strict=False)
-        return [measure(one, raw, model, following=later) for one, later in pairs]
+        recorded, model = traces(network, counts), read_model(tmp_path / "model.csv")
+        hypocentres, raw = detect(recorded, model), [trace.raw for trace in recorded]
+        pairs = zip(hypocentres, [*hypocentres[1:], None], strict=False)
+        return [measure(hypocentre, raw, model, following=later) for hypocentre, later in pairs]
 
     return located
 
@@ -108,8 +108,8 @@ def test_a_spike_and_a_short_run_of_zeros_do_not_trigger(traces):
 
 
 def gaps(counts, rng):
-    for own in counts:
-        own[:, 3000 + rng.integers(200) : 9000 + rng.integers(200)] = np.nan
+    for samples in counts:
+        samples[:, 3000 + rng.integers(200) : 9000 + rng.integers(200)] = np.nan
 
 
 def spike(counts, rng):
@@ -117,9 +117,11 @@ def spike(counts, rng):
 
 
 def traffic(counts, rng):
-    for own in counts:
+    for samples in counts:
         for at in rng.integers(0, 29_000, 5):
-            own[:, at : at + 300] += rng.normal(0, 300, (3, 300)) * np.exp(-np.arange(300) / 100)
+            samples[:, at : at + 300] += rng.normal(0, 300, (3, 300)) * np.exp(
+                -np.arange(300) / 100
+            )
 
 
 def shared_glitch(counts, rng):
@@ -129,8 +131,8 @@ def shared_glitch(counts, rng):
 
 def teleseism(counts, rng):
     wave = 3000 * np.sin(np.arange(1500) * 0.09) * np.exp(-np.arange(1500) / 400)
-    for own, at in zip(counts, Network().places, strict=True):
-        own[0, 3000 + round(100 * at.real / 18) :][:1500] += wave
+    for samples, at in zip(counts, Network().places, strict=True):
+        samples[0, 3000 + round(100 * at.real / 18) :][:1500] += wave
 
 
 @pytest.mark.parametrize("spoil", [gaps, spike, traffic, shared_glitch, teleseism])

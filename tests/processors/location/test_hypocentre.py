@@ -28,18 +28,20 @@ def test_a_quarter_of_the_picks_may_be_wrong_even_the_first():
     picks, wrong = picks_of(Quake(100)), {0: -40, 3: 2, 8: -1.5, 11: 3, 14: 3600}
     for row, seconds in wrong.items():
         picks[row] = replace(picks[row], time_us=picks[row].time_us + round(seconds * 1e6))
-    found = fit_hypocentre(picks, MODEL)
-    assert Quake(100).miss_km(vars(found)) < 0.2
-    assert found.depth_km == pytest.approx(9, abs=0.3)
-    assert {one.pick for one in found.arrivals if not one.weight} == {picks[row] for row in wrong}
+    fit = fit_hypocentre(picks, MODEL)
+    assert Quake(100).miss_km(vars(fit)) < 0.2
+    assert fit.depth_km == pytest.approx(9, abs=0.3)
+    assert {arrival.pick for arrival in fit.arrivals if not arrival.weight} == {
+        picks[row] for row in wrong
+    }
 
 
 def test_the_errors_match_the_scatter_of_repeated_trials():
     fits = [fit_hypocentre(picks_of(Quake(100), 10, 0.2, seed), MODEL) for seed in range(25)]
-    north_km = np.std([one.latitude for one in fits]) * 111.2
-    assert 0.5 < north_km / np.median([one.north_error_km for one in fits]) < 1.4
-    depth_km = np.std([one.depth_km for one in fits])
-    assert 0.5 < depth_km / np.median([one.depth_error_km for one in fits]) < 1.4
+    north_km = np.std([fit.latitude for fit in fits]) * 111.2
+    assert 0.5 < north_km / np.median([fit.north_error_km for fit in fits]) < 1.4
+    depth_km = np.std([fit.depth_km for fit in fits])
+    assert 0.5 < depth_km / np.median([fit.depth_error_km for fit in fits]) < 1.4
 
 
 def test_a_network_across_the_date_line_locates_alike():
@@ -47,17 +49,17 @@ def test_a_network_across_the_date_line_locates_alike():
         longitude = (pick.station.longitude + 40.5 + 180) % 360 - 180
         return replace(pick, station=replace(pick.station, longitude=longitude))
 
-    found = fit_hypocentre([*map(moved, picks_of(Quake(100)))], MODEL)
-    assert found.longitude == pytest.approx(place(2, -3)[0] + 40.5 - 360, abs=0.003)
+    fit = fit_hypocentre([*map(moved, picks_of(Quake(100)))], MODEL)
+    assert fit.longitude == pytest.approx(place(2, -3)[0] + 40.5 - 360, abs=0.003)
 
 
 def test_a_station_correction_is_added_to_the_time_read():
     picks = picks_of(Quake(100), 4)
     station = replace(picks[0].station, p_correction_s=-0.5)
     picks[0] = replace(picks[0], station=station, time_us=picks[0].time_us + 500_000)
-    found = fit_hypocentre(picks, MODEL)
-    assert len(found.used) == 8
-    assert found.rms_s < 0.02
+    fit = fit_hypocentre(picks, MODEL)
+    assert len(fit.used) == 8
+    assert fit.rms_s < 0.02
 
 
 def test_two_stations_locate_nothing():
@@ -66,7 +68,7 @@ def test_two_stations_locate_nothing():
 
 def test_loose_picks_of_two_interleaved_events_are_sorted_out():
     quakes = Quake(100, -12, 5), Quake(103, 10, -8)
-    found = associate([pick for one in quakes for pick in picks_of(one)], MODEL)
-    for quake, one in zip(quakes, sorted(found, key=lambda one: one.origin_us), strict=True):
-        assert quake.miss_km(vars(one)) < 0.3
-        assert len(one.used) == 20
+    fits = associate([pick for quake in quakes for pick in picks_of(quake)], MODEL)
+    for quake, fit in zip(quakes, sorted(fits, key=lambda fit: fit.origin_us), strict=True):
+        assert quake.miss_km(vars(fit)) < 0.3
+        assert len(fit.used) == 20

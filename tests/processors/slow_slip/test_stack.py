@@ -63,34 +63,34 @@ def test_live_hours_with_only_the_past_equal_the_replay(weights, cuts, seed):
         columns = np.random.default_rng(seed).permutation(len(apart()))[:20]
         subjects = tuple(np.array(processor.subjects(inputs))[columns])
         live = processor.compute(inputs, subjects, Hours(FIRST + now - 2, FIRST + now))
-        for name, found in live.items():
+        for name, hourly in live.items():
             expected = whole[name][now - 2 : now + 1, columns]
-            np.testing.assert_allclose(found, expected, rtol=1e-8, atol=1e-10, err_msg=name)
+            np.testing.assert_allclose(hourly, expected, rtol=1e-8, atol=1e-10, err_msg=name)
     assert np.nansum(whole["detected"][150:]) > 50
 
 
 @BOTH
 def test_a_slip_is_detected_where_it_is_and_at_its_size(weights):
-    found = fields(slipped(), 260, 304, weights=weights)
-    assert not found["detected"][:20].any()
-    (centre,) = np.flatnonzero(found["centre"][-1])
+    result = fields(slipped(), 260, 304, weights=weights)
+    assert not result["detected"][:20].any()
+    (centre,) = np.flatnonzero(result["centre"][-1])
     assert apart()[centre] < 15
-    assert found["mw"][-1, centre] == pytest.approx(5.8, abs=0.1)
-    assert found["fit"][-1, centre] > 0.9
+    assert result["mw"][-1, centre] == pytest.approx(5.8, abs=0.1)
+    assert result["fit"][-1, centre] > 0.9
 
 
 @BOTH
 def test_a_distant_cell_whose_stack_also_rises_is_not_detected(weights):
-    found = fields(slipped(slip=SLIP.sized(6.2)), 304, 304, weights=weights)
+    result = fields(slipped(slip=SLIP.sized(6.2)), 304, 304, weights=weights)
     distant = apart() > 60
-    assert found["z"][0, distant].max() > 8
-    assert not found["detected"][0, distant].any()
+    assert result["z"][0, distant].max() > 8
+    assert not result["detected"][0, distant].any()
 
 
 def test_equal_weights_give_what_the_papers_steps_give_when_written_out():
     values, cell = slipped(), apart().argmin()
     processor, inputs = stack(**SHORT, weights="equal"), inputs_of(CHANNELS, values)
-    found = {name: x[0, cell] for name, x in run(processor, inputs, 304, 304).items()}
+    result = {name: x[0, cell] for name, x in run(processor, inputs, 304, 304).items()}
     predicted = Slip(*processor.positions(inputs)[cell, :2], mw=5).changes(CHANNELS)
     quiet = values[49:265] - values[25:241]
     scatter = quiet.std(axis=0)
@@ -107,10 +107,12 @@ def test_equal_weights_give_what_the_papers_steps_give_when_written_out():
         (predicted / scatter)[kept],
         ((values[304] - values[280] - quiet.mean(0)) / scatter)[kept],
     )
-    assert found["limit_mw"] == pytest.approx(5 + np.log10(3 / ratio(len(kept))) / 1.5, abs=0.005)
-    assert found["z"] == pytest.approx(ratio(len(kept)) * (y @ np.sign(x)) / abs(x).sum(), rel=0.03)
-    assert found["fit"] == pytest.approx((x @ y) ** 2 / (x @ x) / (y @ y), abs=0.01)
-    assert found["mw"] == pytest.approx(5 + np.log10(x @ y / (x @ x)) / 1.5, abs=0.01)
+    assert result["limit_mw"] == pytest.approx(5 + np.log10(3 / ratio(len(kept))) / 1.5, abs=0.005)
+    assert result["z"] == pytest.approx(
+        ratio(len(kept)) * (y @ np.sign(x)) / abs(x).sum(), rel=0.03
+    )
+    assert result["fit"] == pytest.approx((x @ y) ** 2 / (x @ x) / (y @ y), abs=0.01)
+    assert result["mw"] == pytest.approx(5 + np.log10(x @ y / (x @ x)) / 1.5, abs=0.01)
 
 
 @BOTH
@@ -120,10 +122,10 @@ def test_channels_that_drop_out_and_return_with_an_offset_raise_nothing(weights,
     values[280 : 280 + silent_hours, lost] = np.nan
     without_offset = fields(values, 279, 339, weights=weights)
     values[280:, lost] += 5 * SLIP.changes(CHANNELS)[lost]
-    found = fields(values, 279, 339, weights=weights)
-    assert not found["detected"].any()
-    assert found["z"] == pytest.approx(without_offset["z"], abs=0.3)
-    assert found["limit_mw"][1, apart().argmin()] > found["limit_mw"][0, apart().argmin()] + 0.1
+    result = fields(values, 279, 339, weights=weights)
+    assert not result["detected"].any()
+    assert result["z"] == pytest.approx(without_offset["z"], abs=0.3)
+    assert result["limit_mw"][1, apart().argmin()] > result["limit_mw"][0, apart().argmin()] + 0.1
 
 
 @BOTH
@@ -136,10 +138,10 @@ def test_an_offset_made_during_maintenance_is_not_slip(weights, how):
         options["maintenance"] = {"channels": [f"S{n}" for n in range(20)], **span(280, 282)}
     else:
         flags[281:283] = Flag.NEW_SENSOR
-    found = fields(values, 279, 339, flags, weights=weights, **options)
-    assert not (found["detected"] == 1).any()
-    assert np.isnan(found["z"][10]).all()
-    assert np.isfinite(found["z"][-1]).all()
+    result = fields(values, 279, 339, flags, weights=weights, **options)
+    assert not (result["detected"] == 1).any()
+    assert np.isnan(result["z"][10]).all()
+    assert np.isfinite(result["z"][-1]).all()
 
 
 @pytest.mark.parametrize("whole_station", [False, True])
@@ -170,10 +172,10 @@ def test_a_storm_that_moves_every_channel_its_own_way_is_seldom_slip():
         stormy = values + np.outer(
             np.clip(np.arange(340) - 290, 0, 12) / 12, random.normal(0, 4 * usual)
         )
-        found = run(
+        result = run(
             processor, inputs_of(CHANNELS, stormy, checkpoints=inputs.checkpoints), 302, 302
         )
-        alarms.append(found["detected"].any())
+        alarms.append(result["detected"].any())
     assert sum(alarms) <= 3
 
 
@@ -190,20 +192,20 @@ def test_losing_the_channels_that_see_a_slip_gives_no_all_clear(weights):
 def test_one_station_which_could_detect_nothing_gives_no_all_clear():
     values = noise(CHANNELS, 220, 1)
     values[210:, [channel.station != CHANNELS[0].station for channel in CHANNELS]] = np.nan
-    found = fields(values, 209, 219)
-    assert (found["detected"][0] == 0).all()
-    assert np.isnan(found["detected"][1:]).all()
-    assert np.isfinite(found["z"]).all()
+    result = fields(values, 209, 219)
+    assert (result["detected"][0] == 0).all()
+    assert np.isnan(result["detected"][1:]).all()
+    assert np.isfinite(result["z"]).all()
 
 
 @BOTH
 def test_without_data_or_before_enough_of_it_all_is_unknown(weights):
     values = noise(CHANNELS, 200, 1)
     values[190:] = np.nan
-    found = fields(values, -30, 230, weights=weights)
-    known = np.isfinite(found["z"]).any(axis=1)
+    result = fields(values, -30, 230, weights=weights)
+    known = np.isfinite(result["z"]).any(axis=1)
     assert (np.flatnonzero(known)[[0, -1]] - 30).tolist() == [120, 189]
-    assert all(np.isnan(x[~known]).all() for name, x in found.items() if name != "depth")
+    assert all(np.isnan(x[~known]).all() for name, x in result.items() if name != "depth")
 
 
 @BOTH
@@ -211,15 +213,15 @@ def test_without_data_or_before_enough_of_it_all_is_unknown(weights):
 def test_a_tiny_or_dead_network_gives_no_error_and_no_alarm(weights, count):
     values = noise(CHANNELS, 200, 1)[:, :count]
     values[:, 1:2] = 7.0
-    found = run(stack(**SHORT, weights=weights), inputs_of(CHANNELS[:count], values), 199, 199)
-    assert np.isfinite(found["z"]).all() == (count > 0)
-    assert not (found["detected"] == 1).any()
+    result = run(stack(**SHORT, weights=weights), inputs_of(CHANNELS[:count], values), 199, 199)
+    assert np.isfinite(result["z"]).all() == (count > 0)
+    assert not (result["detected"] == 1).any()
 
 
 def test_two_slips_at_once_are_both_detected():
     other = Slip(138.1, 35.15, 5.5)
-    found = fields(other.added_to(slipped(), CHANNELS, 280, 304), 304, 304)
-    centres = found["centre"][0] == 1
+    result = fields(other.added_to(slipped(), CHANNELS, 280, 304), 304, 304)
+    centres = result["centre"][0] == 1
     assert centres.sum() == 2
     assert apart()[centres].min() < 15
     assert apart(other)[centres].min() < 15
@@ -227,8 +229,8 @@ def test_two_slips_at_once_are_both_detected():
 
 def test_a_larger_size_gives_a_wide_slip_its_moment():
     wide = Slip(137.42, 34.8, 6.3, size_km=60)
-    found = fields(slipped(slip=wide), 304, 304, size_km=[20, 60])
-    assert np.nanmax(found["episode_mw"]) == pytest.approx(6.3, abs=0.12)
+    result = fields(slipped(slip=wide), 304, 304, size_km=[20, 60])
+    assert np.nanmax(result["episode_mw"]) == pytest.approx(6.3, abs=0.12)
 
 
 def test_each_of_two_lags_finds_what_the_other_misses():

@@ -6,8 +6,8 @@ from zencho.observations.double_couple import kagan_angle, vectors
 from zencho.processors.waveforms.first_motions import fit_first_motions, rays
 
 
-def away(found, plane):
-    return kagan_angle(vectors(found.strike, found.dip, found.rake), vectors(*plane))
+def away(mechanism, plane):
+    return kagan_angle(vectors(mechanism.strike, mechanism.dip, mechanism.rake), vectors(*plane))
 
 
 def motions(plane, count, widest=360, seed=0):
@@ -22,23 +22,23 @@ def motions(plane, count, widest=360, seed=0):
 
 def test_northridge_agrees_with_hash(data):
     theirs = hash_solutions(data)
-    ours = {name: fit_first_motions(*one) for name, one in northridge_motions(data).items()}
-    assert {name: one.n for name, one in ours.items()} == {k: v[3] for k, v in theirs.items()}
-    angles = [away(ours[name], one[0]) for name, one in theirs.items() if one[1] in "AB"]
+    ours = {name: fit_first_motions(*motions) for name, motions in northridge_motions(data).items()}
+    assert {name: fit.n for name, fit in ours.items()} == {k: v[3] for k, v in theirs.items()}
+    angles = [away(ours[name], row[0]) for name, row in theirs.items() if row[1] in "AB"]
     assert len(angles) == 23
     assert np.median(angles) < 6
     assert max(angles) < 25
-    assert 0.75 < np.median([ours[k].uncertainty / one[2] for k, one in theirs.items()]) < 1.25
+    assert 0.75 < np.median([ours[k].uncertainty / row[2] for k, row in theirs.items()]) < 1.25
 
 
 @pytest.mark.parametrize("plane", [(30, 90, 0), (200, 40, 90), (100, 60, -70), (0, 5, 90)])
 def test_a_tenth_of_wrong_motions_does_not_move_the_mechanism(plane):
     azimuth, takeoff, motion = motions(plane, 100)
     motion[:10] *= -1
-    found = fit_first_motions(azimuth, takeoff, motion)
-    assert away(found, plane) < 15
-    assert away(found, found.other_plane) < 0.001
-    assert found.quality in "AB"
+    fit = fit_first_motions(azimuth, takeoff, motion)
+    assert away(fit, plane) < 15
+    assert away(fit, fit.other_plane) < 0.001
+    assert fit.quality in "AB"
 
 
 def test_stations_on_one_side_give_the_lowest_quality():
@@ -48,8 +48,8 @@ def test_stations_on_one_side_give_the_lowest_quality():
 def test_random_motions_seldom_pass_for_a_good_mechanism():
     rng = np.random.default_rng(1)
     azimuth, takeoff, _ = motions((0, 90, 0), 30)
-    found = [fit_first_motions(azimuth, takeoff, rng.choice([-1, 1], 30)) for _ in range(20)]
-    assert sum(one.quality in "AB" for one in found) <= 1
+    fits = [fit_first_motions(azimuth, takeoff, rng.choice([-1, 1], 30)) for _ in range(20)]
+    assert sum(fit.quality in "AB" for fit in fits) <= 1
 
 
 def test_seven_read_motions_give_no_mechanism():

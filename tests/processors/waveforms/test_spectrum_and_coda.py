@@ -45,15 +45,15 @@ def germany(data):
 
 @pytest.mark.parametrize(("magnitude", "corner_hz"), [(2, 12), (3, 5), (4, 1.5)])
 def test_a_brune_pulse_gives_back_its_moment_and_corner(magnitude, corner_hz):
-    found = fit_source([brune(magnitude, corner_hz, km) for km in (15, 30, 60)])
-    assert found.magnitude == pytest.approx(magnitude, abs=0.03)
-    assert found.corner_hz == pytest.approx(corner_hz, rel=0.08)
+    source = fit_source([brune(magnitude, corner_hz, km) for km in (15, 30, 60)])
+    assert source.magnitude == pytest.approx(magnitude, abs=0.03)
+    assert source.corner_hz == pytest.approx(corner_hz, rel=0.08)
 
 
 def test_a_corner_above_the_band_leaves_a_moment_and_no_stress_drop():
-    found = fit_source([brune(1.5, 200, km) for km in (10, 15, 20)])
-    assert found.magnitude == pytest.approx(1.5, abs=0.05)
-    assert (found.corner_hz, found.stress_drop) == (None, None)
+    source = fit_source([brune(1.5, 200, km) for km in (10, 15, 20)])
+    assert source.magnitude == pytest.approx(1.5, abs=0.05)
+    assert (source.corner_hz, source.stress_drop) == (None, None)
 
 
 def test_a_corner_below_the_band_gives_no_moment_rather_than_too_small_a_one():
@@ -74,10 +74,12 @@ def test_noise_and_counts_give_no_spectrum_and_noise_no_coda():
 
 @pytest.mark.parametrize("q_at_1_hz", [60, 100])
 def test_a_simulated_coda_gives_back_its_q(q_at_1_hz):
-    found = defaultdict(list)
-    for one in (one for seed in range(9) for one in coda_readings(coda(q_at_1_hz, seed))):
-        found[one.band].append(one.inverse_q * q_at_1_hz * np.prod(one.band) ** 0.4)
-    assert [np.median(ratios) for ratios in found.values()] == pytest.approx([1] * 4, abs=0.1)
+    by_band = defaultdict(list)
+    for reading in (
+        reading for seed in range(9) for reading in coda_readings(coda(q_at_1_hz, seed))
+    ):
+        by_band[reading.band].append(reading.inverse_q * q_at_1_hz * np.prod(reading.band) ** 0.4)
+    assert [np.median(ratios) for ratios in by_band.values()] == pytest.approx([1] * 4, abs=0.1)
 
 
 def test_a_coda_that_is_cut_short_or_holds_another_event_is_not_read():
@@ -91,8 +93,8 @@ def test_a_coda_that_is_cut_short_or_holds_another_event_is_not_read():
 def test_in_germany_coda_q_rises_with_frequency_and_is_steady_at_a_station(germany):
     q = defaultdict(dict)
     for event, (_, records) in enumerate(germany):
-        for one in (one for each in records for one in coda_readings(each)):
-            q[one.band][one.station, event] = 1 / one.inverse_q
+        for reading in (reading for record in records for reading in coda_readings(record)):
+            q[reading.band][reading.station, event] = 1 / reading.inverse_q
     low, middle, high = (np.median([*q[band].values()]) for band in sorted(q))
     assert 1.3 * low < middle < high / 1.3
     at_tns = [value for (station, _), value in q[4, 8].items() if station == "TNS"]
@@ -105,9 +107,11 @@ def test_in_germany_coda_q_rises_with_frequency_and_is_steady_at_a_station(germa
 
 def test_in_germany_coda_q_is_near_qopens(germany):
     """The decay rates of energy, per second, that Qopen's own tests hold for these records."""
-    readings = [one for _, records in germany for each in records for one in coda_readings(each)]
+    readings = [
+        reading for _, records in germany for record in records for reading in coda_readings(record)
+    ]
     for band, hz, decay in [((1, 2), 1.5, 0.029), ((2, 4), 3, 0.038), ((4, 8), 6, 0.047)]:
-        ours = np.median([1 / one.inverse_q for one in readings if one.band == band])
+        ours = np.median([1 / reading.inverse_q for reading in readings if reading.band == band])
         assert ours == pytest.approx(2 * np.pi * hz / decay, rel=0.3)
 
 
