@@ -97,6 +97,8 @@ def main() -> None:
     gc.set_threshold(100_000)
     # Our matrices are small. On a busy machine, threads that wait for each other take far longer.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Otherwise pydantic reads the metadata of every installed package, in search of plug-ins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     # Once it has freed a block this large, glibc reuses the memory of arrays rather than map more.
     bytes(30 * 2**20)
     try:

@@ -22,7 +22,7 @@ def wrap_longitude(longitude: ArrayLike, west: float = -180.0) -> FloatArray:
 
 def western_end(longitude: ArrayLike) -> float:
     """Where the shortest arc that holds all these longitudes begins, from -180 up to 180."""
-    meridians = np.unique(wrap_longitude(longitude))
+    meridians = np.sort(wrap_longitude(longitude), axis=None)
     gaps = np.diff(meridians, prepend=meridians[-1] - 360)
     return float(meridians[gaps.argmax()])
 

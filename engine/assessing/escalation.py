@@ -38,7 +38,7 @@ def advance(now: Steps, before: FloatArray, decisions: Sequence[tuple[int, int, 
     initial = np.nan_to_num(before)
     latches = initial[steps.column]
     raised = steps.column[np.isin(steps.value, (Signal.RAISE, Signal.PROPOSE))]
-    for column in np.union1d(raised, np.flatnonzero(initial)):
+    for column in {*raised.tolist(), *np.flatnonzero(initial).tolist()}:
         rows = range(*np.searchsorted(steps.column, (column, column + 1)))
         decided = [(hour, signal) for place, hour, signal in decisions if place == column]
         messages = _messages(steps, rows, decided)

@@ -49,15 +49,15 @@ def triggered_count(
     start, stop = time_us.searchsorted([span.first * HOUR_US, span.last * HOUR_US], "right")
     if start == stop:
         return np.zeros(len(hours))
-    size = np.clip(magnitude[start:stop], None, _LARGEST_MAGNITUDE) - _SMALLEST_MAGNITUDE
+    size = np.minimum(magnitude[start:stop], _LARGEST_MAGNITUDE) - _SMALLEST_MAGNITUDE
     hourly = np.zeros(len(span), np.int64)
     rows = -(-time_us[start:stop] // HOUR_US) - span.first
     np.add.at(hourly, rows, np.rint(10**size).astype(np.int64))
     # Totals of totals may wrap round, but the differences that are taken of them do not.
     twice = running_total(running_total(hourly))
     windowed = twice[window_hours:] - twice[:-window_hours]
-    lagged = [windowed[: len(windowed) - lag][-len(hours) :] for lag in _LAG_HOURS.tolist()]
-    due = np.zeros(len(hours))
+    due, end = np.zeros(len(hours)), len(windowed)
+    lagged = [windowed[end - lag - due.size : end - lag] for lag in _LAG_HOURS.tolist()]
     for share, younger, older in zip(_SHARE_PER_HOUR, lagged[:-1], lagged[1:], strict=True):
         due += share * (younger - older)
     due *= 10.0 ** (_SMALLEST_MAGNITUDE - mc)

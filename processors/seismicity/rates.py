@@ -81,17 +81,17 @@ class Counting(SeismicityProcessor):
         length_us, (block_us, part_us) = to_us(self.window), self._grid_us
         hourly_ends = (sample.hours.times_us - length_us) // part_us
         changes, lasting = distinct(hourly_ends)
-        which = np.arange(len(changes)).repeat(lasting)[points.row]
+        period = np.arange(len(changes)).repeat(lasting)[points.row]
         ends = hourly_ends[changes, None]
         parts = ends + np.arange(min(1 - to_us(self.background) // part_us, -1), 0)
         from_us = parts * part_us
         silent_us = sample.silence.within(from_us, from_us + part_us, ends * part_us + length_us)
 
-        # From here on there is a row for each background that a series has.
-        firsts, repeats = distinct(which * len(sample.mc) + points.series)
-        series, which = points.series[firsts, None], which[firsts]
-        totals, squares = _part_counts(sample, series, parts, which, block_us, part_us)
-        silent_us = silent_us[which]
+        # So far there was a row for each period between two ends. Now each series has its own.
+        firsts, repeats = distinct(period * len(sample.mc) + points.series)
+        series, period = points.series[firsts, None], period[firsts]
+        totals, squares = _part_counts(sample, series, parts, period, block_us, part_us)
+        silent_us = silent_us[period]
         live_us = part_us - silent_us
         usable = silent_us < 0.9 * part_us
         kept = _without_bursts(totals * (part_us / np.maximum(live_us, 1)), usable)
@@ -112,17 +112,17 @@ class Counting(SeismicityProcessor):
         sample, start, stop = window.points.sample, int(window.start[0]), int(window.stop[0])
         age_us = sample.hours.first * HOUR_US - first_event_us(sample.inputs)
         span, mc, outage = self.window, sample.threshold, sample.outage()
-        held: str = Sentence(
+        contents: str = Sentence(
             "{count} events at {mc} or more in the last {span}",
             count=stop - start,
             mc=mc,
             span=span,
         )
         if stop - start == 1:
-            held = Sentence("1 event at {mc} or more in the last {span}", mc=mc, span=span)
+            contents = Sentence("1 event at {mc} or more in the last {span}", mc=mc, span=span)
         lack = outage
         if np.isnan(window.exposure_us[0]):
-            held = ""
+            contents = ""
             lack = outage or (
                 Sentence("the {span} window reaches before the catalogue's first event", span=span)
                 if age_us < to_us(span)
@@ -140,7 +140,7 @@ class Counting(SeismicityProcessor):
                 "the catalogue was silent for over half of the {span} background",
                 span=self.background,
             )
-        return sample.basis(held, lack, *notes, start=start, stop=stop)
+        return sample.basis(contents, lack, *notes, start=start, stop=stop)
 
     @property
     def _grid_us(self) -> tuple[int, int]:
@@ -166,9 +166,9 @@ def count_score(count: FloatArray, mean: FloatArray, variance: FloatArray) -> Fl
 
 
 def _part_counts(
-    sample: Sample, series: IntArray, parts: IntArray, which: IntArray, block_us: int, part_us: int
+    sample: Sample, series: IntArray, parts: IntArray, period: IntArray, block_us: int, part_us: int
 ) -> tuple[IntArray, IntArray]:
-    """Counts the events of `series` in `parts[which]`, and sums the squares of blocks' counts."""
+    """Counts the events of `series` in `parts[period]`, and sums the squares of blocks' counts."""
     grid = np.sort(np.append(parts, parts[:, -1] + 1))
     grid = grid[distinct(grid)[0]]
     edges = sample.until(np.arange(len(sample.mc))[:, None], grid * part_us)
@@ -177,7 +177,7 @@ def _part_counts(
         (sample.events.time_us - 1) // block_us * len(sample.mc) + sample.series
     )
     squares = running_total(2 * (np.arange(len(sample.series)) - starts.repeat(counts)) + 1)
-    cells = series * (len(grid) - 1) + grid.searchsorted(parts)[which]
+    cells = series * (len(grid) - 1) + grid.searchsorted(parts)[period]
     return np.diff(edges).take(cells), np.diff(squares[edges]).take(cells)
 
 

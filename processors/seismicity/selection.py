@@ -115,7 +115,8 @@ class SeismicityProcessor(Processor):
         in_force, parts = np.empty((len(subjects), len(hours)), np.int64), []
         for column, subject in enumerate(subjects):
             since_us, levels = self._mc_history(inputs, subject)
-            lasting = np.diff(now_us.searchsorted(since_us), append=len(hours))
+            edges = now_us.searchsorted(np.concatenate([since_us, [FOREVER_US]]))
+            lasting = edges[1:] - edges[:-1]
             used = np.array(sorted(set(levels[lasting > 0].tolist())))
             in_force[column] = (len(mcs) + used.searchsorted(levels)).repeat(lasting)
             events = self.candidates(inputs, subject)
@@ -123,7 +124,7 @@ class SeismicityProcessor(Processor):
             magnitude = inputs.catalog.magnitude[events.rows]
             magnitude[np.isnan(magnitude)] = lowest_bin(ANY_MAGNITUDE, self.bin) * self.bin
             bins = to_bins(magnitude, self.bin)
-            series, keep = np.nonzero(bins >= used[:, None])
+            series, keep = np.divmod(np.flatnonzero(bins >= used[:, None]), len(bins))
             events = events[keep]
             parts.append(
                 (events.rows, events.time_us, events.values, bins[keep], len(mcs) + series)
