@@ -1,5 +1,6 @@
 """The daily or weekly bulletin: every region, and what happened over the period."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from functools import partial
 
@@ -9,7 +10,7 @@ from zencho.core.hours import HOUR_US, Hours, format_hour, format_instant
 from zencho.engine.assessing.rule_state import State, has
 from zencho.engine.live.decisions import overlay
 from zencho.engine.results.history import NORMAL
-from zencho.engine.results.incidents import Incident
+from zencho.engine.results.incidents import Incident, change_at
 from zencho.engine.results.standings import Standing, standings
 from zencho.engine.results.tracks import Track
 from zencho.observations.catalog import Catalog
@@ -55,39 +56,30 @@ class Bulletin(Document):
 
 
 def make_bulletin(recorder: Recorder, period: str, last: int) -> Bulletin:
+    """Returns the `daily` or `weekly` bulletin that ends with the hour `last`."""
     findings, project = recorder.findings, recorder.project
     hours, inputs = Hours(last - PERIOD_HOURS[period] + 1, last), findings.inputs
     start_us, end_us = _span_us(hours)
-    now = standings(project, findings.history, last)
-    made = [decision for decision in recorder.decisions() if start_us < decision.made_us <= end_us]
+    now, made = standings(project, findings.history, last), recorder.decisions()
     if recorder.store and last == findings.hours.last:
         # The latest bulletin also tells what people have decided since the last assessment.
         now = overlay(project, recorder.store, now)
-        made = [
-            decision
-            for decision in recorder.decisions()
-            if decision.made_us > start_us or decision.hour > last
-        ]
-    so_far = (
+        made = [decided for decided in made if decided.made_us > start_us or decided.hour > last]
+    else:
+        made = [decided for decided in made if start_us < decided.made_us <= end_us]
+    incidents = [
         Incident(tuple(change for change in incident.changes if change.hour <= last))
         for incident in findings.incidents
-    )
-    incidents = [
-        incident
-        for incident in so_far
-        if incident.changes and (incident.closed or last) >= hours.first
+        if incident.opened <= last and (incident.closed or last) >= hours.first
     ]
     blind = _blind_hours(recorder, hours)
     regions = [_region(recorder, standing, hours, blind[standing.region]) for standing in now]
-    regions.sort(
-        key=lambda state: (-state.level.rank, state.coverage != 0, -state.highest_level.rank)
-    )
+    regions.sort(key=lambda row: (-row.level.rank, row.coverage != 0, -row.highest_level.rank))
     events = None
     if inputs.catalog_sources:
         events = records.earthquakes(_events(recorder, hours), (start_us, end_us), _LARGEST)
-    gaps = find_gaps(
-        inputs, project.regions.ids, [channel.id for channel in inputs.channels], hours
-    )
+    channels = [channel.id for channel in inputs.channels]
+    gaps = find_gaps(inputs, project.regions.ids, channels, hours)
     summary = [
         _standing(recorder, regions, last),
         _news(recorder, incidents, events, hours),
@@ -98,7 +90,7 @@ def make_bulletin(recorder: Recorder, period: str, last: int) -> Bulletin:
         period=period,
         start=format_instant(start_us),
         end=format_instant(end_us),
-        summary=list(filter(None, summary)),
+        summary=list(filter(None, map(recorder._.joined, summary))),
         regions=regions,
         incidents=[recorder.outline(incident, last) for incident in incidents],
         earthquakes=events,
@@ -112,11 +104,8 @@ def bulletin_page(recorder: Recorder, bulletin: Bulletin) -> str:
     points = np.vstack([corners(region.footprint) for region in project.regions])
     plan = Map.around(points, recorder._("Levels at the end, and the period's earthquakes"))
     for state in reversed(bulletin.regions):
-        style = (
-            "blind"
-            if state.coverage == 0 and not state.level.rank
-            else f"rank-{min(state.level.rank, 4)}"
-        )
+        is_blind = state.coverage == 0 and not state.level.rank
+        style = "blind" if is_blind else f"rank-{min(state.level.rank, 4)}"
         plan.outline(project.regions[state.id].footprint, f"region {style}")
     events = _events(recorder, Hours(last - PERIOD_HOURS[bulletin.period] + 1, last))
     plan.quakes(plan.east(events.longitude), events.latitude, events.magnitude, "earlier")
@@ -131,7 +120,7 @@ def _span_us(hours: Hours) -> tuple[int, int]:
 
 
 def _events(recorder: Recorder, hours: Hours) -> Catalog:
-    """The earthquakes in any region, each once."""
+    """Returns the earthquakes of these hours that are in any region, each once."""
     inputs = recorder.findings.inputs
     rows = np.unique(np.concatenate([inputs.rows(region.id) for region in inputs.regions]))
     start, stop = inputs.catalog.time_us[rows].searchsorted(_span_us(hours), "right")
@@ -141,10 +130,8 @@ def _events(recorder: Recorder, hours: Hours) -> Catalog:
 
 def _blind_hours(recorder: Recorder, hours: Hours) -> dict[str, int]:
     project, regions = recorder.project, recorder.project.regions.ids
-    watched, decided = (
-        np.zeros(len(regions), np.bool_),
-        np.zeros((len(hours), len(regions)), np.bool_),
-    )
+    watched = np.zeros(len(regions), np.bool_)
+    decided = np.zeros((len(hours), len(regions)), np.bool_)
     for rule in project.rulebase.rules.values():
         applies = np.isin(regions, project.network.select(rule.entry.regions))
         states = recorder.findings.history.read(Track.RULE.of(rule.id), regions, hours).dense
@@ -155,21 +142,17 @@ def _blind_hours(recorder: Recorder, hours: Hours) -> dict[str, int]:
 
 def _region(recorder: Recorder, now: Standing, hours: Hours, blind_hours: int) -> RegionState:
     inputs, rules = recorder.findings.inputs, recorder.project.rulebase.rules
-    changes = [
-        change for change in recorder.findings.history.changes if change.region == now.region
-    ]
-    had = [change for change in changes if change.hour <= hours.first][-1:]
-    had += [change for change in changes if change.hour in hours]
-    levels = [recorder.level(change.after, change.proposed) for change in had] or [
-        recorder.level(NORMAL)
-    ]
+    changes = recorder.findings.history.changes
+    during = [change for change in changes if change.region == now.region and change.hour in hours]
+    had = filter(None, [change_at(changes, now.region, hours.first), *during])
+    levels = [recorder.level(change.after, change.proposed) for change in had]
     events = records.during(inputs.events(now.region), *_span_us(hours))
     return RegionState(
         now.region,
         recorder.region(now.region).name,
         recorder.level(now.level, now.proposed),
         None if now.since is None else format_hour(now.since),
-        max(levels, key=lambda level: (level.rank, not level.proposed)),
+        max(levels or [recorder.level(NORMAL)], key=lambda level: (level.rank, not level.proposed)),
         now.coverage,
         blind_hours,
         dict(now.indices),
@@ -180,7 +163,7 @@ def _region(recorder: Recorder, now: Standing, hours: Hours, blind_hours: int) -
     )
 
 
-def _standing(recorder: Recorder, regions: list[RegionState], last: int) -> str:
+def _standing(recorder: Recorder, regions: list[RegionState], last: int) -> Iterator[str]:
     _, time = recorder._, recorder.clock.hour(last)
     raised = [
         _("{region} is at {level}", region=state.name, level=recorder.said(state.level))
@@ -188,51 +171,37 @@ def _standing(recorder: Recorder, regions: list[RegionState], last: int) -> str:
         if state.level.rank
     ]
     blind = sum(state.coverage == 0 for state in regions)
-    sentences = []
     if raised:
-        sentences.append(_("At {time}, {levels}.", time=time, levels=_.listed(raised)))
+        yield _("At {time}, {levels}.", time=time, levels=_.listed(raised))
     elif blind < len(regions):
-        sentences.append(_("At {time}, no region is above normal.", time=time))
+        yield _("At {time}, no region is above normal.", time=time)
     if blind:
         count = _.counted(blind, "region")
-        sentences.append(
-            _("No rule can be decided in {count}, so there is no all-clear there.", count=count)
-        )
-    return _.joined(sentences)
+        yield _("No rule can be decided in {count}, so there is no all-clear there.", count=count)
 
 
 def _news(
     recorder: Recorder, incidents: list[Incident], events: Earthquakes | None, hours: Hours
-) -> str:
+) -> Iterator[str]:
     _ = recorder._
     opened = sum(incident.opened in hours for incident in incidents)
     closed = sum(incident.closed is not None for incident in incidents)
-    sentences = [_("No incident opened or closed.")]
     if opened or closed:
-        count = _.counted(opened, "incident")
-        sentences = [
-            _(
-                "{opened} opened, and {closed} closed.",
-                opened=count,
-                closed=_.counted(closed, "incident"),
-            )
-        ]
+        new, ended = _.counted(opened, "incident"), _.counted(closed, "incident")
+        yield _("{opened} opened, and {closed} closed.", opened=new, closed=ended)
+    else:
+        yield _("No incident opened or closed.")
     if events and events.count:
         count, event = _.counted(events.count, "earthquake"), recorder.quake(events.largest[0])
-        sentences.append(
-            _("The regions had {count}. The largest was {event}.", count=count, event=event)
-        )
-    return _.joined(sentences)
+        yield _("The regions had {count}. The largest was {event}.", count=count, event=event)
 
 
-def _missing(recorder: Recorder, gaps: Gaps, regions: list[RegionState], hours: Hours) -> str:
-    _, sentences, first = recorder._, [], recorder.findings.hours.first
+def _missing(
+    recorder: Recorder, gaps: Gaps, regions: list[RegionState], hours: Hours
+) -> Iterator[str]:
+    _, first = recorder._, recorder.findings.hours.first
     if first > hours.first:
-        sentences.append(_("Assessment began only at {time}.", time=recorder.clock.hour(first)))
-    if gaps.catalog:
-        sentences.append(_("The catalogue was silent for some of the time."))
-    if count := sum(gap.missing_hours > 0 for gap in gaps.channels):
-        sentences.append(_("{count} had gaps.", count=_.counted(count, "channel")))
+        yield _("Assessment began only at {time}.", time=recorder.clock.hour(first))
+    yield from gaps.sentences(_)
     if stale := [state.name for state in regions if state.stale]:
-        sentences.append(_("A rule stays firing without data in {names}.", names=_.listed(stale)))
-    return _.joined(sentences)
+        yield _("A rule stays firing without data in {names}.", names=_.listed(stale))

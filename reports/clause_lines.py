@@ -33,7 +33,7 @@ def clause_lines(clause: Clause, clock: Clock) -> list[Line]:
 
 
 def measured(clause: Clause) -> str:
-    """The value of a number, or of the sides of a comparison that are not plain thresholds."""
+    """Writes the value of a number, or of a comparison's sides other than a plain threshold."""
     if action_of(clause.node) in COMPARISONS:
         return " against ".join(map(measured, clause.parts))
     if isinstance(clause.value, bool):

@@ -13,7 +13,7 @@ _FORMULA = re.compile(r"\s*[=@]|[\t\r]|\s*[+-](?![\d.]+$)")
 
 
 def safe(text: str) -> str:
-    """A spreadsheet would run text that starts with = + - or @, and an apostrophe stops that."""
+    """Puts an apostrophe before text that a spreadsheet would run: it starts with = + - or @."""
     return f"'{text}" if _FORMULA.match(text) else text
 
 
@@ -25,13 +25,13 @@ def write_rows(out: TextIO, rows: Iterable[Sequence[object]]) -> None:
 
 
 def write_columns(out: TextIO, columns: Sequence[list[str]]) -> None:
-    """Many rows at once, from the cells that `times`, `numbers` and `texts` make."""
+    """Writes many rows at once, from the cells that `times`, `numbers` and `texts` make."""
     if columns[0]:
         out.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
 
 
 def times(time_us: IntArray) -> list[str]:
-    """With as many decimals of a second as each has."""
+    """Writes instants in UTC, with as many decimals of a second as each has."""
     distinct, rows = np.unique(time_us, return_inverse=True)
     stamps = np.datetime_as_string(distinct.astype("datetime64[us]")).tolist()
     cells = [stamp.rstrip("0").removesuffix(".") + "Z" for stamp in stamps]
@@ -39,7 +39,7 @@ def times(time_us: IntArray) -> list[str]:
 
 
 def numbers(values: FloatArray) -> list[str]:
-    """The shortest digits that read back as the same number."""
+    """Writes each with the fewest digits that read back as the same number. NaN is empty."""
     distinct, rows = np.unique(values + 0.0, return_inverse=True)
     cells = [repr(value).removesuffix(".0").replace("nan", "") for value in distinct.tolist()]
     return list(np.array(cells, dtype=object)[rows])

@@ -47,7 +47,7 @@ def rule_status(verdict: RuleVerdict, clock: Clock) -> str:
 
 
 def explanation_text(verdict: Verdict, name: str, clock: Clock, only: str | None = None) -> str:
-    """With `only`, that rule alone."""
+    """Returns what `zencho explain` prints for the region called `name`, or for the rule `only`."""
     if only:
         return "\n".join(_rule_text(verdict.rules[only], clock))
     proposed = " (proposed: it waits for a person to confirm it)" if verdict.proposed else ""
@@ -87,8 +87,8 @@ def _rules_text(rules: list[RuleVerdict], clock: Clock) -> list[str]:
 
 
 def _clause_text(label: str, clause: Clause, clock: Clock) -> Iterator[str]:
-    for number_, line in enumerate(clause_lines(clause, clock)):
-        start = f"  {'' if number_ else label:<8}{'  ' * line.depth}"
+    for row, line in enumerate(clause_lines(clause, clock)):
+        start = f"  {'' if row else label:<8}{'  ' * line.depth}"
         yield f"{start}{MARKS[line.truth]} {line.text}{f'  [{line.value}]' if line.value else ''}"
         if line.note:
             yield f"{' ' * len(start)}    {line.note}"
@@ -107,11 +107,8 @@ def _level_text(verdict: LevelVerdict, clock: Clock) -> Iterator[str]:
 
 def _rule_text(verdict: RuleVerdict, clock: Clock) -> Iterator[str]:
     rule = verdict.rule
-    adds = (
-        f"; adds {number(rule.entry.weight * verdict.grade)}"
-        if verdict.fires and rule.entry.index
-        else ""
-    )
+    counts = verdict.fires and rule.entry.index
+    adds = f"; adds {number(rule.entry.weight * verdict.grade)}" if counts else ""
     title = f" ({rule.entry.title})" if rule.entry.title else ""
     yield f"{rule.id}{title}: {rule_status(verdict, clock)}{adds}"
     yield from _clause_text("when", verdict.when, clock)
@@ -124,15 +121,11 @@ def _rule_text(verdict: RuleVerdict, clock: Clock) -> Iterator[str]:
         yield from _clause_text("", verdict.last_met, clock)
     if verdict.fires and rule.entry.skill:
         yield f"  skill   {rule.entry.skill}"
-    if verdict.fires and (events := _evidence(verdict)):
+    clauses = (verdict.last_met or verdict.when).walk() if verdict.fires else []
+    if events := next((clause.events for clause in clauses if clause.events), None):
         shown = largest(events, _EVENTS_SHOWN)
         yield f"  events  {counted(len(events), 'event')}, of which the largest:"
         yield from (f"            {describe_event(shown, row, clock)}" for row in range(len(shown)))
-
-
-def _evidence(verdict: RuleVerdict) -> Catalog | None:
-    clauses = (verdict.last_met or verdict.when).walk()
-    return next((clause.events for clause in clauses if clause.events), None)
 
 
 def _step_text(step: Step, verdict: Verdict, *, starts: bool) -> Iterator[str]:
@@ -141,16 +134,11 @@ def _step_text(step: Step, verdict: Verdict, *, starts: bool) -> Iterator[str]:
     elif not step.way.needs:
         yield "none: it follows when the hold has run out"
     for need in step.way.needs:
-        clause = need.clause
-        where = f"{clause.subject}: " if clause.subject != verdict.region else ""
-        now = f"  [now {measured(clause)}]" if measured(clause) else ""
-        yield f"  {where}{clause.node} becomes {number(need.wanted)}{now}"
+        now = f"  [now {value}]" if (value := measured(need.clause)) else ""
+        yield f"  {need.text(verdict.region)} becomes {number(need.wanted)}{now}"
     if step.rules and not step.way.needs:
-        yield (
-            "  no value need change: only time has to pass"
-            if not starts
-            else "  it lasts, or its grade rises"
-        )
+        waits = "  no value need change: only time has to pass"
+        yield "  it lasts, or its grade rises" if starts else waits
 
 
 def explanation_data(verdict: Verdict) -> dict[str, object]:
@@ -230,7 +218,6 @@ def _clause_data(clause: Clause | None) -> dict[str, object] | None:
 def events_data(events: Catalog) -> list[dict[str, object]]:
     columns: dict[str, list[object]] = {"time": [*times(events.origin_us)], "id": [*events.id]}
     for name in ("latitude", "longitude", "depth_km", "magnitude"):
-        columns[name] = [
-            None if np.isnan(value) else value for value in getattr(events, name).tolist()
-        ]
+        values = getattr(events, name)
+        columns[name] = [None if np.isnan(value) else value for value in values.tolist()]
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -34,11 +34,9 @@ def as_markdown(document: Document, zone: tzinfo) -> str:
 
 
 def through_template(document: Document, zone: tzinfo, path: Path) -> str:
-    """The template sees the plain data alone: no file, no other template and no Python object."""
-    kinds = [
-        suffix.lower() for suffix in path.suffixes if suffix not in (".j2", ".jinja", ".jinja2")
-    ]
-    environment = _environment(kinds[-1] if kinds else "", document, zone)
+    """Renders a user's template, which sees plain data alone: no file and no Python object."""
+    suffixes = [suffix for suffix in path.suffixes if suffix not in (".j2", ".jinja", ".jinja2")]
+    environment = _environment(suffixes[-1].lower() if suffixes else "", document, zone)
     environment.loader = jinja2.DictLoader({})
     try:
         source = path.read_text(encoding="utf-8-sig")
@@ -59,11 +57,12 @@ def through_template(document: Document, zone: tzinfo, path: Path) -> str:
 
 
 def local(time: str | None, zone: tzinfo, form: str = "%Y-%m-%d %H:%M %Z") -> str:
+    """Shows a time of the plain data in a zone. It is the templates' filter of this name."""
     return f"{to_datetime(microseconds(time)).astimezone(zone):{form}}" if time else ""
 
 
 def markdown_text(value: object) -> Markup:
-    """On one line, and with nothing in it that Markdown or HTML would act on."""
+    """Writes a value on one line, escaping all that Markdown or HTML would act on."""
     if isinstance(value, Markup):
         return value
     text = _MARKDOWN.sub(r"\\\g<0>", " ".join(str(value).split()))

@@ -1,6 +1,6 @@
 """What data were missing over some hours: from the catalogue, from channels and so from rules."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from functools import cache, partial
 
@@ -20,6 +20,7 @@ from zencho.observations.series.health import Health
 from zencho.observations.series.hourly import STANDING_HOURS, standing
 from zencho.processors.inputs import Inputs
 from zencho.processors.seismicity.silence import silent_spans
+from zencho.reports.i18n.language import Language
 from zencho.reports.records import Named, Recorder, Span
 
 _MOST_REASONS = 2
@@ -31,7 +32,7 @@ class RuleGap:
     rule: Named
     unknown_hours: int
     stale_hours: int
-    """Those of them in which it stayed firing."""
+    """The unknown hours in which it stayed firing."""
     reason: str
     no_instrument: bool
     """The region has no channel or cell of the kind that it needs."""
@@ -52,6 +53,13 @@ class Gaps:
     hours: int
     catalog: list[Span]
     channels: list[ChannelGap]
+
+    def sentences(self, _: Language) -> Iterator[str]:
+        """Yields what a summary says of them."""
+        if self.catalog:
+            yield _("The catalogue was silent for some of the time.")
+        if count := sum(gap.missing_hours > 0 for gap in self.channels):
+            yield _("{count} had gaps.", count=_.counted(count, "channel"))
 
 
 def find_gaps(
@@ -79,6 +87,7 @@ def _channel_gaps(inputs: Inputs, channels: Sequence[str], hours: Hours) -> list
 
 
 def rule_gaps(recorder: Recorder, region: str, hours: Hours) -> list[RuleGap]:
+    """Lists the region's rules that could not be decided in some of these hours, and why."""
     findings, project, gaps = recorder.findings, recorder.project, []
     explainer_at = cache(partial(Explainer, findings))
     for rule in project.rulebase.rules.values():
@@ -88,21 +97,17 @@ def rule_gaps(recorder: Recorder, region: str, hours: Hours) -> list[RuleGap]:
         states = findings.history.read(Track.RULE.of(rule.id), (region,), hours).dense
         stale = int((has(states, State.UNKNOWN) & has(states, State.FIRING)).sum())
         when = explainer_at(unknown[0].hours.first).clause(rule.when, region)
-        notes = dict.fromkeys(
-            clause.note for clause in when.walk() if clause.value is None and clause.note
-        )
-        reasons = [recorder._.note(note, recorder.clock) for note in notes]
+        notes = [clause.note for clause in when.walk() if clause.value is None and clause.note]
+        reasons = [recorder._.note(note, recorder.clock) for note in dict.fromkeys(notes)]
         total = sum(len(span.hours) for span in unknown)
-        reason, lacking = (
-            " / ".join(reasons[:_MOST_REASONS]),
-            _lacks_instruments(when, explainer_at),
-        )
-        gaps.append(RuleGap(recorder.rule(rule), total, stale, reason, lacking and not stale))
+        reason = " / ".join(reasons[:_MOST_REASONS])
+        lacking = not stale and _lacks_instruments(when, explainer_at)
+        gaps.append(RuleGap(recorder.rule(rule), total, stale, reason, lacking))
     return gaps
 
 
 def _lacks_instruments(clause: Clause, explainer_at: Callable[[int], Explainer]) -> bool:
-    """Whether all that is unknown in it comes down to counts over no member."""
+    """Whether the clause is unknown only because its reducers have no channel or cell."""
     node = clause.node
     if action_of(node) in REDUCERS:
         return not clause.parts

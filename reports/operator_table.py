@@ -16,36 +16,24 @@ from zencho.engine.store.health_alarms import HealthAlarm
 from zencho.reports.probability import probability_brief, probability_data, probability_legend
 
 _STYLES = ["", "bold black on yellow", "bold black on orange1", "bold white on red"]
+_HEADINGS = ("Region", "Level", "Since", "Indices", "Known", "Firing")
 _MOST_ROWS = 15
 _MOST_NAMED = 8
 
 
 def operator_table(project: Project, hour: int, standings: Sequence[Standing]) -> Group:
-    """A headline, then the regions that need a look; the rest only while they are few."""
+    """Returns a headline and a table of regions. If they are many, calm ones are left out."""
     clock = Clock(project.display_zone)
     raised = [standing for standing in standings if standing.level != NORMAL]
-    blind = [
-        standing.region for standing in standings if standing.blind and standing.level == NORMAL
-    ]
-    calm = len(standings) - len(raised) - len(blind)
+    normal = [standing for standing in standings if standing.level == NORMAL]
+    blind = [standing.region for standing in normal if standing.blind]
+    calm = len(normal) - len(blind)
     counts = {"above normal": len(raised), "normal": calm, "without data": len(blind)}
     summary = ", ".join(f"{count} {state}" for state, count in counts.items() if count)
-    headline = (
-        f"{project.name} at {clock.hour(hour)}: {counted(len(standings), 'region')}, {summary}"
-    )
-    table = Table(
-        "Region",
-        "Level",
-        "Since",
-        "Indices",
-        "Known",
-        "Firing",
-        box=box.SIMPLE_HEAD,
-        pad_edge=False,
-    )
-    if measured := next(
-        (standing.probability for standing in standings if standing.probability), None
-    ):
+    regions = counted(len(standings), "region")
+    headline = f"{project.name} at {clock.hour(hour)}: {regions}, {summary}"
+    table = Table(*_HEADINGS, box=box.SIMPLE_HEAD, pad_edge=False)
+    if measured := next(filter(None, (standing.probability for standing in standings)), None):
         table.add_column("Frequency")
     for column in table.columns:
         column.overflow = "fold"
@@ -76,15 +64,12 @@ def _cells(project: Project, standing: Standing, clock: Clock) -> list[Text]:
         rule + "".join(f" ({mark})" for mark, marked in marks.items() if rule in marked)
         for rule in standing.firing
     ]
+    indices = [f"{name} {number(value)}" for name, value in standing.indices.items() if value]
     return [
         Text(standing.region),
         Text(level + " (proposed)" * standing.proposed, _STYLES[min(rank, len(_STYLES) - 1)]),
         Text(clock.hour(standing.since)[5:16] if rank and standing.since is not None else ""),
-        Text(
-            "\n".join(
-                f"{name} {number(value)}" for name, value in standing.indices.items() if value
-            )
-        ),
+        Text("\n".join(indices)),
         Text("" if standing.coverage is None else f"{standing.coverage:.0%}"),
         Text("\n".join(rules)),
         *([Text(probability_brief(standing.probability))] if standing.probability else []),
@@ -97,7 +82,7 @@ def standing_data(standing: Standing) -> dict[str, object]:
 
 
 def health_table(alarms: Sequence[HealthAlarm], *, brief: bool = False) -> Group:
-    """The standing health alarms. If `brief`, only the first few."""
+    """Returns a line for each standing health alarm, or if `brief` for the first few."""
     shown = alarms[:_MOST_NAMED] if brief else alarms
     lines = [Text(f"Health, {alarm.kind.replace('_', ' ')}: {alarm.message}") for alarm in shown]
     if rest := len(alarms) - len(shown):

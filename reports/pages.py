@@ -12,14 +12,14 @@ TEMPLATES = Path(__file__).with_name("templates")
 
 
 def render(template: str, language: str = "en", **values: object) -> str:
-    """A template of reports/templates. Pages extend base.html, and need no other file."""
+    """Renders a template of reports/templates, or the map's page.html."""
     return _environment(language).get_template(template).render(values)
 
 
 @cache
 def _environment(language: str) -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(TEMPLATES),
+        loader=jinja2.FileSystemLoader([TEMPLATES, TEMPLATES.with_name("map")]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

@@ -5,7 +5,7 @@ A comparison's distance is the gap between its sides as a share of the larger, s
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from zencho.engine.explanation.clauses import Clause
@@ -24,9 +24,16 @@ class Need:
     clause: Clause
     wanted: bool
 
+    def text(self, region: str) -> str:
+        """Writes the expression, after its channel or cell if it is not the region's."""
+        subject, node = self.clause.subject, self.clause.node
+        return str(node) if subject == region else f"{subject}: {node}"
+
 
 @dataclass(frozen=True)
 class Way:
+    """Clauses that must all turn, and the sum of their distances."""
+
     distance: float = 0.0
     needs: tuple[Need, ...] = ()
 
@@ -36,10 +43,11 @@ class Way:
 
 NO_WAY = Way(math.inf)
 WayOfRule = Callable[[str, str, bool], Way]
-"""Given a rule, a region and whether it should fire."""
+"""Finds the way for a rule, given its id, a region and whether it should fire."""
 
 
 def way_to(clause: Clause, wanted: bool, rule_way: WayOfRule) -> Way:
+    """Finds the nearest change of values after which the clause is `wanted`."""
     node = clause.node
     if clause.value is wanted:
         return Way()
@@ -50,14 +58,14 @@ def way_to(clause: Clause, wanted: bool, rule_way: WayOfRule) -> Way:
     if action in ("and", "or", "not", *CONDITION_WINDOWS):
         ways = [way_to(part, wanted ^ (action == "not"), rule_way) for part in clause.parts]
         needs_all = (action != "or") == wanted
-        way = sum(ways, Way()) if needs_all else nearest(ways)
+        way = (
+            sum(ways, Way())
+            if needs_all
+            else min(ways, key=lambda way: way.distance, default=NO_WAY)
+        )
         if way.needs:
             return way
     return Way(1.0 if clause.value is not None else _UNKNOWN, (Need(clause, wanted),))
-
-
-def nearest(ways: Iterable[Way]) -> Way:
-    return min(ways, key=lambda way: way.distance, default=NO_WAY)
 
 
 def _comparison(clause: Clause, wanted: bool, rule_way: WayOfRule) -> Way:

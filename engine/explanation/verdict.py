@@ -12,7 +12,7 @@ from zencho.engine.assessing.rule_state import State, has
 from zencho.engine.assessing.statechart import Latch
 from zencho.engine.definition.rulebase import Level, Rule
 from zencho.engine.explanation.clauses import Clause, clause_of
-from zencho.engine.explanation.nearest import NO_WAY, Way, nearest, way_to
+from zencho.engine.explanation.nearest import NO_WAY, Way, way_to
 from zencho.engine.explanation.parts import Evaluation, Part
 from zencho.engine.language.evaluator import Evaluator
 from zencho.engine.language.syntax import Expression, Outcome
@@ -62,7 +62,7 @@ class LevelVerdict:
     latch: Latch
     when: Clause
     release: Clause | None
-    """Only where the level has a `release` of its own."""
+    """None unless the project file gives the level a `release`."""
     released_for: int
     """For how many hours of its `hold` the release has been true."""
 
@@ -92,6 +92,7 @@ class Verdict:
 
 
 def explain(findings: Findings, region: str, hour: int) -> Verdict:
+    """Says why the region with this id is at its level, at an hour that `findings` holds."""
     return Explainer(findings, hour).verdict(region)
 
 
@@ -107,33 +108,33 @@ class Explainer:
     def verdict(self, region: str) -> Verdict:
         change = change_at(self.history.changes, region, self.hour)
         level = change.after if change else NORMAL
-        rules = {
-            name: self.rule(name, region)
-            for name, rule in self.rulebase.rules.items()
-            if region in self.network.select(rule.entry.regions)
-        }
         levels = tuple(self.level(rung, region) for rung in self.rulebase.levels)
-        indices = tuple(
-            IndexVerdict(
-                name,
-                *(self.recorded(kind.of(name), region) for kind in (Track.INDEX, Track.COVERAGE)),
-            )
-            for name in self.rulebase.indices
-        )
+        indices = tuple(self._index(name, region) for name in self.rulebase.indices)
         rank = self.rulebase.rank(level)
-        ups = (self.step(rung.level.name, rung.when, rules, starts=True) for rung in levels[rank:])
+        ups = (self._step(rung.level.name, rung.when, starts=True) for rung in levels[rank:])
         up = min((step for step in ups if step), key=lambda step: step.way.distance, default=None)
-        down = self.step_down(levels[:rank], rules, region) if rank and levels else None
+        down = self._step_down(levels[:rank], region) if rank and levels else None
         since, proposed = (change.hour, change.proposed) if change else (None, False)
         measured = probabilities(self.findings.project, self.history, (region,), self.hour)
-        details = levels, indices, rules, up, down, measured.get(region)
+        details = levels, indices, self._rules_of(region), up, down, measured.get(region)
         return Verdict(region, self.hour, level, proposed, since, *details)
 
     def clause(self, node: Expression, region: str) -> Clause:
         """Evaluates an expression of the rule base, with all its parts."""
         return clause_of(Part(self._evaluation, node, region, Hours(self.hour, self.hour)))
 
-    def recorded(self, track: str, region: str) -> float | None:
+    def _rules_of(self, region: str) -> dict[str, RuleVerdict]:
+        return {
+            name: self.rule(name, region)
+            for name, rule in self.rulebase.rules.items()
+            if region in self.network.select(rule.entry.regions)
+        }
+
+    def _index(self, name: str, region: str) -> IndexVerdict:
+        value = self._recorded(Track.INDEX.of(name), region)
+        return IndexVerdict(name, value, self._recorded(Track.COVERAGE.of(name), region))
+
+    def _recorded(self, track: str, region: str) -> float | None:
         value = float(self.history.at(track, (region,), self.hour)[0])
         return None if np.isnan(value) else value
 
@@ -161,98 +162,83 @@ class Explainer:
             past = Hours(self.findings.hours.first - self.rulebase.warm_up, hour)
             since = spans(self.history, rule.id, regions, past, State.FIRING)[-1].hours.first
             if not met and (earlier := spans(self.history, rule.id, regions, past, State.MET)):
-                last_met = Explainer(self.findings, earlier[-1].hours.last).clause(
-                    rule.when, region
-                )
+                then = Explainer(self.findings, earlier[-1].hours.last)
+                last_met = then.clause(rule.when, region)
         elif when.value:
             status = "vetoed" if unless and unless.value else "pending"
-        grade = (
-            (self.recorded(Track.GRADE.of(rule.id), region) or 0.0) if rule.grade else float(firing)
-        )
-        true_for = self.running(rule.when, rule.unless, region, rule.for_hours)
+        grade = self._recorded(Track.GRADE.of(rule.id), region) if rule.grade else float(firing)
+        true_for = self._running(rule.when, rule.unless, region, rule.for_hours)
         return RuleVerdict(
-            rule, status, grade, since, true_for, unchecked, when, unless, graded, last_met
+            rule, status, grade or 0.0, since, true_for, unchecked, when, unless, graded, last_met
         )
 
     def level(self, level: Level, region: str) -> LevelVerdict:
-        latch = Latch(int(self.recorded(Track.LEVEL.of(level.name), region) or 0))
+        latch = Latch(int(self._recorded(Track.LEVEL.of(level.name), region) or 0))
         when = self.clause(level.when, region)
         release = self.clause(level.release, region) if level.own_release else None
-        released_for = self.running(level.release, level.when, region, level.hold_hours)
+        released_for = self._running(level.release, level.when, region, level.hold_hours)
         return LevelVerdict(level, latch, when, release, released_for)
 
-    def running(self, tree: Expression, veto: Expression | None, region: str, most: int) -> int:
-        evaluator, span = (
-            self._evaluation.evaluator,
-            Hours(self.hour - most + 1, self.hour),
-        )
+    def _running(self, tree: Expression, veto: Expression | None, region: str, most: int) -> int:
+        """Counts the latest hours in a row, up to `most`, in which it was true and not vetoed."""
+        evaluator, span = self._evaluation.evaluator, Hours(self.hour - most + 1, self.hour)
         true = evaluator.truth(tree, (region,), span).sure
         if veto:
             true = true & ~evaluator.truth(veto, (region,), span).sure
         return int(np.cumprod(true[::-1]).sum())
 
-    def way_of_rule(self, name: str, region: str, fires: bool) -> Way:
-        """The change of values after which its condition is met, or is not."""
+    def _way_of_rule(self, name: str, region: str, fires: bool) -> Way:
+        """Finds the change of values after which a rule's condition is met, or is not."""
         if region not in self.network.select(self.rulebase.rules[name].entry.regions):
             return NO_WAY
         verdict = self.rule(name, region)
-        way = way_to(verdict.when, fires, self.way_of_rule)
+        way = way_to(verdict.when, fires, self._way_of_rule)
         if fires and verdict.unless and verdict.unless.value:
-            way += way_to(verdict.unless, False, self.way_of_rule)
+            way += way_to(verdict.unless, False, self._way_of_rule)
         return way
 
-    def step_down(
-        self, levels: tuple[LevelVerdict, ...], rules: Mapping[str, RuleVerdict], region: str
-    ) -> Step | None:
+    def _step_down(self, levels: tuple[LevelVerdict, ...], region: str) -> Step | None:
         *lower, top = levels
         still = [rung.level.name for rung in lower if rung.latch in (Latch.SET, Latch.PROPOSED)]
         release = self.clause(top.level.release, region)
-        return self.step(still[-1] if still else NORMAL, release, rules, starts=False)
+        return self._step(still[-1] if still else NORMAL, release, starts=False)
 
-    def step(
-        self, level: str, condition: Clause, rules: Mapping[str, RuleVerdict], *, starts: bool
-    ) -> Step | None:
-        """The nearest way to make a level's condition true: by rules, or by its own values."""
+    def _step(self, level: str, condition: Clause, *, starts: bool) -> Step | None:
+        """Finds the nearest way to make a level's condition true: by rules, or by its values."""
         if condition.value:
             return Step(level, (), Way())
         region = condition.subject
         ways = {
-            name: self.way_of_rule(name, region, starts)
-            for name, verdict in rules.items()
+            name: self._way_of_rule(name, region, starts)
+            for name, verdict in self._rules_of(region).items()
             if (verdict.fires != starts or (starts and verdict.grade < 1))
         }
         ranked = sorted(ways, key=lambda name: ways[name].distance)
         choices = [(name,) for name in ranked] + [(*ranked[:n],) for n in range(2, len(ranked) + 1)]
         steps = []
         for names in choices:
-            if self.would_hold(condition, rules, names, starts):
+            if self._would_hold(condition, names, starts):
                 for name in reversed(names):
                     fewer = tuple(other for other in names if other != name)
-                    names = fewer if self.would_hold(condition, rules, fewer, starts) else names
+                    names = fewer if self._would_hold(condition, fewer, starts) else names
                 steps.append(Step(level, names, sum((ways[name] for name in names), Way())))
                 if len(names) > 1:
                     break
-        direct = way_to(condition, True, self.way_of_rule)
+        direct = way_to(condition, True, self._way_of_rule)
         parts = (part for need in direct.needs for part in need.clause.node.walk())
         if direct.needs and not any(isinstance(node, Outcome) for node in parts):
             steps.append(Step(level, (), direct))
-        best = nearest(step.way for step in steps)
-        return next((step for step in steps if step.way is best), None)
+        return min(steps, key=lambda step: step.way.distance, default=None)
 
-    def would_hold(
-        self,
-        condition: Clause,
-        rules: Mapping[str, RuleVerdict],
-        names: tuple[str, ...],
-        starts: bool,
-    ) -> bool:
-        real = self._evaluation.evaluator
+    def _would_hold(self, condition: Clause, names: tuple[str, ...], starts: bool) -> bool:
+        """Whether a level's condition would be true if these rules started, or stopped."""
+        real, region = self._evaluation.evaluator, condition.subject
         assert isinstance(real.outcomes, Outcomes)
-        supposed = _Supposed(real.outcomes, [rules[name] for name in names], starts)
+        supposed = _Supposed(real.outcomes, [self.rule(name, region) for name in names], starts)
         evaluator = Evaluator(
             real.parameters, supposed, real.network, real.history, real.hours, real.needed
         )
-        return bool(evaluator.truth(condition.node, (condition.subject,), real.hours).sure[0, 0])
+        return bool(evaluator.truth(condition.node, (region,), real.hours).sure[0, 0])
 
 
 @dataclass(frozen=True)
@@ -265,15 +251,13 @@ class _Supposed:
 
     def value(self, outcome: Outcome, regions: tuple[str, ...], hours: Hours) -> Value:
         if outcome.kind == "index":
-            changed = [
-                verdict for verdict in self.rules if verdict.rule.entry.index == outcome.name
-            ]
             more = sum(
-                verdict.rule.entry.weight * (self.fire - verdict.grade) for verdict in changed
+                verdict.rule.entry.weight * (self.fire - verdict.grade)
+                for verdict in self.rules
+                if verdict.rule.entry.index == outcome.name
             )
-            return Number.of(
-                np.round(self.real.index(outcome.name, regions, hours).value + more, 9)
-            )
+            index = self.real.index(outcome.name, regions, hours)
+            return Number.of(np.round(index.value + more, 9))
         if any(verdict.rule.id == outcome.name for verdict in self.rules):
             return Truth.of(np.full((len(hours), len(regions)), self.fire))
         return self.real.value(outcome, regions, hours)

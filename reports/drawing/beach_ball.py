@@ -13,7 +13,7 @@ COMPRESSION = "#9cc7e0"
 
 
 def projected(directions: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """East and north in the unit circle. An upward ray is drawn at its opposite point."""
+    """Projects rays to east and north in the unit circle. An upward ray goes to its opposite."""
     north, east, down = np.moveaxis(directions * np.where(directions[..., 2:] < 0, -1, 1), -1, 0)
     return east / np.sqrt(1 + down), north / np.sqrt(1 + down)
 
@@ -25,7 +25,10 @@ def draw_beach_ball(
     takeoff: ArrayLike = (),
     motion: ArrayLike = (),
 ) -> None:
-    """`plane` is strike, dip and rake. Compressions are shaded, and upward first motions filled."""
+    """Draws a mechanism, with compressions shaded and upward first motions filled.
+
+    `plane` is strike, dip and rake. All angles are in degrees, and `takeoff` is from straight down.
+    """
     normal, slip = vectors(*plane)
     sphere = rays(*np.meshgrid(np.linspace(0, 360, 121), np.linspace(0, 90, 31)))
     east, north = projected(sphere)
@@ -39,10 +42,8 @@ def draw_beach_ball(
         axes.text(float(x), float(y), label, ha="center", va="center", weight="bold", zorder=4)
     east, north = projected(rays(azimuth, takeoff))
     for sign, fill in ((1, "black"), (-1, "white")):
-        chosen = np.sign(motion) == sign
-        axes.scatter(
-            east[chosen], north[chosen], 18, fill, edgecolors="black", linewidths=0.7, zorder=3
-        )
+        x, y = east[np.sign(motion) == sign], north[np.sign(motion) == sign]
+        axes.scatter(x, y, 18, fill, edgecolors="black", linewidths=0.7, zorder=3)
     axes.plot([0, 0], [1, 1.07], color="black", linewidth=1.0)
     axes.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.1), aspect="equal")
     axes.set_axis_off()

@@ -36,11 +36,9 @@ class TimeAxis:
 
     @property
     def ticks(self) -> list[tuple[int, str]]:
-        """Evenly spaced, and few enough for a phone."""
-        start, end = (
-            to_datetime(hour * HOUR_US).astimezone(self.zone)
-            for hour in (self.hours.first, self.hours.last)
-        )
+        """The place and label of round times, few enough for a phone."""
+        start = to_datetime(self.hours.first * HOUR_US).astimezone(self.zone)
+        end = to_datetime(self.hours.last * HOUR_US).astimezone(self.zone)
         times, form = _round_times(start, end)
         return [(round(float(self.x(to_us(time)))), f"{time:{form}}") for time in times]
 
@@ -50,24 +48,19 @@ def _round_times(start: datetime, end: datetime) -> tuple[list[datetime], str]:
     for hours in (1, 3, 6, 24, 48, 72, 168, 336, 504):
         if (end - start) / (step := timedelta(hours=hours)) < _MOST_TIMES:
             times = [midnight + step * count for count in range(_MOST_TIMES + 25)]
-            return [
-                time for time in times if start <= time <= end
-            ], "%H:%M" if hours < 24 else "%m-%d"
+            form = "%H:%M" if hours < 24 else "%m-%d"
+            return [time for time in times if start <= time <= end], form
     months = range(start.year * 12 + start.month, end.year * 12 + end.month)
     every = -(-len(months) // _MOST_TIMES)
     return [midnight.replace(month // 12, month % 12 + 1, 1) for month in months[::every]], "%Y-%m"
 
 
 def round_numbers(low: float, high: float, most: int) -> list[float]:
-    """Multiples of 1, 2 or 5 times a power of ten."""
-    power = 10 ** np.floor(np.log10((high - low) / most))
-    step = next(
-        factor * power for factor in (1, 2, 5, 10) if (high - low) / (factor * power) <= most
-    )
-    return [
-        float(f"{multiple * step + 0.0:.12g}")
-        for multiple in np.arange(np.ceil(low / step), high / step + 1e-9)
-    ]
+    """Returns ticks that are 1, 2 or 5 times a power of ten apart, in at most `most` steps."""
+    steps = np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10((high - low) / most))
+    step = next(step for step in steps if (high - low) / step <= most)
+    ticks = step * np.arange(np.ceil(low / step), high / step + 1e-9)
+    return [float(f"{tick + 0.0:.12g}") for tick in ticks]
 
 
 @dataclass(frozen=True)
@@ -80,7 +73,7 @@ class Scale:
 
     @classmethod
     def of(cls, values: FloatArray, thresholds: Sequence[float] = ()) -> "Scale":
-        """It is logarithmic where a linear one would press a threshold flat against the axis."""
+        """Fits a scale, logarithmic where a linear one would press a threshold against the axis."""
         every = np.append(values[np.isfinite(values)], thresholds)
         low, high = (float(every.min()), float(every.max())) if len(every) else (0.0, 1.0)
         least = min((abs(threshold) for threshold in thresholds if threshold), default=np.inf)
@@ -101,14 +94,13 @@ class Scale:
 
     def y(self, values: FloatArray | float) -> FloatArray:
         low, high = self.warp(np.array([self.low, self.high]))
-        return np.asarray(
-            HIGH * (0.95 - 0.9 * (self.warp(np.asarray(values)) - low) / (high - low))
-        )
+        height = 0.9 * (self.warp(np.asarray(values)) - low) / (high - low)
+        return np.asarray(HIGH * (0.95 - height))
 
 
 @dataclass
 class Strip:
-    """The template charts.html draws it. A shape's `style` is a class of page.css."""
+    """One plot against time, which charts.html draws. A shape's `style` is a CSS class."""
 
     axis: TimeAxis
     title: str
@@ -128,7 +120,7 @@ class Strip:
         return placed
 
     def line(self, values: FloatArray, style: str, label: str = "", *, step_hours: int = 1) -> None:
-        """A value an hour. It breaks where it is unknown for longer than the step allows."""
+        """Draws hourly values as a line, broken where they are unknown for longer than the step."""
         rows = np.flatnonzero(np.isfinite(values))
         runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1.5 * step_hours) + 1)
         x, y = self.axis.x(self.axis.hours.times_us), self.scale.y(values)
@@ -136,7 +128,7 @@ class Strip:
         self.legend += [(style, label)] if label else []
 
     def area(self, values: FloatArray, style: str) -> None:
-        """Each value stands until the next hour, over zero."""
+        """Fills from zero to each value, which stands until the next hour."""
         y = np.rint(self.scale.y(np.nan_to_num(values))).astype(int)
         x = np.rint(self.axis.x(self.axis.hours.times_us)).astype(int)
         floor = round(float(self.scale.y(0.0)))
@@ -159,7 +151,7 @@ class Strip:
 
 
 def dots_path(x: FloatArray, y: FloatArray) -> str:
-    """A stroke of no length at each place, which round caps make a dot. Repeats are left out."""
+    """Returns a path with a stroke of no length at each place, which round caps make a dot."""
     known = np.isfinite(x) & np.isfinite(y)
     places = np.unique(np.rint(x[known]) + 1j * np.rint(y[known]))
     moves = np.diff(places, prepend=0)
@@ -167,7 +159,7 @@ def dots_path(x: FloatArray, y: FloatArray) -> str:
 
 
 def _polyline(x: FloatArray, y: FloatArray) -> str:
-    """Of the points in one column of the grid, only the highest and the lowest are kept."""
+    """Returns a path through the highest and the lowest point in each column of the grid."""
     x, y = np.rint(x), np.rint(y)
     order = np.lexsort((y, x))
     edges = np.flatnonzero(np.diff(x[order]))

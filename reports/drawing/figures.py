@@ -46,14 +46,14 @@ _STYLE: dict[Any, Any] = {
 
 @contextmanager
 def drawing(height_inches: float, width_inches: float = WIDTH_INCHES) -> Iterator[Figure]:
-    """A figure in the shared style. Draw it and call `inline_svg` within the block."""
+    """Gives a figure in the shared style. Draw it and call `inline_svg` within the block."""
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield Figure(figsize=(width_inches, height_inches))
 
 
 def inline_svg(figure: Figure, description: str) -> Markup:
-    """The figure, scaled to the page's width, with a description for screen readers."""
+    """Returns the figure as SVG of the page's width. Screen readers get `description`."""
     out = io.StringIO()
     figure.savefig(out, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     svg = out.getvalue()
@@ -65,12 +65,12 @@ def inline_svg(figure: Figure, description: str) -> Markup:
 
 
 def days(time_us: IntArray | int) -> FloatArray:
-    """Instants as a time axis takes them."""
+    """Returns instants as the days since 1970 that a time axis takes."""
     return np.asarray(np.divide(time_us, DAY_US))
 
 
 def time_axis(axes: Axes, zone: tzinfo) -> None:
-    """Dates along the bottom, in the zone of display."""
+    """Puts dates along the bottom, in the zone of display."""
     locator = dates.AutoDateLocator(zone, minticks=4, maxticks=9)  # type: ignore[no-untyped-call]
     formats = ["%Y", "%Y-%m", "%m-%d", "%H:%M", "%H:%M", "%S.%f"]
     zeros = ["%Y", "%Y-%m", "%m-%d", "%m-%d", "%H:%M", "%H:%M"]

@@ -46,7 +46,7 @@ class Sketch:
         self.shapes.append((style, "".join(paths)))
 
     def quakes(self, x: FloatArray, y: FloatArray, magnitude: FloatArray, style: str) -> None:
-        """One size of dot for each whole magnitude."""
+        """Draws earthquakes, with one size of dot for each whole magnitude."""
         sizes = np.clip(np.floor(np.nan_to_num(magnitude)), 1, 7).astype(int)
         for size in np.unique(sizes):
             path = dots_path(self.x(x[sizes == size]), self.y(y[sizes == size]))
@@ -57,12 +57,10 @@ class Sketch:
 class Map(Sketch):
     @classmethod
     def around(cls, points: FloatArray, title: str) -> "Map":
-        """Square on the ground, with a margin round these rows of longitude and latitude."""
+        """Makes a map, square on the ground, that holds these rows of longitude and latitude."""
         longitude = wrap_longitude(points[:, 0], western_end(points[:, 0]) - 1e-6)
-        x, y = (
-            (longitude.min() + longitude.max()) / 2,
-            (points[:, 1].min() + points[:, 1].max()) / 2,
-        )
+        x = (longitude.min() + longitude.max()) / 2
+        y = (points[:, 1].min() + points[:, 1].max()) / 2
         squeeze = max(np.cos(np.radians(y)), 0.05)
         half = 0.6 * max(np.ptp(longitude) * squeeze, np.ptp(points[:, 1]))
         wide = min(half / squeeze, 180)
@@ -76,7 +74,7 @@ class Map(Sketch):
         return new
 
     def east(self, longitude: FloatArray | float) -> FloatArray:
-        """Longitudes as this map numbers them, which may be past 180."""
+        """Returns longitudes as this map numbers them, which may be past 180."""
         return wrap_longitude(longitude, (self.left + self.right) / 2 - 180)
 
     def outline(self, footprint: BaseGeometry, style: str) -> None:
@@ -86,7 +84,7 @@ class Map(Sketch):
 
 
 def corners(footprint: BaseGeometry) -> FloatArray:
-    """With points between them, so that a wide region is not taken to go the short way round."""
+    """Returns an outline's points at most 10° apart, so a wide region goes the right way round."""
     return shapely.get_coordinates(shapely.segmentize(footprint, 10))
 
 

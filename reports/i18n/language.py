@@ -9,7 +9,7 @@ Templates are given the same `_`. The Japanese stands in any file of i18n/ja/, u
 as its key, and a test fails when it is missing.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cache
@@ -33,14 +33,14 @@ class Language:
     code: str = "en"
 
     def __call__(self, sentence: str, /, **values: object) -> str:
-        """If one of the values is markup, so is the result, with the others escaped."""
+        """Translates and fills a sentence. If a value is markup, all else is escaped."""
         text = self.word(sentence)
         if any(isinstance(value, Markup) for value in values.values()):
             text = escape(text)
         return text.format(**values)
 
     def word(self, english: str) -> str:
-        """For text that is known only at run time. It stays as it is if it has no translation."""
+        """Translates text that is known only at run time, or keeps it if it has no translation."""
         return translations(self.code).get(english, english)
 
     def note(self, note: str, clock: wording.Clock) -> str:
@@ -75,7 +75,7 @@ class Language:
         return count + translations(self.code).get(f"unit {unit}", unit)
 
     def level(self, name: str) -> str:
-        """The packs' levels are translated. Others keep the names that the user gave them."""
+        """Translates a level of the packs. Others keep the names that the user gave them."""
         return translations(self.code).get(f"level {name}", name)
 
     def index(self, name: str) -> str:
@@ -91,7 +91,7 @@ class Language:
         return (self.code == "ja" and rule.entry.false_alarms_ja) or rule.entry.false_alarms
 
     def counted(self, count: int, noun: str) -> str:
-        """The key of the translation is the plural: "{count} rules"."""
+        """Writes a count with its noun. The translation's key is the plural: "{count} rules"."""
         form = translations(self.code).get(f"{{count}} {noun}s")
         return form.format(count=f"{count:,}") if form else wording.counted(count, noun)
 
@@ -101,8 +101,8 @@ class Language:
     def listed(self, names: Sequence[str]) -> str:
         return "、".join(names) if self.code == "ja" else wording.listed(names)
 
-    def joined(self, sentences: Sequence[str]) -> str:
-        """A paragraph. Japanese has no space between sentences."""
+    def joined(self, sentences: Iterable[str]) -> str:
+        """Makes a paragraph of translated sentences. Japanese has no space between them."""
         return ("" if self.code == "ja" else " ").join(filter(None, sentences))
 
     def number(self, value: bool | float | None, unit: str = "") -> str:

@@ -33,33 +33,28 @@ class Alternative:
 
 
 def alternatives(facts: Facts) -> list[Alternative]:
-    _ = facts._
-    on_stations = bool(_onsets(facts))
-    on_catalog = bool(facts.findings.inputs.catalog_sources) and any(
-        "region" in fired.reads for fired in facts.fired
-    )
-    no_station: Finding = "not_applicable", _("No rule that fired rests on a station's series.")
+    _, has_catalog = facts._, bool(facts.findings.inputs.catalog_sources)
     no_event: Finding = "not_applicable", _("No rule that fired rests on the catalogue.")
+    no_station: Finding | None = None
+    if not facts.onsets:
+        no_station = "not_applicable", _("No rule that fired rests on a station's series.")
+    on_catalog = has_catalog and any("region" in fired.reads for fired in facts.fired)
     state = _("A break in the catalogue")
-    if (facts.own_events.status != "").any():
+    if (facts.events.status != "").any():
         state = _("A break in the catalogue, or unreviewed events")
-    findings = [
-        ("rain", _("Rain"), _rain(facts) if on_stations else no_station),
-        (
-            "maintenance",
-            _("Maintenance or a failing sensor"),
-            _work(facts) if on_stations else no_station,
-        ),
-        ("one_station", _("One station alone"), _alone(facts) if on_stations else no_station),
-        ("offset", _("An earthquake's offset"), _offset(facts) if on_stations else no_station),
+    checks = [
+        ("rain", _("Rain"), no_station or _rain(facts)),
+        ("maintenance", _("Maintenance or a failing sensor"), no_station or _maintenance(facts)),
+        ("one_station", _("One station alone"), no_station or _alone(facts)),
+        ("offset", _("An earthquake's offset"), no_station or _offset(facts)),
         ("aftershocks", _("Ordinary aftershocks"), _aftershocks(facts) if on_catalog else no_event),
         ("catalog", state, _catalog(facts) if on_catalog else no_event),
     ]
-    return [Alternative(key, name, *finding) for key, name, finding in findings]
+    return [Alternative(key, name, *finding) for key, name, finding in checks]
 
 
 def gauge_of(facts: Facts, channel: Channel) -> Channel | None:
-    """The rain gauge that corrects the channel, or else the nearest, unless that is too far."""
+    """Returns the gauge that corrects the channel, or else the nearest, unless that is too far."""
     corrector = facts.findings.inputs.corrector
     for name in corrector.reference(channel.id, "rain")[:1]:
         gauge = corrector.channels[name]
@@ -69,22 +64,11 @@ def gauge_of(facts: Facts, channel: Channel) -> Channel | None:
     return None
 
 
-def _onsets(facts: Facts) -> dict[Channel, list[int]]:
-    """For each channel behind a rule, the hour at which it first counted toward each."""
-    onsets: dict[Channel, set[int]] = {}
-    for fired in facts.fired:
-        for channel in facts.witnesses(fired):
-            true = fired.channels.get(channel.id, ~np.isnan(fired.grades))
-            rows = np.flatnonzero(true)[:1]
-            onsets.setdefault(channel, set()).update((rows + facts.shown.first).tolist())
-    return {channel: sorted(hours) for channel, hours in onsets.items() if hours}
-
-
 def _rain(facts: Facts) -> Finding:
     _, inputs = facts._, facts.findings.inputs
     totals, unwatched = [], []
     span = facts.shown.back(RAIN_HOURS + STANDING_HOURS)
-    for channel, onsets in _onsets(facts).items():
+    for channel, onsets in facts.onsets.items():
         if (gauge := gauge_of(facts, channel)) is None:
             unwatched.append(channel.id)
             continue
@@ -119,9 +103,8 @@ def _rain(facts: Facts) -> Finding:
             mm=f"{first_mm:.0f}",
             channel=first,
         )
-        return "possible", _.joined(
-            [wet, corrected, began_dry * (first_mm < RAIN_MM and not unwatched)]
-        )
+        was_dry = first_mm < RAIN_MM and not unwatched
+        return "possible", _.joined([wet, corrected, began_dry * was_dry])
     dry = _(
         "At most {mm} mm of rain was recorded in the {hours} before a channel first counted.",
         mm=f"{mm:.0f}",
@@ -130,8 +113,8 @@ def _rain(facts: Facts) -> Finding:
     return ("unchecked", _.joined([blind, dry * bool(totals)])) if unwatched else ("not_found", dry)
 
 
-def _work(facts: Facts) -> Finding:
-    _, onsets = facts._, _onsets(facts)
+def _maintenance(facts: Facts) -> Finding:
+    _, onsets = facts._, facts.onsets
     span = Hours(min(hours[0] for hours in onsets.values()) - WORK_HOURS, facts.hours.last)
     names = [channel.id for channel in onsets]
     flags = facts.findings.inputs.series.hourly(names, span).flags
@@ -143,22 +126,15 @@ def _work(facts: Facts) -> Finding:
     }
     sentences = []
     for flag, what in marks.items():
-        marked = flags & int(flag) > 0
-        if marked.any():
+        if (marked := flags & int(flag) > 0).any():
+            channels = _few(facts, np.array(names)[marked.any(axis=0)].tolist())
+            time = facts.clock.hour(span.first + int(marked.any(axis=1).argmax()))
             sentences.append(
-                _(
-                    "{what}: {channels}, first at {time}.",
-                    what=what,
-                    channels=_few(facts, np.array(names)[marked.any(axis=0)].tolist()),
-                    time=facts.clock.hour(span.first + int(marked.any(axis=1).argmax())),
-                )
+                _("{what}: {channels}, first at {time}.", what=what, channels=channels, time=time)
             )
-    # An excluded channel no longer counts when values are computed again, so any is told of.
-    sentences += [
-        facts.decided(decision).text
-        for decision in facts.own_decisions
-        if decision.kind == "exclude"
-    ]
+    # An excluded channel no longer counts when values are computed again, so all are named.
+    exclusions = [decision for decision in facts.own_decisions if decision.kind == "exclude"]
+    sentences += [facts.decided(decision).text for decision in exclusions]
     if sentences:
         return "possible", _.joined(sentences)
     return "not_found", _(
@@ -173,18 +149,15 @@ def _alone(facts: Facts) -> Finding:
     counted: dict[str, np.ndarray] = {}
     for fired in facts.fired:
         for channel in facts.witnesses(fired):
-            if channel.id in fired.channels:
-                counted[channel.station] = (
-                    counted.get(channel.station, 0) | fired.channels[channel.id]
-                )
+            if (hours := fired.channels.get(channel.id)) is not None:
+                counted[channel.station] = counted.get(channel.station, 0) | hours
     if not counted:
         return "unchecked", _("The rules that fired are on fault cells, and name no station.")
     stations, most = _few(facts, list(counted)), int(np.sum([*counted.values()], axis=0).max())
     if len(counted) == 1:
-        kinds = {channel.kind for channel in _onsets(facts)}
-        peers = {peer.station for peer in facts.channels.values() if peer.kind in kinds} - {
-            *counted
-        }
+        kinds = {channel.kind for channel in facts.onsets}
+        peers = {peer.station for peer in facts.channels.values() if peer.kind in kinds}
+        peers -= counted.keys()
         if not peers:
             return "possible", _(
                 "Only {station} counted, and the region has no other of its kind.", station=stations
@@ -200,8 +173,8 @@ def _alone(facts: Facts) -> Finding:
 
 
 def _offset(facts: Facts) -> Finding:
-    """A shock strains the ground by 1e-8 out to 10^(0.43 M) km (Dobrovolsky et al. 1979)."""
-    _, inputs, onsets = facts._, facts.findings.inputs, _onsets(facts)
+    """Looks for a shock within 10^(0.43 M) km, where strain is 1e-8 (Dobrovolsky et al. 1979)."""
+    _, inputs, onsets = facts._, facts.findings.inputs, facts.onsets
     if not inputs.catalog_sources:
         return "unchecked", _("The project has no earthquake catalogue.")
     first = min(hours[0] for hours in onsets.values()) - SHOCK_HOURS
@@ -233,7 +206,7 @@ def _offset(facts: Facts) -> Finding:
 
 def _aftershocks(facts: Facts) -> Finding:
     _, catalog = facts._, facts.findings.inputs.catalog
-    group = facts.own_events[~np.isnan(facts.own_events.magnitude)]
+    group = facts.events[~np.isnan(facts.events.magnitude)]
     if len(group) < FEWEST_EVENTS:
         return "unchecked", _("There were too few earthquakes to test.")
     shock = main_shock(catalog, group, facts.events_us)
@@ -270,7 +243,7 @@ def _aftershocks(facts: Facts) -> Finding:
 
 
 def _rate_rose(facts: Facts, shock: MainShock) -> bool:
-    """Against the span of the same length before the incident, if the shock came before both."""
+    """Whether the rate more than doubled from an equal span before, with the shock before both."""
     inputs, (start_us, end_us) = facts.findings.inputs, facts.events_us
     before_us = 2 * start_us - end_us
     earlier = during(inputs.events(facts.incident.region), before_us, start_us)
@@ -294,21 +267,14 @@ def _whereabouts(facts: Facts, shock: MainShock) -> str:
 
 
 def _catalog(facts: Facts) -> Finding:
-    _, status = facts._, facts.own_events.status
+    _, status = facts._, facts.events.status
     unreviewed = int(((status == "quick") | (status == "automatic")).sum())
-    sentences = []
-    if silent_spans(
-        facts.findings.inputs, facts.incident.region, Hours(facts.shown.first, facts.hours.last)
-    ):
+    sentences, hours = [], Hours(facts.shown.first, facts.hours.last)
+    if silent_spans(facts.findings.inputs, facts.incident.region, hours):
         sentences.append(_("The catalogue was silent during the incident or shortly before it."))
     if 2 * unreviewed > len(status):
-        sentences.append(
-            _(
-                "{count} of its {total} earthquakes have not been reviewed.",
-                count=f"{unreviewed:,}",
-                total=f"{len(status):,}",
-            )
-        )
+        counts = {"count": f"{unreviewed:,}", "total": f"{len(status):,}"}
+        sentences.append(_("{count} of its {total} earthquakes have not been reviewed.", **counts))
     if sentences:
         return "possible", _.joined(sentences)
     steady = _("The catalogue reported without a break.")
@@ -320,6 +286,5 @@ def _catalog(facts: Facts) -> Finding:
 def _few(facts: Facts, names: list[str], most: int = 6) -> str:
     if len(names) <= most:
         return facts._.listed(names)
-    return facts._(
-        "{names} and {count} more", names=", ".join(names[:most]), count=len(names) - most
-    )
+    _, shown = facts._, ", ".join(names[:most])
+    return _("{names} and {count} more", names=shown, count=len(names) - most)

@@ -1,5 +1,6 @@
 """Each rule that fired, with its values against its thresholds."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -84,47 +85,33 @@ def evidence(facts: Facts, fired: Fired) -> Evidence:
         entry.source.strip(),
         entry.skill.strip(),
         list(_.false_alarms(fired.rule)),
-        _course(facts, fired, grade),
+        _.joined(_course(facts, fired, grade)),
     )
 
 
-def _course(facts: Facts, fired: Fired, grade: float) -> str:
-    _, clock, entry, firings = facts._, facts.clock, fired.rule.entry, fired.firings
-    start, end = clock.hour(firings[0].first), clock.hour(firings[-1].last)
-    total = _.lasting(sum(map(len, firings)))
-    if len(firings) > 1:
-        course = _(
+def _course(facts: Facts, fired: Fired, grade: float) -> Iterator[str]:
+    _, entry, firings = facts._, fired.rule.entry, fired.firings
+    start, end = facts.clock.hour(firings[0].first), facts.clock.hour(firings[-1].last)
+    times = {"start": start, "end": end, "total": _.lasting(sum(map(len, firings)))}
+    if (count := len(firings)) > 1:
+        yield _(
             "It fired {count} times between {start} and {end}, for {total} in all.",
-            count=len(firings),
-            start=start,
-            end=end,
-            total=total,
+            count=count,
+            **times,
         )
     else:
-        course = _(
-            "It fired from {start} to {end}, for {total}.", start=start, end=end, total=total
-        )
-    sentences = [course]
+        yield _("It fired from {start} to {end}, for {total}.", **times)
     if firings[-1].last == facts.findings.hours.last:
-        sentences.append(_("It is still firing."))
+        yield _("It is still firing.")
     if entry.index:
-        most = number(round(entry.weight * grade, 2))
-        sentences.append(
-            _(
-                "It added at most {most} to the “{index}” index.",
-                most=most,
-                index=_.index(entry.index),
-            )
-        )
+        most, index = number(round(entry.weight * grade, 2)), _.index(entry.index)
+        yield _("It added at most {most} to the “{index}” index.", most=most, index=index)
     else:
-        sentences.append(_("It adds to no index."))
+        yield _("It adds to no index.")
     if fired.veto_unchecked:
-        sentences.append(_("For some of that time its veto could not be checked."))
+        yield _("For some of that time its veto could not be checked.")
     if len(fired.channels) > 1:
-        sentences.append(
-            _("Channels that counted: {channels}.", channels=_.listed([*fired.channels]))
-        )
-    return _.joined(sentences)
+        yield _("Channels that counted: {channels}.", channels=_.listed([*fired.channels]))
 
 
 def _condition(facts: Facts, trace: Trace, noted: set[str]) -> Condition:
@@ -152,7 +139,5 @@ def _state(trace: Trace, row: int) -> ConditionState:
     met = bool(truth.sure[row]) if truth.known[row] else None
     if not (comparison := trace.comparison):
         return ConditionState(time, met, None, None)
-    value, limit = (
-        finite(trace.numbers(node)[row]) for node in (comparison.side, comparison.limit)
-    )
-    return ConditionState(time, met, value, limit)
+    values, limits = trace.numbers(comparison.side), trace.numbers(comparison.limit)
+    return ConditionState(time, met, finite(values[row]), finite(limits[row]))

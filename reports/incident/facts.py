@@ -1,7 +1,8 @@
-"""What there is to tell of one incident, as arrays and engine objects."""
+"""The facts of one incident, as arrays and engine objects, from which its report is made."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -44,11 +45,8 @@ class Facts(Recorder):
     @cached_property
     def fired(self) -> list["Fired"]:
         """The rules that fired, in the order in which they began."""
-        rulebase, evaluation, fired = (
-            self.project.rulebase,
-            Evaluation(self.findings, self.shown),
-            [],
-        )
+        rulebase, fired = self.project.rulebase, []
+        evaluation = Evaluation(self.findings, self.shown)
         region, ever = (self.incident.region,), self.findings.hours.back(rulebase.warm_up)
         for rule in rulebase.rules.values():
             every = spans(self.findings.history, rule.id, region, ever, State.FIRING)
@@ -66,23 +64,37 @@ class Facts(Recorder):
         return (self.hours.first - 24) * HOUR_US, self.hours.last * HOUR_US
 
     @cached_property
-    def own_events(self) -> Catalog:
+    def events(self) -> Catalog:
         return during(self.findings.inputs.events(self.incident.region), *self.events_us)
 
     @cached_property
     def channels(self) -> dict[str, Channel]:
-        """All that watch the region."""
-        every = self.findings.inputs.channels
-        held = self.project.network.held(
-            "channel", [self.incident.region], [channel.id for channel in every]
-        )
-        return {channel.id: channel for channel, inside in zip(every, held, strict=True) if inside}
+        """The channels that watch the region, by id."""
+        every = {channel.id: channel for channel in self.findings.inputs.channels}
+        held = self.project.network.held("channel", [self.incident.region], list(every))
+        return dict(compress(every.items(), held))
 
     def witnesses(self, fired: "Fired") -> list[Channel]:
-        """The channels that a rule rested on, weather aside. Cells rest on all the region's."""
+        """Returns the channels behind a rule, weather aside: for cells, all the region's."""
         every = self.findings.inputs.corrector.channels
         names = self.channels if "cell" in fired.reads else fired.channels
         return [every[name] for name in names if every[name].kind not in _WEATHER]
+
+    @property
+    def named_channels(self) -> list[Channel]:
+        """The witnesses of the rules that are not on cells, each once."""
+        rules = [fired for fired in self.fired if "cell" not in fired.reads]
+        return list(dict.fromkeys(channel for fired in rules for channel in self.witnesses(fired)))
+
+    @cached_property
+    def onsets(self) -> dict[Channel, list[int]]:
+        """For each witness, the hours at which it first counted toward each rule, in order."""
+        onsets: dict[Channel, set[int]] = {}
+        for fired in self.fired:
+            for channel in self.witnesses(fired):
+                counted = fired.channels.get(channel.id, ~np.isnan(fired.grades))
+                onsets.setdefault(channel, set()).update(self.shown.numbers[counted][:1].tolist())
+        return {channel: sorted(hours) for channel, hours in onsets.items() if hours}
 
     @cached_property
     def own_decisions(self) -> list[Decision]:

@@ -37,14 +37,14 @@ def reach_km(magnitude: FloatArray) -> FloatArray:
 @dataclass(frozen=True)
 class MainShock:
     row: int
-    """Of the catalogue."""
+    """Its row in the catalogue."""
     distance_km: float
     """From the middle of the group."""
     mc: float
     observed: int
     """The group's other events at or above `mc`."""
     before: int
-    """Those of them that came before the shock."""
+    """How many of `observed` came before the shock."""
     expected: float
 
     @property
@@ -53,7 +53,7 @@ class MainShock:
 
 
 def main_shock(catalog: Catalog, group: Catalog, span_us: tuple[int, int]) -> MainShock | None:
-    """Of the shocks that are near and large enough, the one with most aftershocks due in the span.
+    """Finds the shock, near and large enough, that has most aftershocks due in the span.
 
     `group` is a part of `catalog`, and all its events have a magnitude.
     """

@@ -22,16 +22,9 @@ class Places:
 
 def places(facts: Facts) -> Places:
     _, region = facts._, facts.project.regions[facts.incident.region]
-    witnesses = [
-        channel
-        for fired in facts.fired
-        if "cell" not in fired.reads
-        for channel in facts.witnesses(fired)
-    ]
-    stations = {
-        channel.station: (channel.longitude, channel.latitude)
-        for channel in (*facts.channels.values(), *witnesses)
-    }
+    witnesses = facts.named_channels
+    channels = (*facts.channels.values(), *witnesses)
+    stations = {channel.station: (channel.longitude, channel.latitude) for channel in channels}
     plan = Map.around(np.vstack([corners(region.footprint), *stations.values()]), _("Map"))
     drawn = Places([plan])
     if facts.findings.inputs.catalog_sources:
@@ -51,7 +44,7 @@ def places(facts: Facts) -> Places:
 
 
 def _add_events(facts: Facts, plan: Map, drawn: Places) -> None:
-    """The section runs west to east, through the middle of the incident's events."""
+    """Draws the earthquakes on the map, and on a west-east section through their middle."""
     _, region = facts._, facts.project.regions[facts.incident.region]
     near = during(facts.findings.inputs.catalog, facts.shown.first * HOUR_US, facts.events_us[1])
     x, y = plan.east(near.longitude), near.latitude
@@ -60,11 +53,8 @@ def _add_events(facts: Facts, plan: Map, drawn: Places) -> None:
     x, y = plan.east(near.longitude), near.latitude
     inside = region.contains(near.longitude, y, near.depth_km)
     in_incident = inside & (near.time_us > facts.events_us[0])
-    middle = (
-        float(np.median(y[in_incident]))
-        if in_incident.any()
-        else region.footprint.representative_point().y
-    )
+    latitudes = y[in_incident] if in_incident.any() else [region.footprint.representative_point().y]
+    middle = float(np.median(latitudes))
 
     east = min(plan.right, plan.left + 179)
     km = float(distance_km(plan.left, middle, east, middle))
@@ -72,10 +62,8 @@ def _add_events(facts: Facts, plan: Map, drawn: Places) -> None:
     title = _("Section along the dotted line (km)")
     section = Sketch(title, 0, km, min(top, 0) - 0.03 * bottom, bottom + 0.15 * (bottom - top))
     section.across = [(int(section.x(tick)), f"{tick:g}") for tick in round_numbers(0, km, 5)]
-    section.down = [
-        (int(section.y(tick)), f"{tick:g}")
-        for tick in round_numbers(section.top, section.bottom, 6)
-    ]
+    depths = round_numbers(section.top, section.bottom, 6)
+    section.down = [(int(section.y(depth)), f"{depth:g}") for depth in depths]
     groups = (
         (~inside, "outside", _("outside the region")),
         (inside & ~in_incident, "earlier", _("in the region, earlier")),

@@ -49,7 +49,7 @@ class Report(Document):
 
 def incident_report(facts: Facts) -> Report:
     incident, inputs, last = facts.incident, facts.findings.inputs, facts.incident.changes[-1]
-    events = records.earthquakes(facts.own_events, facts.events_us, _LARGEST)
+    events = records.earthquakes(facts.events, facts.events_us, _LARGEST)
     checked = alternatives(facts)
     gaps = find_gaps(inputs, [incident.region], list(facts.channels), facts.hours)
     undecided = rule_gaps(facts, incident.region, facts.hours)
@@ -70,7 +70,7 @@ def incident_report(facts: Facts) -> Report:
         assessed_until=format_hour(facts.findings.hours.last),
         highest_level=facts.peak(incident),
         level=facts.level(last.after, last.proposed),
-        summary=list(filter(None, summary)),
+        summary=list(filter(None, map(facts._.joined, summary))),
         timeline=sorted(_timeline(facts, events), key=lambda entry: entry.time),
         evidence=[evidence(facts, fired) for fired in facts.fired],
         alternatives=checked,
@@ -81,130 +81,98 @@ def incident_report(facts: Facts) -> Report:
     )
 
 
-def _course(facts: Facts) -> str:
-    _, incident, clock = facts._, facts.incident, facts.clock
-    first, peak, last = (
-        incident.changes[0],
-        incident.peak(facts.project.rulebase),
-        incident.changes[-1],
-    )
+def _course(facts: Facts) -> Iterator[str]:
+    _, incident, name = facts._, facts.incident, facts.region(facts.incident.region).name
+    first, last = incident.changes[0], incident.changes[-1]
 
-    def level(change: LevelChange) -> str:
-        return facts.said(facts.level(change.after, change.proposed))
+    def words(change: LevelChange) -> dict[str, str]:
+        level = facts.said(facts.level(change.after, change.proposed))
+        return {"level": level, "time": facts.clock.hour(change.hour)}
 
-    name, opened = facts.region(incident.region).name, clock.hour(first.hour)
-    sentences = [
-        _(
-            "{region} rose from normal to {level} at {time}.",
-            region=name,
-            level=level(first),
-            time=opened,
-        )
-    ]
-    if peak != first:
-        sentences.append(
-            _("It reached {level} at {time}.", level=level(peak), time=clock.hour(peak.hour))
-        )
-    end = clock.hour(facts.hours.last)
+    yield _("{region} rose from normal to {level} at {time}.", region=name, **words(first))
+    if (peak := incident.peak(facts.project.rulebase)) != first:
+        yield _("It reached {level} at {time}.", **words(peak))
     if incident.closed:
-        lasted = _.lasting(incident.closed - incident.opened)
-        sentences.append(
-            _("It returned to normal at {time}, after {duration}.", time=end, duration=lasted)
-        )
+        end, lasted = facts.clock.hour(last.hour), _.lasting(incident.closed - incident.opened)
+        yield _("It returned to normal at {time}, after {duration}.", time=end, duration=lasted)
     else:
-        sentences.append(
-            _("At {time}, the last hour assessed, it is at {level}.", time=end, level=level(last))
-        )
+        now = words(last) | {"time": facts.clock.hour(facts.hours.last)}
+        yield _("At {time}, the last hour assessed, it is at {level}.", **now)
     answers = [
         facts.decided(decision).text
         for decision in facts.own_decisions
         if decision.kind in ("confirm", "reject") and decision.hour > facts.hours.last
     ]
     if answers:
-        sentences += [*answers, _("The next assessment will show that.")]
+        yield from (*answers, _("The next assessment will show that."))
     elif last.proposed:
-        sentences.append(_("That level waits for a person to confirm it."))
-    return _.joined(sentences)
+        yield _("That level waits for a person to confirm it.")
 
 
-def _causes(facts: Facts) -> str:
+def _causes(facts: Facts) -> Iterator[str]:
     _ = facts._
-    titles = [_("“{rule}”", rule=_.rule(fired.rule)) for fired in facts.fired]
-    if not titles:
-        return _("No rule fired: the level's own condition set it.")
-    count = _.counted(len(titles), "rule")
-    return _("{count} fired: {rules}.", count=count, rules=_.listed(titles))
+    if titles := [_("“{rule}”", rule=_.rule(fired.rule)) for fired in facts.fired]:
+        count = _.counted(len(titles), "rule")
+        yield _("{count} fired: {rules}.", count=count, rules=_.listed(titles))
+    else:
+        yield _("No rule fired: the level's own condition set it.")
 
 
-def _largest(facts: Facts, events: Earthquakes) -> str:
-    """Whether the alarm came before it is the first thing that a reader asks."""
+def _largest(facts: Facts, events: Earthquakes) -> Iterator[str]:
+    """Names the largest earthquake, and says whether the alarm came before it."""
     if not events.count:
-        return ""
+        return
     _, largest = facts._, events.largest[0]
-    counted = _(
+    yield _(
         "From a day before the incident opened, the region had {count}. The largest was {event}.",
         count=_.counted(events.count, "earthquake"),
         event=facts.quake(largest),
     )
     hours = records.microseconds(largest.time) // HOUR_US - facts.incident.opened
     if largest.time <= format_hour(facts.incident.opened):
-        order = _("It came before the incident opened.")
+        yield _("It came before the incident opened.")
     elif hours < 1:
-        order = _("It came within an hour of the opening.")
+        yield _("It came within an hour of the opening.")
     else:
-        order = _("It came {duration} after the incident opened.", duration=_.lasting(hours))
-    return _.joined([counted, order])
+        yield _("It came {duration} after the incident opened.", duration=_.lasting(hours))
 
 
-def _probability(facts: Facts) -> str:
-    _, region, hour = (
-        facts._,
-        facts.incident.region,
-        facts.incident.peak(facts.project.rulebase).hour,
-    )
-    measured = probabilities(facts.project, facts.findings.history, (region,), hour).get(region)
-    as_of = _("As of {time}:", time=facts.clock.hour(hour))
-    return _.joined([as_of, probability_sentence(measured, _)]) if measured else ""
+def _probability(facts: Facts) -> Iterator[str]:
+    _, project, incident = facts._, facts.project, facts.incident
+    hour = incident.peak(project.rulebase).hour
+    if measured := probabilities(project, facts.findings.history, (incident.region,), hour):
+        yield _("As of {time}:", time=facts.clock.hour(hour))
+        yield probability_sentence(measured[incident.region], _)
 
 
-def _doubts(facts: Facts, checked: list[Alternative]) -> str:
+def _doubts(facts: Facts, checked: list[Alternative]) -> Iterator[str]:
     _ = facts._
 
     def names(outcome: str) -> str:
-        chosen = [
-            alternative.name.lower() for alternative in checked if alternative.outcome == outcome
-        ]
+        chosen = [check.name.lower() for check in checked if check.outcome == outcome]
         return ("、" if _.code == "ja" else "; ").join(chosen)
 
-    sentences = []
     if possible := names("possible"):
-        sentences.append(_("Other explanations that the data allow: {names}.", names=possible))
-        sentences.append(_("That is no all-clear."))
+        yield _("Other explanations that the data allow: {names}.", names=possible)
+        yield _("That is no all-clear.")
     if absent := names("not_found"):
-        sentences.append(_("Checked and not found: {names}.", names=absent))
+        yield _("Checked and not found: {names}.", names=absent)
     if unchecked := names("unchecked"):
-        sentences.append(_("Could not be checked: {names}.", names=unchecked))
-    return _.joined(sentences)
+        yield _("Could not be checked: {names}.", names=unchecked)
 
 
-def _missing(facts: Facts, gaps: Gaps, undecided: list[RuleGap]) -> str:
-    _, sentences = facts._, []
-    if gaps.catalog:
-        sentences.append(_("The catalogue was silent for some of the time."))
-    if count := sum(gap.missing_hours > 0 for gap in gaps.channels):
-        sentences.append(_("{count} had gaps.", count=_.counted(count, "channel")))
+def _missing(facts: Facts, gaps: Gaps, undecided: list[RuleGap]) -> Iterator[str]:
+    _ = facts._
+    yield from gaps.sentences(_)
     if count := sum(not gap.no_instrument for gap in undecided):
         rules = _.counted(count, "rule")
-        sentences.append(
-            _("{count} could not be decided in some or all of its hours.", count=rules)
-        )
+        yield _("{count} could not be decided in some or all of its hours.", count=rules)
     if any(gap.stale_hours for gap in undecided):
-        sentences.append(_("A rule stayed firing while it had no data."))
-    return _.joined(sentences)
+        yield _("A rule stayed firing while it had no data.")
 
 
 def _timeline(facts: Facts, events: Earthquakes) -> Iterator[Entry]:
-    """Within an hour, the rules come before the level that they bring about."""
+    """Yields what happened, unsorted. Rules come before the level that they bring about."""
     _ = facts._
     for largest in events.largest[:1]:
         text = _("The largest earthquake: {event}.", event=facts.quake(largest))
@@ -231,12 +199,10 @@ def _change(facts: Facts, change: LevelChange) -> str:
         return _("The incident opened.")
     if change.after == NORMAL:
         return _("The incident closed.")
+    if change.before == change.after and change.proposed:
+        return _("The level was proposed again.")
     if change.before == change.after:
-        return (
-            _("The level was proposed again.")
-            if change.proposed
-            else _("The confirmation took effect.")
-        )
+        return _("The confirmation took effect.")
     if rank(change.after) > rank(change.before):
         return _("Raised from {level}.", level=_.level(change.before))
     return _("Lowered from {level}.", level=_.level(change.before))

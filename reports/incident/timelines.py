@@ -28,7 +28,7 @@ def overview(facts: Facts) -> list[Strip]:
 
 
 def compared_values(facts: Facts, fired: Fired) -> list[Strip]:
-    """A strip for each quantity that the rule set against a threshold."""
+    """Draws a strip for each quantity that the rule set against a threshold."""
     groups: dict[Expression, list[Trace]] = {}
     for trace in fired.when:
         if trace.comparison:
@@ -37,14 +37,8 @@ def compared_values(facts: Facts, fired: Fired) -> list[Strip]:
 
 
 def channel_series(facts: Facts) -> list[Strip]:
-    """The channels that made a rule fire, raw and corrected, over their rain."""
-    named = [
-        channel
-        for fired in facts.fired
-        if "cell" not in fired.reads
-        for channel in facts.witnesses(fired)
-    ]
-    channels = [channel for channel in dict.fromkeys(named) if channel.has_series][:_MOST_CHANNELS]
+    """Draws the channels that made a rule fire, raw and corrected, over their rain."""
+    channels = [channel for channel in facts.named_channels if channel.has_series][:_MOST_CHANNELS]
     gauges = dict.fromkeys(filter(None, (gauge_of(facts, channel) for channel in channels)))
     strips = [strip for channel in channels for strip in _channel(facts, channel)]
     return strips + [_rain(facts, gauge) for gauge in list(gauges)[:_MOST_GAUGES]]
@@ -81,7 +75,7 @@ def _firing(facts: Facts, fired: Fired) -> Strip:
 
 
 def _indices(facts: Facts) -> list[Strip]:
-    """A strip each, on one scale."""
+    """Draws each index that was ever above or below zero, all on one scale."""
     _, names = facts._, facts.project.rulebase.indices
     tracks = {name: np.nan_to_num(facts.track(Track.INDEX.of(name))) for name in names}
     strips = []
@@ -105,13 +99,10 @@ def _magnitudes(facts: Facts) -> list[Strip]:
 
 def _compared(facts: Facts, fired: Fired, side: Expression, traces: list[Trace]) -> Strip:
     lines = {trace.subject: trace.numbers(side) for trace in traces}
-    limits = {
-        trace.comparison.limit: trace.numbers(trace.comparison.limit)
-        for trace in traces
-        if trace.comparison
-    }
-    moving = [values for values in limits.values() if np.ptp(values) != 0]
-    fixed = [values[0] for values in limits.values() if np.ptp(values) == 0]
+    comparisons = {trace.comparison.limit: trace for trace in traces if trace.comparison}
+    limits = [trace.numbers(limit) for limit, trace in comparisons.items()]
+    moving = [values for values in limits if np.ptp(values) != 0]
+    fixed = [values[0] for values in limits if np.ptp(values) == 0]
     unit = meaning_and_unit(facts, replace(traces[0], node=side))[1]
     scale = Scale.of(np.concatenate([*lines.values(), *moving]), fixed)
     title = f"{side} ({unit})" if unit else str(side)
@@ -120,16 +111,15 @@ def _compared(facts: Facts, fired: Fired, side: Expression, traces: list[Trace])
     strip = Strip(_axis(facts), "", scale, 56, title)
     strip.bands(fired.firings, "firing")
     for count, (subject, values) in enumerate(lines.items()):
-        strip.line(
-            values, f"line s{count % 4}", "" if subject == facts.incident.region else subject
-        )
-    for values in limits.values():
+        label = "" if subject == facts.incident.region else subject
+        strip.line(values, f"line s{count % 4}", label)
+    for values in limits:
         strip.line(values, "line limit")
     return strip
 
 
 def _channel(facts: Facts, channel: Channel) -> list[Strip]:
-    """Apart, since the tide in the raw values may dwarf all that is left once it is removed."""
+    """Draws raw and corrected values apart, since the tide may dwarf what is left without it."""
     _, corrector = facts._, facts.findings.inputs.corrector
     both = corrector.corrected([channel.id], facts.shown)
     unit = _.word(channel.unit)

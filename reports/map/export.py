@@ -24,7 +24,7 @@ from zencho.reports.map.quantities import list_quantities, region_values
 from zencho.reports.map.why import why
 
 MOST_VALUES = 40_000_000
-"""Of the plots of regions, stations and cells. Past this, only those near incidents are kept."""
+"""The most values that plots may hold in all. Past it, only blocks near incidents are kept."""
 MOST_EXPLANATIONS = 100
 _LEAD_HOURS = 14 * 24
 
@@ -56,7 +56,7 @@ def write_map(findings: Findings, out: Path, progress: Progress | None = None) -
 
 
 def remove_map(out: Path) -> None:
-    """An earlier replay's map would pass for this one's. Other people's files are left alone."""
+    """Removes an earlier replay's map, which would pass for this one's, and no other file."""
     folder = out / "map" / "data"
     if (folder / "project.js").exists():
         for path in (*folder.glob("*.js"), out / "index.html"):
@@ -93,24 +93,20 @@ def _by_block(
 
 
 def _plotted(findings: Findings, room: int) -> set[int]:
-    """As many blocks as there is room for: the last, those of the gravest incidents, the latest."""
+    """Chooses `room` blocks to plot: the last, those of the gravest incidents, then the latest."""
     rulebase, every = findings.project.rulebase, blocks(findings.hours)
     peaks = [incident.peak(rulebase) for incident in findings.incidents]
     peaks.sort(key=lambda peak: (rulebase.rank(peak.after), peak.hour), reverse=True)
-    near = (
-        block for peak in peaks for block in blocks(Hours(peak.hour, peak.hour).back(_LEAD_HOURS))
-    )
-    wanted = dict.fromkeys(
-        block for block in (every[-1], *near, *reversed(every)) if block in every
-    )
+    leads = (Hours(peak.hour - _LEAD_HOURS, peak.hour) for peak in peaks)
+    near = (block for lead in leads for block in blocks(lead) if block in every)
+    wanted = dict.fromkeys((every[-1], *near, *reversed(every)))
     return set(list(wanted)[: max(room, 3)])
 
 
 def _explained(findings: Findings) -> list[tuple[int, int]]:
-    """The regions and hours of the gravest rises of level."""
+    """Returns the regions' positions and the hours of the gravest rises of level."""
     rank, ids = findings.project.rulebase.rank, findings.project.regions.ids
-    rises = [
-        change for change in findings.history.changes if rank(change.after) > rank(change.before)
-    ]
+    changes = findings.history.changes
+    rises = [change for change in changes if rank(change.after) > rank(change.before)]
     rises.sort(key=lambda change: (rank(change.after), change.hour), reverse=True)
     return [(ids.index(change.region), change.hour) for change in rises[:MOST_EXPLANATIONS]]

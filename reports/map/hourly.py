@@ -9,19 +9,20 @@ from zencho.engine.definition.project import Project
 from zencho.engine.language.syntax import Reference
 from zencho.engine.results.findings import Findings
 from zencho.engine.results.tracks import Track
-from zencho.observations.catalog import EARTHQUAKE, NOT_EXISTING, Catalog
+from zencho.observations.catalog import EARTHQUAKE, NOT_EXISTING
 from zencho.observations.series.hourly import STANDING_HOURS, standing
 from zencho.processors.series.rain import accumulated_rain
 from zencho.reports.map import geography
 from zencho.reports.map.packing import Piece, coarse, packed
+from zencho.reports.records import during
 
 _CELL_FIELDS = {"z": 7, "detected": 1, "mw": 10, "limit_mw": 10}
-"""With the binary digits that each needs."""
+"""The fields that are drawn of a cell, with the binary digits that each needs."""
 _RAIN_HOURS = 24
 
 
 def tracks(findings: Findings, hours: Hours) -> Piece:
-    """Each rule's states and then each index, region by region, as its changes."""
+    """Packs each rule's states and then each index, region by region, as its changes."""
     rulebase, regions = findings.project.rulebase, findings.project.regions.ids
     names = [Track.RULE.of(name) for name in rulebase.rules]
     names += [Track.INDEX.of(name) for name in rulebase.indices]
@@ -34,16 +35,10 @@ def tracks(findings: Findings, hours: Hours) -> Piece:
     }
 
 
-def _events_during(catalog: Catalog, hours: Hours) -> Catalog:
-    """Those that one of these hours is the first to see."""
-    ends_us = (hours.first - 1) * HOUR_US, hours.last * HOUR_US
-    start, stop = np.searchsorted(catalog.time_us, ends_us, side="right")
-    seen = catalog[start:stop]
-    return seen[np.asarray(seen.type != NOT_EXISTING)]
-
-
 def events(findings: Findings, hours: Hours) -> Piece:
-    quakes = _events_during(findings.inputs.catalog, hours)
+    """Packs the events that one of these hours is the first to see."""
+    quakes = during(findings.inputs.catalog, (hours.first - 1) * HOUR_US, hours.last * HOUR_US)
+    quakes = quakes[np.asarray(quakes.type != NOT_EXISTING)]
     frame = geography.Frame.of(findings.project)
     return _span(hours) | {
         "row": packed(-(-quakes.time_us // HOUR_US) - hours.first),
@@ -60,18 +55,13 @@ def events(findings: Findings, hours: Hours) -> Piece:
 
 
 def graded_channels(project: Project) -> dict[str, tuple[str, ...]]:
-    """The parameters that give channels a level, with those channels."""
-    return {
-        name: parameter.subjects
-        for name, parameter in project.parameters.items()
-        if parameter.processor.subject == "channel"
-        and "level" in parameter.processor.fields
-        and parameter.subjects
-    }
+    """Returns the parameters that give channels a level, with those channels."""
+    graded = _offering(project, "channel", {"level"})
+    return {name: subjects for name in graded if (subjects := project.parameters[name].subjects)}
 
 
 def station_states(findings: Findings, computation: Computation, hours: Hours) -> Piece:
-    """Stations × hours: the highest level, the share of channels that report, and a day's rain."""
+    """Packs stations × hours: the highest level, the share of channels up, and a day's rain."""
     project, inputs = findings.project, findings.inputs
     channels = project.channels.channels
     column_of = {channel.id: column for column, channel in enumerate(channels)}
@@ -96,7 +86,7 @@ def station_states(findings: Findings, computation: Computation, hours: Hours) -
 
 
 def station_series(findings: Findings, station: int, hours: Hours) -> Piece:
-    """Channels × hours, less each channel's `zero`: 32 bits would blur a baseline of 30 km."""
+    """Packs channels × hours, less each one's `zero`: 32 bits would blur a baseline of 30 km."""
     project = findings.project
     positions = list(geography.stations(project).values())[station]
     names = [project.channels.channels[position].id for position in positions]
@@ -116,17 +106,20 @@ def station_series(findings: Findings, station: int, hours: Hours) -> Piece:
 
 
 def stacks(project: Project) -> list[str]:
-    """The parameters whose cells are drawn."""
+    """Returns the parameters whose cells are drawn."""
+    return _offering(project, "cell", set(_CELL_FIELDS))
+
+
+def _offering(project: Project, subject: str, fields: set[str]) -> list[str]:
     return [
         name
         for name, parameter in project.parameters.items()
-        if parameter.processor.subject == "cell"
-        and parameter.processor.fields.keys() >= _CELL_FIELDS.keys()
+        if parameter.processor.subject == subject and fields <= parameter.processor.fields.keys()
     ]
 
 
 def cell_states(computation: Computation, name: str, hours: Hours) -> Piece:
-    """Cells × hours."""
+    """Packs the drawn fields of one parameter, as cells × hours."""
     subjects = computation.subjects(name)
     fields = {key: computation.values(name, key, subjects, hours) for key in _CELL_FIELDS}
     fields["mw"] = np.where(fields["detected"] == 1, fields["mw"], np.nan)
@@ -134,7 +127,7 @@ def cell_states(computation: Computation, name: str, hours: Hours) -> Piece:
 
 
 def drawn_fields(project: Project) -> list[Reference]:
-    """Those that `station_states` and `cell_states` read."""
+    """Returns the fields that `station_states` and `cell_states` read."""
     levels = [Reference(name, "level") for name in graded_channels(project)]
     return levels + [Reference(name, key) for name in stacks(project) for key in _CELL_FIELDS]
 

@@ -1,5 +1,6 @@
 """What the page needs before all else: the project, and the outline of its history."""
 
+from collections.abc import Iterator
 from datetime import tzinfo
 from itertools import pairwise
 from pathlib import Path
@@ -62,14 +63,14 @@ def project_outline(findings: Findings) -> Piece:
             {"id": region.id, "name": _.region(region), **geography.footprint(region, frame)}
             for region in project.regions
         ],
-        "stations": _stations(findings, frame),
+        "stations": list(_stations(findings, frame)),
         "stacks": [_cells(findings, name, frame) for name in hourly.stacks(project)],
         "quantities": describe(findings, quantities),
     }
 
 
 def _unequipped(project: Project, rule: Rule) -> list[int]:
-    """The regions that have no channel or cell of any parameter that the rule reads."""
+    """Lists the regions that have no channel or cell of any parameter that the rule reads."""
     ids = project.regions.ids
     lacking = set(range(len(ids)))
     read = [node for node in rule.when.walk() if isinstance(node, Reference | Outcome)]
@@ -118,45 +119,32 @@ def history_outline(findings: Findings) -> Piece:
 
 
 def shown_incidents(findings: Findings) -> list[Incident]:
-    """A store may remember regions that the project no longer has."""
-    return [
-        incident for incident in findings.incidents if incident.region in findings.project.regions
-    ]
+    """Returns the incidents, less those of regions that the project no longer has."""
+    regions = findings.project.regions
+    return [incident for incident in findings.incidents if incident.region in regions]
 
 
-def _stations(findings: Findings, frame: geography.Frame) -> list[Piece]:
-    project, stations = findings.project, []
+def _stations(findings: Findings, frame: geography.Frame) -> Iterator[Piece]:
+    project = findings.project
     graded = {name for names in hourly.graded_channels(project).values() for name in names}
     for station, positions in geography.stations(project).items():
         channels = [project.channels.channels[position] for position in positions]
-        held = project.network.members(
-            "channel", project.regions.ids, [channel.id for channel in channels]
-        )
-        described = [
-            {
-                "id": channel.id,
-                "kind": channel.kind,
-                "unit": channel.unit,
-                "corrected": _is_corrected(findings, channel),
-            }
-            for channel in channels
-        ]
-        stations.append(
-            {
-                "id": station,
-                "at": [float(frame.longitude(channels[0].longitude)), channels[0].latitude],
-                "graded": any(channel.id in graded for channel in channels),
-                "regions": np.flatnonzero(held.any(axis=1)).tolist(),
-                "channels": described,
-            }
-        )
-    return stations
+        names = [channel.id for channel in channels]
+        held = project.network.members("channel", project.regions.ids, names)
+        yield {
+            "id": station,
+            "at": [float(frame.longitude(channels[0].longitude)), channels[0].latitude],
+            "graded": not graded.isdisjoint(names),
+            "regions": np.flatnonzero(held.any(axis=1)).tolist(),
+            "channels": [_channel(findings, channel) for channel in channels],
+        }
 
 
-def _is_corrected(findings: Findings, channel: Channel) -> bool:
-    """From the options alone, since asking the corrector would read every series."""
+def _channel(findings: Findings, channel: Channel) -> Piece:
+    # From the options alone, since asking the corrector would read every series.
     options = correction_for(channel, findings.inputs.corrections)
-    return bool(options and options.remove)
+    corrected = bool(options and options.remove)
+    return {"id": channel.id, "kind": channel.kind, "unit": channel.unit, "corrected": corrected}
 
 
 def _cells(findings: Findings, name: str, frame: geography.Frame) -> Piece:
@@ -172,17 +160,17 @@ def _cells(findings: Findings, name: str, frame: geography.Frame) -> Piece:
 
 
 def _offsets(zone: tzinfo, hours: Hours) -> list[tuple[int, float, str]]:
-    """From which second on each offset and name holds, so as to tell time as reports do."""
+    """Lists the second from which each of the zone's offsets holds, the offset, and its name."""
 
-    def reading(time_us: int) -> tuple[float, str]:
+    def offset_at(time_us: int) -> tuple[float, str]:
         moment = to_datetime(time_us).astimezone(zone)
         offset = moment.utcoffset()
         return offset.total_seconds() if offset else 0, moment.tzname() or ""
 
     weeks = range(hours.first * HOUR_US, (hours.last + 400) * HOUR_US, 168 * HOUR_US)
-    offsets = [(weeks[0] // SECOND_US, *reading(weeks[0]))]
+    offsets = [(weeks[0] // SECOND_US, *offset_at(weeks[0]))]
     for start, end in pairwise(weeks):
-        if (after := reading(end)) != offsets[-1][1:]:
-            change = next(t for t in range(start, end + 1, _QUARTER_US) if reading(t) == after)
+        if (after := offset_at(end)) != offsets[-1][1:]:
+            change = next(t for t in range(start, end + 1, _QUARTER_US) if offset_at(t) == after)
             offsets.append((change // SECOND_US, *after))
     return offsets

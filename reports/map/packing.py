@@ -27,13 +27,13 @@ def block_hours(block: int, within: Hours) -> Hours:
 
 
 def packed(values: ArrayLike) -> Piece:
-    """As 32-bit floats, deflated. Like bytes are put together first, which halves the size."""
+    """Packs values as deflated 32-bit floats. Grouping like bytes first halves the size."""
     with np.errstate(over="ignore"):
         planes = np.ravel(values).astype("<f4").view(np.uint8).reshape(-1, 4).T
     return {"packed": base64.b64encode(zlib.compress(planes.tobytes(), 3)).decode()}
 
 
 def coarse(values: FloatArray, bits: int = 16) -> FloatArray:
-    """Rounded to this many binary digits, so as to pack small. 16 keep five decimal ones."""
+    """Rounds to this many binary digits, so as to pack small. 16 keep five decimal ones."""
     fraction, exponent = np.frexp(values)
     return np.asarray(np.ldexp(np.rint(fraction * 2**bits), exponent - bits))

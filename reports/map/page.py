@@ -1,17 +1,14 @@
 """The page itself, and the files that it loads."""
 
 from collections.abc import Sequence
-from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import jinja2
-
 from zencho.core.wording import Clock
 from zencho.engine.definition.project import Project
 from zencho.engine.results.incidents import Incident
-from zencho.reports.i18n.language import Language
+from zencho.reports.pages import render
 
 STATIC = Path(__file__).with_name("static")
 SCRIPTS = (
@@ -22,14 +19,14 @@ SCRIPTS = (
 
 
 def assets() -> dict[str, Path]:
-    """By their names under map/."""
+    """Returns the scripts and style sheets that the page loads, by their names under map/."""
     leaflet = Path(str(files("xstatic.pkg.leaflet"))) / "data"
     ours = [path for path in STATIC.iterdir() if path.suffix in (".js", ".css")]
     return {path.name: path for path in (leaflet / "leaflet.js", leaflet / "leaflet.css", *ours)}
 
 
 def content_policy(project: Project, *, live: bool) -> str:
-    """Nothing inline runs, and nothing is loaded from elsewhere but the user's own tiles."""
+    """Returns a Content-Security-Policy: no inline code, and nothing from elsewhere but tiles."""
     here = "'self'" if live else "'self' file:"
     images = "data:"
     if tiles := project.settings.tiles:
@@ -40,8 +37,9 @@ def content_policy(project: Project, *, live: bool) -> str:
 
 
 def map_page(project: Project, incidents: Sequence[Incident], *, live: bool) -> str:
-    return _template().render(
-        _=Language(project.settings.language),
+    return render(
+        "page.html",
+        project.settings.language,
         project=project,
         incidents=incidents,
         clock=Clock(project.display_zone),
@@ -49,10 +47,3 @@ def map_page(project: Project, incidents: Sequence[Incident], *, live: bool) -> 
         policy=content_policy(project, live=live),
         scripts=SCRIPTS,
     )
-
-
-@cache
-def _template() -> jinja2.Template:
-    text = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
-    strict = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    return strict.from_string(text)

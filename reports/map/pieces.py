@@ -28,7 +28,10 @@ class NoSuchPieceError(Exception):
 def make_piece(
     findings: Findings, name: str, reports: Path, shared: Computation | None = None
 ) -> Piece:
-    """`reports` is the folder to which the page's links lead. Pieces may share a computation."""
+    """Makes the piece of this name, or raises `NoSuchPieceError`.
+
+    `reports` is the folder to which the page's links lead. Pieces may share a computation.
+    """
     project, hours = findings.project, findings.hours
     computation = shared or Computation(project.parameters, findings.inputs)
     if not re.fullmatch(r"[a-z]+(_-?\d{1,8}){0,3}", name, re.ASCII):

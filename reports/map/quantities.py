@@ -80,15 +80,9 @@ def terms(when: Expression, quantities: Sequence[Quantity]) -> list[Piece]:
             return split(left, joint, node.binding) + split(right, action, node.binding)
         if not (comparison := Comparison.of(node)):
             return [{"joint": joint, "text": str(node)}]
-        side = {"text": str(comparison.side), "quantity": position[comparison.side]}
-        return [
-            {
-                "joint": joint,
-                **side,
-                "operator": comparison.operator,
-                **_limit(comparison, position),
-            }
-        ]
+        side, limit = comparison.side, _limit(comparison, position)
+        term = {"joint": joint, "text": str(side), "quantity": position[side]}
+        return [term | {"operator": comparison.operator} | limit]
 
     return split(when, "", 0)
 

@@ -15,7 +15,7 @@ from zencho.reports.map.packing import Piece
 
 
 def why(findings: Findings, region: str, hour: int, *, whole: bool) -> Piece:
-    """Every rule and the nearest changes if `whole`, and else only the rules that fire."""
+    """Explains the levels and the rules that fire. `whole` adds the other rules, and the steps."""
     project, explainer = findings.project, Explainer(findings, hour)
     _, clock = Language(project.settings.language), Clock(project.display_zone)
 
@@ -30,32 +30,25 @@ def why(findings: Findings, region: str, hour: int, *, whole: bool) -> Piece:
         ]
         return [{"label": label, "lines": lines}] if lines else []
 
-    def rule(verdict: RuleVerdict) -> list[Piece]:
-        met = (
-            _("Last met at {time}", time=clock.hour(verdict.last_met.hour))
-            if verdict.last_met
-            else ""
-        )
-        return (
-            part(met, verdict.last_met)
-            + part("when", verdict.when)
-            + part("unless", verdict.unless)
-        )
+    def rule(verdict: RuleVerdict) -> Piece:
+        parts = part("when", verdict.when) + part("unless", verdict.unless)
+        if met := verdict.last_met:
+            parts = part(_("Last met at {time}", time=clock.hour(met.hour)), met) + parts
+        return {"rule": names.index(verdict.rule.id), "parts": parts}
 
     def level(verdict: LevelVerdict) -> Piece:
-        held = verdict.latch != Latch.CLEAR and not verdict.when.value
+        held = not verdict.when.value
+        release = part("release", verdict.release) if held else []
         return {
             "name": _.level(verdict.level.name),
-            "parts": part("when", verdict.when)
-            + part("release", verdict.release if held else None),
+            "parts": part("when", verdict.when) + release,
             "released": [verdict.released_for, verdict.level.hold_hours] if held else None,
         }
 
     def step(change: Step, *, up: bool) -> Piece:
         needs = [
             {
-                "text": ("" if need.clause.subject == region else f"{need.clause.subject}: ")
-                + str(need.clause.node),
+                "text": need.text(region),
                 "now": worded(measured(need.clause)),
                 "wanted": _.number(need.wanted),
             }
@@ -64,24 +57,16 @@ def why(findings: Findings, region: str, hour: int, *, whole: bool) -> Piece:
         titles = [_.rule(project.rulebase.rules[name]) for name in change.rules]
         return {"up": up, "level": _.level(change.level), "rules": titles, "needs": needs}
 
+    def fires(name: str) -> bool:
+        return bool(has(findings.history.at(Track.RULE.of(name), (region,), hour), State.FIRING)[0])
+
     names = list(project.rulebase.rules)
     if whole:
         verdict = explainer.verdict(region)
         rules, levels = list(verdict.rules.values()), list(verdict.levels)
-        steps = [
-            step(change, up=change is verdict.up) for change in (verdict.up, verdict.down) if change
-        ]
+        steps = [step(way, up=way is verdict.up) for way in (verdict.up, verdict.down) if way]
     else:
-        states = {name: findings.history.at(Track.RULE.of(name), (region,), hour) for name in names}
-        rules = [
-            explainer.rule(name, region) for name in names if has(states[name], State.FIRING)[0]
-        ]
+        rules = [explainer.rule(name, region) for name in names if fires(name)]
         levels, steps = [explainer.level(rung, region) for rung in project.rulebase.levels], []
-    return {
-        "hour": hour,
-        "rules": [
-            {"rule": names.index(verdict.rule.id), "parts": rule(verdict)} for verdict in rules
-        ],
-        "levels": [level(verdict) for verdict in reversed(levels) if verdict.latch != Latch.CLEAR],
-        "steps": steps,
-    }
+    raised = [level(verdict) for verdict in reversed(levels) if verdict.latch != Latch.CLEAR]
+    return {"hour": hour, "rules": list(map(rule, rules)), "levels": raised, "steps": steps}
