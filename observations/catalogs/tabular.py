@@ -45,7 +45,9 @@ def read_events(table: Table, zone: tzinfo, format_zone: tzinfo | None = None) -
     origins = TimeReader(table, zone, format_zone=format_zone)
     updates = TimeReader(table, zone, columns.updated, format_zone) if columns.updated else None
     parts, updated, unlocated, count = [], [np.empty(0, np.int64)], [], 0
-    for rows in table.pieces():
+    numeric = (columns.latitude, columns.longitude, columns.depth, columns.magnitude)
+    repeating = (columns.magnitude_type, columns.type, columns.place, columns.status, columns.mode)
+    for rows in table.pieces(numeric=(*numeric, *columns.other_scales), repeating=repeating):
         if (count := count + len(rows)) > MOST_EVENTS:
             raise table.error(f"the file is over the limit of {MOST_EVENTS:,} events. Split it.")
         part = _events(rows, columns, origins)

@@ -56,7 +56,7 @@ class DateOrder:
 
     def _narrow_by_whole_table(self) -> None:
         for rows in self.table.pieces():
-            cells = arrow.cast(rows.cells[self.column.index], pa.string())
+            cells = arrow.cast(rows.written(self.column), pa.string())
             try:
                 self._narrow(read_stamps(cells, self.table.notation))
             except BadCellError as error:

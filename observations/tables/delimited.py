@@ -2,8 +2,9 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ import pyarrow.csv as arrow_csv
 
 from zencho.core.arrays import IntArray
 from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.text import count_line_ends
 from zencho.observations.tables import arrow
 from zencho.observations.tables.arrow import Cells
 from zencho.observations.tables.headings import key
@@ -20,7 +22,20 @@ from zencho.observations.tables.layout import BLANKS, Layout, is_comment, split_
 MOST_LINES_IN_A_CELL = 50
 MOST_CELLS_IN_A_BLOCK = 25_000_000
 """A cell takes a byte at least, so only short rows that we would pad can come to this."""
-_NOT_PLAIN_DATA = r"^\s*(#|%|//|$)|^\x{FEFF}"
+_NOT_PLAIN_DATA = "^\\s*(#|%|//|$)|^\ufeff"
+
+_Block = tuple[bytes, IntArray]
+"""Whole lines of text, and their line numbers."""
+
+
+@dataclass(frozen=True)
+class Hints:
+    """How the caller will use the rows. Hints make reading quicker, and change no result."""
+
+    types: Mapping[int, pa.DataType] = field(default_factory=dict)
+    """By column index, the type to parse cells into at once. Other columns come as text."""
+    least_cells: int = 0
+    """Blocks are joined until a piece has this many cells."""
 
 
 @dataclass(frozen=True)
@@ -29,24 +44,66 @@ class Piece:
 
     cells: tuple[Cells, ...]
     lines: IntArray
-    doubts: dict[str, list[int]] = field(default_factory=dict)
-    """Lines that the user should hear of, under what is to be said of them."""
+    doubts: Sequence[tuple[str, int]] = ()
+    """What the user should hear of a line, and that line's number."""
+    as_text: Callable[[], "Piece"] | None = None
+    """Returns the same rows as they are written, if `Hints` gave some columns another type."""
+
+    @staticmethod
+    def concat(pieces: Sequence["Piece"]) -> "Piece":
+        columns = zip(*(piece.cells for piece in pieces), strict=True)
+        lines = np.concatenate([piece.lines for piece in pieces])
+        doubts = [doubt for piece in pieces for doubt in piece.doubts]
+        return Piece(tuple(map(pa.concat_arrays, columns)), lines, doubts)
 
 
-def read_pieces(blocks: Iterable[bytes], layout: Layout, path: Path) -> Iterator[Piece]:
-    line = 1
+def read_pieces(
+    blocks: Iterable[bytes], layout: Layout, path: Path, hints: Hints
+) -> Iterator[Piece]:
+    """Parses the rows below the header. `blocks` are whole lines in UTF-8, from the first on."""
+    types = hints.types
+    for group in _grouped_blocks(blocks, layout, path, hints.least_cells):
+        as_text = partial(_parse_as_text, group, layout, path)
+        if types and (piece := _parse_regular(group, layout, types)):
+            yield replace(piece, as_text=cache(as_text))
+        else:
+            types = {}  # What spoilt this attempt, such as NA for a gap, is likely to come again.
+            yield as_text()
+
+
+def _grouped_blocks(
+    blocks: Iterable[bytes], layout: Layout, path: Path, least_cells: int
+) -> Iterator[list[_Block]]:
+    """Numbers the lines below the header, and groups their blocks to `least_cells` or more."""
+    line, width = 1, len(layout.headings)
+    group: list[_Block] = []
     for block in _uncut_quotes(blocks):
         while line <= layout.lines_above and block:
             block = block.partition(b"\n")[2]
             line += 1
-        if block:
-            count = np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))
-            lines = np.arange(line, line + count + (not block.endswith(b"\n")))
-            if len(lines) * len(layout.headings) > MOST_CELLS_IN_A_BLOCK:
-                message = "most rows from here are far shorter than the header. Remove them."
-                raise ZenchoError(Problem(message, Place(path, line)))
-            yield _regular(block, lines, layout) or _irregular(block, line, layout, path)
-            line += len(lines)
+        if not block:
+            continue
+        count = count_line_ends(block) + (not block.endswith(b"\n"))
+        if count * width > MOST_CELLS_IN_A_BLOCK:
+            message = "most rows from here are far shorter than the header. Remove them."
+            raise ZenchoError(Problem(message, Place(path, line)))
+        group.append((block, np.arange(line, line + count)))
+        line += count
+        if (line - group[0][1][0]) * width >= least_cells:
+            yield group
+            group = []
+    if group:
+        yield group
+
+
+def _parse_as_text(group: list[_Block], layout: Layout, path: Path) -> Piece:
+    """Parses every column as text. Only a block with an irregular line is parsed the slow way."""
+    if piece := _parse_regular(group, layout, {}):
+        return piece
+    if len(group) > 1:
+        return Piece.concat([_parse_as_text([block], layout, path) for block in group])
+    block, lines = group[0]
+    return _parse_irregular(block, int(lines[0]), layout, path)
 
 
 def _uncut_quotes(blocks: Iterable[bytes]) -> Iterator[bytes]:
@@ -70,8 +127,12 @@ def _opens_quote(line: bytes, block: bytes) -> bool:
     return bool(re.search(rb'[,;|\t] *"([^"]|"")*+$', line))
 
 
-def _regular(block: bytes, lines: IntArray, layout: Layout) -> Piece | None:
-    """The quick way, for a block in which each line is one full row, or is empty."""
+def _parse_regular(
+    group: list[_Block], layout: Layout, types: Mapping[int, pa.DataType]
+) -> Piece | None:
+    """Parses with Arrow. Returns None unless each line is empty, or one full row of `types`."""
+    block = b"".join(text for text, _ in group)
+    lines = np.concatenate([numbers for _, numbers in group])
     delimiter, width = layout.delimiter, len(layout.headings)
     if delimiter == BLANKS:
         if b'"' in block or not block.isascii():
@@ -80,6 +141,8 @@ def _regular(block: bytes, lines: IntArray, layout: Layout) -> Piece | None:
     elif b'"' in block and (block.count(b'"') % 2 or f'{delimiter} "'.encode() in block):
         return None
     names = [str(index) for index in range(width)]
+    # The first column stays text, since it shows which lines are comments.
+    typed = {names[index]: kind for index, kind in types.items() if index}
     try:
         table = arrow_csv.read_csv(
             pa.BufferReader(block),
@@ -88,7 +151,7 @@ def _regular(block: bytes, lines: IntArray, layout: Layout) -> Piece | None:
                 delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=True
             ),
             arrow_csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()),
+                column_types=dict.fromkeys(names, pa.string()) | typed,
                 null_values=[""],
                 strings_can_be_null=True,
                 check_utf8=False,
@@ -99,7 +162,10 @@ def _regular(block: bytes, lines: IntArray, layout: Layout) -> Piece | None:
         return None
     if table.num_rows != len(lines) or not width:
         return None
-    cells = [c.chunk(0) if c.num_chunks == 1 else pa.concat_arrays(c.chunks) for c in table.columns]
+    cells = [
+        column.chunk(0) if column.num_chunks == 1 else pa.concat_arrays(column.chunks)
+        for column in table.columns
+    ]
     if _has_other_lines(cells[0], layout):
         return None
     if all(column.null_count for column in cells):
@@ -114,15 +180,15 @@ def _has_other_lines(first: Cells, layout: Layout) -> bool:
     initials = letters[starts[:-1][starts[1:] > starts[:-1]]]
     if np.all((initials >= ord("0")) & (initials <= ord("9"))):
         return False
-    heading = "".join(f"\\x{{{ord(letter):x}}}" for letter in layout.headings[0].strip()[:100])
+    heading = re.escape(layout.headings[0].strip()[:100]) or "$"
     return bool(arrow.matches(first, rf"{_NOT_PLAIN_DATA}|^\s*{heading}\s*$").any())
 
 
-def _irregular(block: bytes, first_line: int, layout: Layout, path: Path) -> Piece:
+def _parse_irregular(block: bytes, first_line: int, layout: Layout, path: Path) -> Piece:
+    """Parses line by line, passing over comments and repeated headers, and padding short rows."""
     width = len(layout.headings)
     header = [key(heading) for heading in layout.headings]
-    rows, numbers = [], []
-    doubts: dict[str, list[int]] = {}
+    rows, numbers, doubts = [], [], []
     for number, line, cells in _records(block.decode().split("\n"), first_line, layout, path):
         if not any(cell.strip() for cell in cells):
             continue
@@ -130,12 +196,12 @@ def _irregular(block: bytes, first_line: int, layout: Layout, path: Path) -> Pie
             continue  # Files joined end to end repeat their header.
         if is_comment(line):
             if len(cells) == width and layout.delimiter != BLANKS:
-                doubts.setdefault("left out for starting with a comment mark", []).append(number)
+                doubts.append(("left out for starting with a comment mark", number))
             continue
         if len(cells) != width:
             _check_width(cells, layout, Place(path, number, text=line[:400]))
             if len(cells) < width:
-                doubts.setdefault("short of cells, so the last are empty", []).append(number)
+                doubts.append(("short of cells, so the last are empty", number))
             cells = [*cells, *[""] * (width - len(cells))][:width]
         rows.append(cells)
         numbers.append(number)

@@ -1,6 +1,7 @@
 """Opens a file as a table, whether it is text, a workbook or Parquet."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +11,9 @@ from zencho.core.compression import ZIP, first_block, read_blocks
 from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.core.text import utf8_lines
 from zencho.observations.sources import TableOptions
+from zencho.observations.tables import arrow
 from zencho.observations.tables.arrow import Cells
-from zencho.observations.tables.delimited import Piece, read_pieces
+from zencho.observations.tables.delimited import Hints, Piece, read_pieces
 from zencho.observations.tables.headings import Aliases, key
 from zencho.observations.tables.layout import (
     SAMPLE_LINES,
@@ -55,14 +57,18 @@ def open_table(
         table = _best_sheet(path, options, names, expected)
     else:
         notes: list[Problem] = []
-
-        def blocks() -> Iterator[bytes]:
-            return utf8_lines(read_blocks(path), path, options.encoding, warn=notes.append)
-
+        blocks = partial(text_blocks, path, options.encoding, notes.append)
         table = _text_table(path, options, names, expected, blocks, notes)
     if not other_names:
         table.check_options()
     return table
+
+
+def text_blocks(
+    path: Path, encoding: str | None, warn: Callable[[Problem], None] | None = None
+) -> Generator[bytes, None, None]:
+    """Yields a text file's lines in blocks, as UTF-8. `warn` hears of a doubtful encoding."""
+    return utf8_lines(read_blocks(path), path, encoding, warn=warn, is_utf8=arrow.is_utf8)
 
 
 def table_of(
@@ -75,7 +81,7 @@ def table_of(
     """A table of what another format's reader found, so that it meets the same checks."""
     piece = Piece(tuple(columns.values()), np.asarray(lines, np.int64))
     options = options.model_copy(update={"columns": (), "decimal": None})
-    return Table(path, options, names, Layout("", tuple(columns), 0, 0), lambda: iter([piece]))
+    return Table(path, options, names, Layout("", tuple(columns), 0, 0), lambda _: iter([piece]))
 
 
 def _best_sheet(path: Path, options: TableOptions, names: Aliases, expected: set[str]) -> Table:
@@ -124,6 +130,8 @@ def _text_table(
             "is not read. Put one header at the top, or if it is a title, start it with #."
         )
         notes.append(Problem(message, Place(path, lost[0], text=lines[lost[0] - 1][:400])))
-    return Table(
-        path, options, names, layout, lambda: read_pieces(blocks(), layout, path), decimal, notes
-    )
+
+    def pieces(hints: Hints) -> Iterator[Piece]:
+        return read_pieces(blocks(), layout, path, hints)
+
+    return Table(path, options, names, layout, pieces, decimal, notes)

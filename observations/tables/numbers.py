@@ -9,18 +9,18 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.arrays import FloatArray
 from zencho.observations.tables import arrow
-from zencho.observations.tables.arrow import Cells
+from zencho.observations.tables.arrow import PLAIN_NUMBER, Cells
 from zencho.observations.tables.headings import plain
 
 NOTHING = frozenset(
-    {"", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "<na>", "null", "none", "nat", "\\n"}
+    {"", "nan", "-nan", "+nan", "na", "n/a", "n.a.", "#n/a", "<na>", "null", "none", "nat", "\\n"}
     | {"-", "--", "---", "–", "—", "///", "×", "不明", "欠測"}
 )
 """What always means "not measured", in lower case."""
 
-_PLAIN = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
+_FROM_DECIMAL_COMMA = bytes.maketrans(b".,", b"?.")
 _LONGEST = 100
 _LEAD = r"[-+]?[1-9]\d{0,2}"
 _GROUPED_BY_COMMAS = re.compile(rf"{_LEAD}(,\d{{3}})+(\.\d*)?")
@@ -58,7 +58,7 @@ class Notation:
         if _GROUPED_BY_BLANKS.fullmatch(text):
             text = re.sub("[ '’]", "", text)
         text = re.sub(r"(?<=[\d.])[dD](?=[-+]?\d)", "e", self._with_point(text))
-        if not re.fullmatch(_PLAIN, text) or not math.isfinite(number := float(text)):
+        if not re.fullmatch(PLAIN_NUMBER, text) or not math.isfinite(number := float(text)):
             raise ValueError("is not a number. Mend it, or if it marks a gap, list it in missing:.")
         return number
 
@@ -98,7 +98,10 @@ def read_numbers(
     cells: Cells, notation: Notation, parse: Callable[[str], float] | None = None
 ) -> FloatArray:
     """A column as numbers, NaN where not measured. `parse` reads what is not a plain number."""
-    numbers, odd = _plain_numbers(cells, notation)
+    if cells.type != pa.float64() and not pa.types.is_integer(cells.type):
+        # Through text, a 32-bit 2.3 stays 2.3 and does not fall into the bin below.
+        cells = arrow.cast(cells, pa.string())
+    numbers, odd = arrow.floats(_with_points(cells) if notation.decimal == "," else cells)
     if len(odd):
         codes, texts = arrow.distinct(arrow.take(cells, odd))
         parsed = np.full(len(texts), np.nan)
@@ -117,19 +120,9 @@ def read_numbers(
     return numbers
 
 
-def _plain_numbers(cells: Cells, notation: Notation) -> tuple[FloatArray, IntArray]:
-    """What Arrow can read by itself, and the rows that are left."""
-    if cells.type != pa.float64() and not pa.types.is_integer(cells.type):
-        # Through text, a 32-bit 2.3 stays 2.3 and does not fall into the bin below.
-        cells = arrow.cast(cells, pa.string())
-        if notation.decimal == ",":
-            cells = arrow.replace(arrow.replace(cells, ".", "?"), ",", ".")
-    try:
-        numbers = arrow.floats(cells)
-        return numbers, np.flatnonzero(np.isinf(numbers))
-    except pa.ArrowInvalid:
-        cells = arrow.call("ascii_trim_whitespace", cells)
-    rows = np.flatnonzero(arrow.matches(cells, f"^{_PLAIN}$"))
-    numbers = np.full(len(cells), np.nan)
-    numbers[rows] = arrow.floats(arrow.take(cells, rows))
-    return numbers, np.flatnonzero(~np.isfinite(numbers) & arrow.present(cells))
+def _with_points(cells: Cells) -> Cells:
+    """Turns decimal commas into points. A cell that has a point is then no plain number."""
+    if cells.type != pa.string():
+        return cells
+    starts, letters = arrow.letters(cells)
+    return arrow.from_letters(starts, letters.tobytes().translate(_FROM_DECIMAL_COMMA))

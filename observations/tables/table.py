@@ -7,7 +7,7 @@ for rows in table.pieces():
 """
 
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -19,7 +19,7 @@ from zencho.core.errors import Place, Problem, ZenchoError, suggest
 from zencho.observations.sources import TableOptions
 from zencho.observations.tables import arrow, headings
 from zencho.observations.tables.arrow import Cells
-from zencho.observations.tables.delimited import Piece
+from zencho.observations.tables.delimited import Hints, Piece
 from zencho.observations.tables.headings import Aliases, Column, key, plain, readings
 from zencho.observations.tables.layout import Layout
 from zencho.observations.tables.numbers import BadCellError, Notation, read_numbers
@@ -27,6 +27,7 @@ from zencho.observations.tables.numbers import BadCellError, Notation, read_numb
 MOST_COLUMNS = 20_000
 ABSENT = "none"
 """Under `columns:`, says that the file has no such column."""
+_REPEATING_TEXT = pa.dictionary(pa.int32(), pa.string())
 
 
 class Table:
@@ -38,7 +39,7 @@ class Table:
         options: TableOptions,
         names: Aliases,
         layout: Layout,
-        pieces: Callable[[], Iterator[Piece]],
+        pieces: Callable[[Hints], Iterator[Piece]],
         decimal: str = ".",
         file_notes: list[Problem] | None = None,
     ) -> None:
@@ -102,21 +103,34 @@ class Table:
         example = "HEADING" if written else "3"
         return self.error(f"{message} columns: {{{name}: {example}}}. {other_mend}".strip())
 
-    def pieces(self) -> Iterator["Rows"]:
-        """The rows, about a megabyte at a time. Each call reads the file afresh."""
-        for piece in self._pieces():
-            for doubt, lines in piece.doubts.items():
-                self._doubts.setdefault(doubt, set()).update(lines)
+    def pieces(
+        self,
+        *,
+        numeric: Iterable[Column | None] = (),
+        repeating: Iterable[Column | None] = (),
+        least_cells: int = 0,
+    ) -> Iterator["Rows"]:
+        """Yields the rows, a megabyte or `least_cells` at a time. Each call reads the file afresh.
+
+        It is quicker if it knows which columns are `numeric`, and which have few texts that keep
+        `repeating`. The results are the same, whatever these columns hold.
+        """
+        types = {column.index: _REPEATING_TEXT for column in repeating if column}
+        if self.notation.decimal != ",":
+            types |= {column.index: pa.float64() for column in numeric if column}
+        for piece in self._pieces(Hints(types, least_cells)):
+            for doubt, line in piece.doubts:
+                self._doubts.setdefault(doubt, set()).add(line)
             if len(piece.lines):
-                yield Rows(self, piece.cells, piece.lines)
+                yield Rows(self, piece.cells, piece.lines, piece.as_text)
 
     def read(self) -> "Rows":
-        """All the rows at once."""
-        pieces = list(self.pieces())
+        """Returns all the rows at once."""
+        pieces = [Piece(rows.cells, rows.lines) for rows in self.pieces()]
         if not pieces:
             return Rows(self, (arrow.from_texts([]),) * len(self.columns), np.empty(0, np.int64))
-        cells = tuple(map(pa.concat_arrays, zip(*(rows.cells for rows in pieces), strict=True)))
-        return Rows(self, cells, np.concatenate([rows.lines for rows in pieces]))
+        whole = Piece.concat(pieces)
+        return Rows(self, whole.cells, whole.lines)
 
     @property
     def notes(self) -> list[Problem]:
@@ -167,6 +181,7 @@ class Rows:
     cells: tuple[Cells, ...]
     lines: IntArray
     """Each row's line in the file."""
+    as_text: Callable[[], Piece] | None = None
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -175,7 +190,16 @@ class Rows:
         if keep.all():
             return self
         rows = np.flatnonzero(keep)
-        return Rows(self.table, tuple(arrow.take(c, rows) for c in self.cells), self.lines[rows])
+        cells = tuple(arrow.take(column, rows) for column in self.cells)
+        return replace(self, cells=cells, lines=self.lines[rows])
+
+    def written(self, column: Column) -> Cells:
+        """Returns a column as the file has it, even if it was parsed as numbers: 1.50, not 1.5."""
+        cells = self.cells[column.index]
+        if self.as_text is None or cells.type == pa.string():
+            return cells
+        piece = self.as_text()
+        return arrow.take(piece.cells[column.index], np.searchsorted(piece.lines, self.lines))
 
     def numbers(
         self,
@@ -191,8 +215,15 @@ class Rows:
         """
         if column is None:
             return np.full(len(self), np.nan)
+        cells = self.cells[column.index]
+        if cells.type != pa.float64():
+            cells = self.written(column)
+        elif not np.isfinite(numbers := arrow.values(cells, np.float64)).all():
+            cells = self.written(column) if np.isinf(numbers).any() else cells
+        elif not cells.null_count and not self.table.notation.missing:
+            return numbers.copy()
         try:
-            numbers = read_numbers(self.cells[column.index], self.table.notation, parse)
+            numbers = read_numbers(cells, self.table.notation, parse)
         except BadCellError as error:
             raise self.bad_cell(error.row, column, str(error)) from None
         if required:
@@ -206,7 +237,10 @@ class Rows:
         """
         if column is None:
             return np.zeros(len(self), np.int64), [""]
-        codes, texts = arrow.distinct(self.cells[column.index])
+        cells = self.cells[column.index]
+        codes, texts = arrow.distinct(
+            cells if cells.type == _REPEATING_TEXT else self.written(column)
+        )
         return codes, [_tidy(text.strip()) for text in texts]
 
     def text(
@@ -224,7 +258,8 @@ class Rows:
         return text
 
     def cell(self, row: int, column: Column) -> str:
-        return arrow.distinct(self.cells[column.index].slice(row, 1))[1][0].strip()
+        cell = arrow.cast(self.written(column)[row : row + 1], pa.string())[0]
+        return str(cell.as_py() or "").strip()
 
     def place(self, row: int, column: Column | None = None) -> Place:
         """The row's line, and its cells to show with the one in `column` marked."""

@@ -89,7 +89,7 @@ class TimeReader:
         return times
 
     def _stamps(self, rows: Rows, column: Column, in_utc: BoolArray) -> IntArray:
-        cells = rows.cells[column.index]
+        cells = rows.written(column)
         if pa.types.is_timestamp(cells.type):
             in_utc[:], self.has_clock = cells.type.tz is not None, True
             counts = arrow.values(cells, np.int64)
@@ -117,8 +117,8 @@ class TimeReader:
         named = column.unit.lower() if column.unit.lower() in SCALES else None
         self._scale = self._scale or named or _SCALE_BY_HEADING.get(key(column.heading))
         if self._scale is None:
-            filled = np.flatnonzero(arrow.present(rows.cells[column.index]))[:50]
-            texts = arrow.distinct(arrow.take(rows.cells[column.index], filled))[1]
+            filled = np.flatnonzero(arrow.present(rows.written(column)))[:50]
+            texts = arrow.distinct(arrow.take(rows.written(column), filled))[1]
             self._scale = guess_scale([plain(text) for text in texts])
             if self._scale == "":
                 raise rows.bad_cell(
@@ -166,7 +166,7 @@ class TimeReader:
         parts, zero = self._parts, np.zeros(len(rows), np.int64)
         clock = parts.get("time") if parts.get("time") != self._lead else None
         if clock:
-            cells = arrow.cast(rows.cells[clock.index], pa.string())
+            cells = arrow.cast(rows.written(clock), pa.string())
             codes, texts = arrow.distinct(cells)
             with _at(rows, clock):
                 cells = arrow.take(arrow.from_texts(self._bare.padded(texts)), codes)

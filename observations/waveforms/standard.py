@@ -7,6 +7,7 @@ import struct
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,18 @@ def through_obspy(module: str, what: str, path: Path) -> Iterator[Any]:
             raise ZenchoError(Problem(message, Place(path))) from None
 
 
+@cache
+def miniseed_reader() -> Any:
+    """Returns the reader that ObsPy's plug-in interface publishes for miniSEED.
+
+    `obspy.read` looks it up anew for each file, which takes longer than reading a small one.
+    """
+    from importlib.metadata import distribution
+
+    plugin = distribution("obspy").entry_points.select(group="obspy.plugin.waveform.MSEED")
+    return plugin["readFormat"].load()
+
+
 def sac_order(head: bytes) -> str | None:
     """The byte order, if this is the header of an evenly sampled time series."""
     for order in "<>" if len(head) >= SAC_HEADER_BYTES else "":
@@ -67,7 +80,7 @@ def read_sac(head: bytes, samples: bytes, first: int, path: Path) -> Waveform:
             raise ZenchoError(Problem(message, Place(path)))
         trace = header.to_obspy_trace()
         rate_hz = float(trace.stats.sampling_rate)
-        start_us = _start_us(trace) + round(first * 1e6 / rate_hz)
+        start_us = trace_start_us(trace) + round(first * 1e6 / rate_hz)
     counts = np.frombuffer(samples, f"{sac_order(head)}f4", len(samples) // 4)
     return Waveform(
         trace.id,
@@ -95,14 +108,14 @@ def whole_records(data: bytes) -> Iterator[Span]:
 
 def miniseed_spans(records: bytes, path: Path, lose: Lose) -> list[Span]:
     return [
-        span_of(_start_us(trace), trace.stats.npts, trace.stats.sampling_rate)
+        span_of(trace_start_us(trace), trace.stats.npts, trace.stats.sampling_rate)
         for trace in _traces(records, path, lose, headonly=True)
     ]
 
 
 def read_miniseed(records: bytes, path: Path, lose: Lose) -> list[Waveform]:
     return [
-        Waveform(trace.id, _start_us(trace), float(trace.stats.sampling_rate), trace.data)
+        Waveform(trace.id, trace_start_us(trace), float(trace.stats.sampling_rate), trace.data)
         for trace in _traces(records, path, lose, headonly=False)
     ]
 
@@ -110,12 +123,12 @@ def read_miniseed(records: bytes, path: Path, lose: Lose) -> list[Waveform]:
 def _traces(records: bytes, path: Path, lose: Lose, *, headonly: bool) -> list[Any]:
     """One bad record makes ObsPy refuse them all, so it is hunted down by halves."""
     found, waiting = [], [(0, len(records))]
-    with through_obspy("obspy.io.mseed.core", "miniSEED", path) as mseed:
+    with through_obspy("obspy.io.mseed.core", "miniSEED", path):
+        read = miniseed_reader()
         while waiting:
             start, end = waiting.pop()
             try:
-                # obspy.read takes ten times as long over a small file, and there are thousands.
-                found += mseed._read_mseed(io.BytesIO(records[start:end]), headonly=headonly).traces
+                found += read(io.BytesIO(records[start:end]), headonly=headonly).traces
             except Exception:
                 if (middle := _middle(records, start, end)) > start:
                     waiting += [(middle, end), (start, middle)]
@@ -136,7 +149,7 @@ def _middle(records: bytes, start: int, end: int) -> int:
     return starts[len(starts) // 2]
 
 
-def _start_us(trace: Any) -> int:
+def trace_start_us(trace: Any) -> int:
     return int(trace.stats.starttime.ns + 500) // 1000
 
 

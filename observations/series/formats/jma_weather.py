@@ -11,16 +11,15 @@ from pathlib import Path
 import numpy as np
 
 from zencho.core.arrays import FloatArray
-from zencho.core.compression import read_blocks
 from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.core.options import parse_zone
-from zencho.core.text import utf8_lines
 from zencho.observations.channels import UNITS, Kind
 from zencho.observations.series.flags import Flag, FlagArray
 from zencho.observations.series.formats.tabular import file_name, interval_ends
 from zencho.observations.series.samples import Description, Samples
 from zencho.observations.series.source import SeriesOptions
-from zencho.observations.tables.delimited import Piece, read_pieces
+from zencho.observations.tables.delimited import Hints, Piece, read_pieces
+from zencho.observations.tables.files import text_blocks
 from zencho.observations.tables.headings import Column, plain
 from zencho.observations.tables.layout import Layout, split_line
 from zencho.observations.tables.table import Rows, Table
@@ -86,8 +85,8 @@ def _open(head: str, path: Path, options: SeriesOptions) -> Table:
     delimiter = max(",;\t|", key=line.count)
     layout = Layout(delimiter, tuple(split_line(line, delimiter)), found[0], found[0])
 
-    def pieces() -> Iterator[Piece]:
-        return read_pieces(utf8_lines(read_blocks(path), path, options.encoding), layout, path)
+    def pieces(hints: Hints) -> Iterator[Piece]:
+        return read_pieces(text_blocks(path, options.encoding), layout, path, hints)
 
     return Table(path, options, TIME_NAMES, layout, pieces, decimal="")
 

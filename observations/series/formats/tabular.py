@@ -1,8 +1,6 @@
 """Plain CSV, Parquet and workbooks: long (a row a sample) or wide (a column a channel)."""
 
-import ctypes
 import re
-import sys
 from collections.abc import Container, Iterator
 from dataclasses import replace
 from datetime import tzinfo
@@ -33,7 +31,6 @@ NAMES: Aliases = {
 }
 BATCH_CELLS = 2**20
 """Enough that the work for each channel in a batch outweighs its overhead."""
-_PIECES_BETWEEN_TRIMS = 32
 _STATION = ("site", "sensor", "観測点")
 _ALL_WELL = re.compile(r"0*\.?0*|ok|good|normal|valid|false|no|正常", re.IGNORECASE)
 _QUALITY = re.compile(r"flag|status|qual|(?<![a-z])q[ac](?![a-z])|品質", re.IGNORECASE)
@@ -53,7 +50,8 @@ def read(
     naming = _naming_columns(table, options, has_value=value is not None)
     others = [c for c in table.columns if c.index not in spent | _indices(flag, value, *naming)]
     layout: _Long | _Wide | None = None
-    for rows in batches(table):
+    numeric = [value] if naming or value or options.channel else others
+    for rows in table.pieces(numeric=numeric, repeating=(flag, *naming), least_cells=BATCH_CELLS):
         if layout is None and (naming or value or options.channel):
             value = value or _only_numbers(rows, others)
             layout = _Long(table, naming, value, options.channel or file_name(path))
@@ -66,31 +64,6 @@ def read(
         yield from (Samples.nothing(doubt) for doubt in _unused_flags(table, others))
     if table.notes:
         yield Samples.nothing(*table.notes)
-
-
-def batches(table: Table) -> Iterator[Rows]:
-    """The table's pieces, joined into larger ones."""
-    held: list[Rows] = []
-
-    def joined() -> Rows:
-        cells = tuple(map(pa.concat_arrays, zip(*(rows.cells for rows in held), strict=True)))
-        return Rows(table, cells, np.concatenate([rows.lines for rows in held]))
-
-    for count, piece in enumerate(table.pieces(), 1):
-        held.append(piece)
-        if count % _PIECES_BETWEEN_TRIMS == 0:
-            _trim_heap()
-        if sum(map(len, held)) * len(table.columns) >= BATCH_CELLS:
-            yield joined()
-            held.clear()
-    if held:
-        yield joined()
-
-
-def _trim_heap() -> None:
-    """Parsing a wide table leaves glibc's heap full of holes, about a megabyte for each piece."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
 
 
 def interval_ends(times: TimeReader, rows: Rows) -> IntArray:
@@ -227,6 +200,9 @@ def _only_numbers(rows: Rows, columns: list[Column]) -> Column:
 
 
 def _is_text(rows: Rows, column: Column) -> bool:
+    cells = rows.cells[column.index]
+    if cells.type == pa.float64() and np.isfinite(arrow.floats(cells)[0]).any():
+        return False
     texts = [text for text in rows.distinct(column)[1] if not rows.table.notation.is_missing(text)]
     return bool(texts) and not any(_NUMBER_OPENS.match(plain(text)) for text in texts)
 
