@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from zencho.core.arrays import BoolArray, FloatArray
-from zencho.core.hours import Hours, format_hour
-from zencho.core.sentences import Paragraph, Sentence
+from zencho.core.hours import HOUR_US, Hours
+from zencho.core.sentences import Instant, Paragraph, Sentence
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Basis, Field, Processor, Subject
 from zencho.processors.offers import Plate
@@ -146,7 +146,7 @@ class Stack(StackOptions, Processor):
                 "No channel has both a change over the {hours} h to {time} and enough corrected "
                 "values in the noise span.",
                 hours=scan.lag,
-                time=format_hour(hour),
+                time=Instant(hour * HOUR_US),
             )
         reading = scan.last.reading
         notes = [

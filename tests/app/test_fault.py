@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -20,7 +21,10 @@ from support.gnss import (
 )
 from support.notifying import Web
 from zencho.core.hours import HOUR_US, SECOND_US, Hours
+from zencho.core.wording import Clock
+from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.definition.project import load_project
+from zencho.reports.i18n.language import Language
 from zencho.watch.cycle import open_cycle
 from zencho.watch.jobs import turn
 
@@ -124,6 +128,16 @@ def test_no_positions_are_unknown_and_no_offset_is_none(tmp_path):
     assert mw_by_hour(tmp_path, "11:00", "11:00") == [None]
     write_tracks(tmp_path / "gnss/s.csv", tracks_of(None, PLACES))
     assert mw_by_hour(tmp_path, "11:00", "11:00") == [-np.inf]
+
+
+def test_the_note_is_in_the_readers_language_and_zone(tmp_path):
+    loaded = load_project(project(tmp_path, EVENT.format(",,")))
+    note = (
+        loaded.parameter("fault").processor.basis(read_inputs(loaded, print), "here", HOUR + 1).note
+    )
+    assert note == "M7.2 of 2024-06-01 10:20 UTC: too few stations reported"
+    japanese = Language("ja").note(note, Clock(ZoneInfo("Asia/Tokyo")))
+    assert japanese == "2024-06-01 19:20 JST の M7.2: データのある観測点が不足。"
 
 
 def warn(folder, **message):

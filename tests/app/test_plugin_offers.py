@@ -1,15 +1,31 @@
 """A plug-in's report sections, watch job and surfaces on the map."""
 
 import json
+import re
+from pathlib import Path
+from textwrap import indent
 
 import numpy as np
 import pytest
 
 from support.commands import zencho
-from support.live import EVENT_HEADER, QUAKES, alarms, events, make_project, notices, run, write
+from support.live import (
+    EVENT_HEADER,
+    QUAKES,
+    Station,
+    alarms,
+    append,
+    at,
+    events,
+    make_project,
+    notices,
+    run,
+    write,
+)
 from support.notifying import Web
 from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.definition.project import load_project
+from zencho.regions.surfaces import load_surface
 from zencho.reports.map.layers import read_layers
 from zencho.reports.sources.offered import map_surfaces
 
@@ -129,6 +145,28 @@ def test_a_mistake_in_a_job_is_named_at_its_line(tmp_path, old, new, message):
     warnings = run(project(tmp_path, plugin=PLUGIN.replace(old, new)), 1).err
     assert 'The job "parameter mine" has failed: tally.py:' in warnings
     assert message in warnings
+
+
+def test_the_examples_in_the_manual_work(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs/plugins.md").read_text(encoding="utf-8")
+    methods = "".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL))
+    plugin = PLUGIN[: PLUGIN.index("    def section")] + indent(methods, "    ")
+    project(tmp_path, plugin="import zencho" + plugin.replace("hakone", "box"))
+    append(tmp_path / "events/a.csv", f"{at(5, 50)},35.5,139.5,0.5,2.0\n")
+    Station(tmp_path, 6, minutes=20)
+    assert not alarms(tmp_path)
+    assert "Deepest, km" in incident_report(tmp_path)
+    assert len(list((tmp_path / ".zencho/layers").iterdir())) == 1
+    assert any(name.startswith("tally.mine-") for name in notices(tmp_path))
+
+
+def test_a_stack_offers_the_surface_that_its_cells_are_laid_on(tmp_path):
+    grid = "{surface: 'builtin:tokai-nankai', motion_azimuth: 305, spacing_km: 80}"
+    loaded = load_project(project(tmp_path, f"  slip: {{processor: stack, cells: {grid}}}\n"))
+    (surface,) = map_surfaces(loaded, read_inputs(loaded, print))
+    assert surface.depth_km(137.4, 34.95) == load_surface(
+        "builtin:tokai-nankai", tmp_path
+    ).depth_km(137.4, 34.95)
 
 
 def test_its_surface_is_on_the_map_unless_it_fails(tmp_path, caplog):

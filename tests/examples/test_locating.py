@@ -99,7 +99,10 @@ def test_a_station_magnitude_is_what_obspy_makes_of_the_same_traces(corinth):
 
 
 def test_the_ashio_file_holds_two_small_events_under_its_five_stations(data, tmp_path):
-    """No solution is published. By eye, S follows P at NIK by 1.2 s, and then by 1.0 s."""
+    """No solution is published, so the origins are a snapshot.
+
+    By eye, S follows P at NIK by 1.2 s, and then by 1.0 s.
+    """
     path = data / "waveforms/win_samples/991109.064607"
     events = locate(tmp_path, path, f"{path}.ch", ASHIO, 1.73, "--timezone", "JST").json["events"]
     assert [event["time"][:19] for event in events] == [
