@@ -1,7 +1,7 @@
 """Okada's displacement at the surface alone, for the tens of thousands of trials of a search.
 
 At z = 0 only part B of the field is left. Without the gradient, and with both kinds of slip from
-one pass, it takes a fraction of the time of `sources.okada`, against which it is tested.
+one pass, it takes a fraction of the time of `slow_slip.okada`, against which it is tested.
 """
 
 import math
