@@ -12,7 +12,7 @@ from zencho.core.options import Duration
 from zencho.core.sentences import Sentence
 from zencho.processors.interface import Basis, Field
 from zencho.processors.seismicity.magnitudes import seismic_moment
-from zencho.processors.seismicity.ranges import WideTotal, range_maximum
+from zencho.processors.seismicity.ranges import range_maximum, range_sum
 from zencho.processors.seismicity.rates import EMPTY_SPAN_EVENTS, Counting, Window, count_score
 from zencho.processors.seismicity.sample import Sample
 
@@ -42,7 +42,7 @@ class Activity(Counting):
         window = self.windows(sample)
         count, expected, magnitude = window.count, self._expected(window), sample.events.values
         largest = range_maximum(magnitude, window.start, window.stop)
-        moment = WideTotal.of(seismic_moment(magnitude)).between(window.start, window.stop)
+        moment = range_sum(seismic_moment(magnitude), window.start, window.stop)
         largest[np.isnan(count)] = moment[np.isnan(count)] = np.nan
         fields = {
             "count": count,

@@ -1,7 +1,6 @@
 """The slope b of the Gutenberg-Richter law, log₁₀ N = a − b M."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -16,55 +15,32 @@ from zencho.processors.seismicity.sample import ChangePoints, Sample
 Method = Literal["classic", "positive"]
 
 
-@dataclass(frozen=True)
-class Estimate:
-    value: FloatArray
-    error: FloatArray
-    n: FloatArray
+def estimate_b(
+    above_mc: IntArray, bin: float, method: Method, start: IntArray, stop: IntArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Returns b, its standard error and n for the events `start:stop`, by maximum likelihood.
 
+    `above_mc` is how many bins each magnitude is above Mc, in order of time.
+    b = log₁₀(1 + bin / (mean − Mc)) / bin (Tinti and Mulargia 1987), and its standard error
+    is ln 10 · b² · √(Σ(M − mean)² / (n (n − 1))) (Shi and Bolt 1982). Both are NaN for fewer
+    than two magnitudes, or if all are in the lowest bin.
 
-@dataclass(frozen=True)
-class MagnitudeTotals:
-    """Running totals of a series of magnitudes, which give b for any range of it at once."""
-
-    n: IntArray
-    excess: IntArray
-    squares: IntArray
-    bin: float
-    method: Method
-
-    @classmethod
-    def of(cls, above_mc: IntArray, bin: float, method: Method = "classic") -> "MagnitudeTotals":
-        """Totals `above_mc`: how many bins each magnitude is above Mc, in order of time.
-
-        `positive` (van der Elst 2021) takes instead each rise from one magnitude to the next,
-        whose least is one bin. Rises keep their distribution while small events are missed.
-        """
-        excess = above_mc if method == "classic" else np.diff(above_mc, prepend=above_mc[:1]) - 1
-        used = excess >= 0
-        excess = excess * used
-        return cls(
-            running_total(used), running_total(excess), running_total(excess**2), bin, method
-        )
-
-    def estimate(self, start: IntArray, stop: IntArray) -> Estimate:
-        """b of the events `start:stop`, by maximum likelihood for binned magnitudes.
-
-        b = log₁₀(1 + bin / (mean − Mc)) / bin (Tinti and Mulargia 1987), and its standard error
-        is ln 10 · b² · √(Σ(M − mean)² / (n (n − 1))) (Shi and Bolt 1982). Both are NaN for fewer
-        than two magnitudes, or if all are in the lowest bin.
-        """
-        if self.method == "positive":
-            # The first event's rise is from one outside the range.
-            start = np.minimum(start + 1, stop)
-        n = (self.n[stop] - self.n[start]).astype(np.float64)
-        excess = self.excess[stop] - self.excess[start]
-        usable = np.where((n >= 2) & (excess > 0), n, np.nan)
-        mean = excess / usable
-        value = np.log10(1 + 1 / mean) / self.bin
-        variance = np.maximum((self.squares[stop] - self.squares[start]) / usable - mean**2, 0)
-        error = np.log(10) * self.bin * value**2 * np.sqrt(variance / (usable - 1))
-        return Estimate(value, error, n)
+    `positive` (van der Elst 2021) takes instead each rise from one magnitude to the next,
+    whose least is one bin. Rises keep their distribution while small events are missed.
+    """
+    excess = above_mc
+    if method == "positive":
+        excess = np.diff(above_mc, prepend=above_mc[:1]) - 1
+        start = np.minimum(start + 1, stop)  # The first event's rise is from outside the range.
+    used = excess >= 0
+    totals = map(running_total, (used.astype(np.int64), excess * used, excess**2 * used))
+    n, total, squares = (running[stop] - running[start] for running in totals)
+    usable = np.where((n >= 2) & (total > 0), n, np.nan)
+    mean = total / usable
+    value = np.log10(1 + 1 / mean) / bin
+    variance = np.maximum(squares / usable - mean**2, 0)
+    error = np.log(10) * bin * value**2 * np.sqrt(variance / (usable - 1))
+    return value, error, n.astype(np.float64)
 
 
 def utsu_probability(b1: FloatArray, n1: FloatArray, b2: FloatArray, n2: FloatArray) -> FloatArray:
@@ -96,19 +72,20 @@ class BValue(AgainstBackground):
     after a main shock in which small events are missed."""
 
     def after(self, points: ChangePoints, stop: IntArray) -> Mapping[str, FloatArray]:
-        sample = points.sample
-        totals = MagnitudeTotals.of(sample.bins - sample.mc[sample.series], self.bin, self.method)
+        above_mc = points.sample.bins - points.sample.mc[points.sample.series]
         earliest, start = self.ranges(points, stop)
-        latest, before = totals.estimate(start, stop), totals.estimate(earliest, start)
-        enough = stop - start >= self.events
-        value = np.where(enough, latest.value, np.nan)
+        (value, before), (error, _), (n, n_before) = estimate_b(
+            above_mc, self.bin, self.method, np.array([start, earliest]), np.array([stop, start])
+        )
+        too_few = stop - start < self.events
+        value[too_few] = error[too_few] = np.nan
         return {
             "value": value,
-            "error": np.where(enough, latest.error, np.nan),
-            "n": latest.n,
-            "background": before.value,
-            "change": 100 * (value / before.value - 1),
-            "p": utsu_probability(value, latest.n, before.value, before.n),
+            "error": error,
+            "n": n,
+            "background": before,
+            "change": 100 * (value / before - 1),
+            "p": utsu_probability(value, n, before, n_before),
         }
 
     def why_no_value(self, sample: Sample) -> Sentence:

@@ -2,46 +2,28 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar
 
 import numpy as np
 import pydantic
 
-from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import FloatArray, IntArray
 from zencho.core.sentences import Instant, Sentence
 from zencho.processors.interface import Basis, Field
 from zencho.processors.seismicity.latest import MOST_EVENTS, LatestEvents
-from zencho.processors.seismicity.ranges import WideTotal, running_total
+from zencho.processors.seismicity.ranges import range_sum
 from zencho.processors.seismicity.sample import ChangePoints, Sample
 
 
-@dataclass(frozen=True)
-class IntervalTotals:
-    """Running totals of the times between events, which give ν for any range of them at once."""
+def nu_value(intervals_ms: IntArray, start: IntArray, stop: IntArray) -> FloatArray:
+    """ν = mean(τ)² / mean(τ²) of the intervals `start:stop` (Hori 1988).
 
-    ends: IntArray
-    """The event that ends each interval."""
-    total_ms: IntArray
-    squares: WideTotal
-
-    @classmethod
-    def of(cls, time_us: IntArray, observed: BoolArray | bool = True) -> "IntervalTotals":
-        """Totals the intervals between these times, but for those not `observed` throughout."""
-        intervals_ms = np.diff(time_us // 1000)
-        rows = np.flatnonzero(np.broadcast_to(observed, intervals_ms.shape))
-        kept = intervals_ms[rows]
-        return cls(rows + 1, running_total(kept), WideTotal.of(kept.astype(np.float64) ** 2))
-
-    def nu_value(self, start: IntArray, stop: IntArray) -> FloatArray:
-        """ν = mean(τ)² / mean(τ²) of the intervals `start:stop` (Hori 1988).
-
-        1 is periodic, about 0.5 is random (Poisson), and less is clustered. NaN if all are zero.
-        """
-        total = (self.total_ms[stop] - self.total_ms[start]).astype(np.float64)
-        spread = (stop - start) * self.squares.between(start, stop)
-        return total**2 / np.where(spread > 0, spread, np.nan)
+    1 is periodic, about 0.5 is random (Poisson), and less is clustered. NaN if all are zero.
+    """
+    intervals = intervals_ms.astype(np.float64)
+    spread = (stop - start) * range_sum(intervals**2, start, stop)
+    return range_sum(intervals, start, stop) ** 2 / np.where(spread > 0, spread, np.nan)
 
 
 def poisson_probability(nu: FloatArray, n: int) -> FloatArray:
@@ -75,10 +57,11 @@ class NuValue(LatestEvents):
     """How many of the latest times between events are used. With fewer, the value is unknown."""
 
     def after(self, points: ChangePoints, stop: IntArray) -> Mapping[str, FloatArray]:
-        totals = _totals(points.sample)
-        last = totals.ends.searchsorted(stop)
-        first = np.maximum(last - self.intervals, totals.ends.searchsorted(points.first))
-        value = np.where(last - first >= self.intervals, totals.nu_value(first, last), np.nan)
+        ends, time_ms = _interval_ends(points.sample), points.sample.events.time_us // 1000
+        last = ends.searchsorted(stop)
+        first = np.maximum(last - self.intervals, ends.searchsorted(points.first))
+        value = nu_value(time_ms[ends] - time_ms[ends - 1], first, last)
+        value[last - first < self.intervals] = np.nan
         return {
             "value": value,
             "p": poisson_probability(value, self.intervals),
@@ -88,7 +71,7 @@ class NuValue(LatestEvents):
     def describe(self, sample: Sample) -> Basis:
         if outage := sample.outage():
             return sample.basis(outage)
-        stop, ends = len(sample.series), _totals(sample).ends[-self.intervals :]
+        stop, ends = len(sample.series), _interval_ends(sample)[-self.intervals :]
         if len(ends) < self.intervals:
             note = Sentence(
                 "too few intervals: {count} of {needed} between events at {mc} or more",
@@ -115,7 +98,8 @@ class NuValue(LatestEvents):
         return sample.basis(note, reason, start=start, stop=stop)
 
 
-def _totals(sample: Sample) -> IntervalTotals:
+def _interval_ends(sample: Sample) -> IntArray:
+    """Returns the events that follow another of their series with no silence between."""
     time_us = sample.events.time_us
     silent_us = sample.silence.within(time_us[:-1], time_us[1:], time_us[1:])
-    return IntervalTotals.of(time_us, (silent_us == 0) & (np.diff(sample.series) == 0))
+    return np.flatnonzero((silent_us == 0) & (np.diff(sample.series) == 0)) + 1

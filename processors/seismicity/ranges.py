@@ -3,8 +3,6 @@
 Every result is exact, so it is the same whichever other ranges are asked for.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from zencho.core.arrays import BoolArray, FloatArray, IntArray
@@ -19,26 +17,15 @@ def running_total(values: IntArray | BoolArray) -> IntArray:
     return total
 
 
-@dataclass(frozen=True)
-class WideTotal:
-    """A running total of whole numbers too large for 64 bits, up to about 10²⁹.
+def range_sum(values: FloatArray, start: IntArray, stop: IntArray) -> FloatArray:
+    """The sum of each range of whole numbers, which may exceed 64 bits, up to about 10²⁹.
 
-    In floating point, the moment of an M 9 would swallow that of every M 1 after it.
+    In a running total of floats, the moment of an M 9 would swallow that of every M 1 after it.
     """
-
-    high: IntArray
-    low: IntArray
-
-    @classmethod
-    def of(cls, values: FloatArray) -> "WideTotal":
-        high = np.floor(values / _LIMB)
-        low = np.rint(values - high * _LIMB)
-        return cls(running_total(high.astype(np.int64)), running_total(low.astype(np.int64)))
-
-    def between(self, start: IntArray, stop: IntArray) -> FloatArray:
-        high: IntArray = self.high[stop] - self.high[start]
-        low: IntArray = self.low[stop] - self.low[start]
-        return high * _LIMB + low
+    limbs = np.floor(values / _LIMB)
+    high = running_total(limbs.astype(np.int64))
+    low = running_total(np.rint(values - limbs * _LIMB).astype(np.int64))
+    return np.asarray((high[stop] - high[start]) * _LIMB + (low[stop] - low[start]))
 
 
 def range_maximum(values: FloatArray, start: IntArray, stop: IntArray) -> FloatArray:

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from support.seismicity import at, events, heartbeat, inputs_of, over
-from zencho.processors.seismicity.nu_value import IntervalTotals, NuValue, poisson_probability
+from zencho.processors.seismicity.nu_value import NuValue, nu_value, poisson_probability
 
 
 def poisson_values(n, samples):
     intervals_us = np.random.default_rng(n).exponential(1e9, n * samples + 1)
     start = np.arange(samples) * n
-    return IntervalTotals.of(intervals_us.cumsum().astype(np.int64)).nu_value(start, start + n)
+    return nu_value(np.diff(intervals_us.cumsum().astype(np.int64) // 1000), start, start + n)
 
 
 @pytest.mark.parametrize(
