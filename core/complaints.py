@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from zencho.core.errors import suggest
@@ -27,7 +28,7 @@ _WANTED = {
 def complaints(
     error: ValidationError, model: type[BaseModel], data: object
 ) -> Iterator[tuple[Steps, str, bool]]:
-    """For each wrong value: the steps to it, what is wrong, and whether to point at its key."""
+    """Yields each wrong value's path, what is wrong with it, and whether to point at its key."""
     by_value: dict[Steps, list[ErrorDetails]] = {}
     for detail in error.errors():
         by_value.setdefault(_steps(detail, data), []).append(detail)
@@ -49,7 +50,7 @@ def complaints(
 
 
 def _steps(detail: ErrorDetails, data: Any) -> Steps:
-    """The error's path, less the names that pydantic adds for members of a union."""
+    """Returns the error's path, less the names that pydantic adds for members of a union."""
     steps = []
     for step in detail["loc"]:
         in_list = isinstance(data, list) and isinstance(step, int) and step < len(data)
@@ -64,21 +65,21 @@ def _steps(detail: ErrorDetails, data: Any) -> Steps:
 def _keys_at(model: type[BaseModel], steps: Steps) -> list[str]:
     models = [model]
     for step in steps:
-        inner = [
-            found
-            for outer in models
-            for name, field in outer.model_fields.items()
-            if (field.alias or name) == step
-            for found in models_in(field.annotation)
-        ]
-        models = inner or models
-    return [field.alias or name for one in models for name, field in one.model_fields.items()]
+        inner = [field.annotation for key, field in _fields(models) if key == step]
+        models = [model for annotation in inner for model in models_in(annotation)] or models
+    return [key for key, _ in _fields(models)]
+
+
+def _fields(models: list[type[BaseModel]]) -> Iterator[tuple[str, FieldInfo]]:
+    for model in models:
+        yield from ((field.alias or name, field) for name, field in model.model_fields.items())
 
 
 def models_in(annotation: object) -> list[type[BaseModel]]:
+    """Lists the models that a type annotation names, at any depth."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return [annotation]
-    return [found for argument in get_args(annotation) for found in models_in(argument)]
+    return [model for argument in get_args(annotation) for model in models_in(argument)]
 
 
 def _message(name: str, details: list[ErrorDetails]) -> str:
@@ -94,14 +95,13 @@ def _message(name: str, details: list[ErrorDetails]) -> str:
         if detail["type"] == "missing":
             return f"{subject} has too few values."
         if detail["type"] != "literal_error":
-            said = detail["msg"].removeprefix("Input should be ")
+            text = detail["msg"].removeprefix("Input should be ")
             kind = _WANTED.get(detail["type"].split("_")[0])
-            if not kind and said == detail["msg"]:
-                return f"{subject}: {said.replace('Tuple', 'It').replace(' after validation', '')}."
-            wanted.append(kind or said)
-    return (
-        f"{subject} must be {' or '.join(dict.fromkeys(wanted + choices))}, {_given(details[0])}."
-    )
+            if not kind and text == detail["msg"]:
+                return f"{subject}: {text.replace('Tuple', 'It').replace(' after validation', '')}."
+            wanted.append(kind or text)
+    allowed = " or ".join(dict.fromkeys(wanted + choices))
+    return f"{subject} must be {allowed}, {_given(details[0])}."
 
 
 def _given(detail: ErrorDetails) -> str:

@@ -23,7 +23,7 @@ _NOT_DATA = ("__macosx/", ".", "readme", "license", "licence")
 
 
 def read_blocks(path: Path, limit: int = LARGEST_FILE_BYTES) -> Generator[bytes, None, None]:
-    """The unpacked content in blocks. A workbook, though it is a zip, comes as it is."""
+    """Yields the unpacked content in blocks, up to `limit` bytes. A workbook is not unpacked."""
     with _explained(path), ExitStack() as stack:
         packed = path.stat().st_size
         check_size(path, packed, packed, limit)
@@ -52,6 +52,7 @@ def first_block(path: Path) -> bytes:
 
 
 def check_size(path: Path, packed: int, unpacked: int, limit: int) -> None:
+    """Refuses a file that unpacks to over `limit` bytes, or to too many times its size."""
     if unpacked > limit:
         message = f"the file is over the limit of {limit // MIB:,} MB. Split it."
     elif unpacked > max(FREE_EXPANSION_BYTES, packed * MOST_EXPANSION):

@@ -42,7 +42,7 @@ class Node:
 
     @classmethod
     def of(cls, data: object, place: Place) -> "Node":
-        """Plain data that was not read from a file, all at one place."""
+        """Wraps plain data that was not read from a file. Every node gets the same place."""
         if isinstance(data, dict):
             return cls({key: cls.of(value, place) for key, value in data.items()}, place)
         if isinstance(data, list | tuple):
@@ -58,7 +58,7 @@ class Node:
         return self.value
 
     def find(self, *steps: str | int) -> "Node":
-        """The node that the steps lead to. A step that leads nowhere is passed over."""
+        """Returns the node at this path of keys and indices. A step to nowhere is skipped."""
         node = self
         for step in steps:
             keys = range(len(node.value)) if isinstance(node.value, list) else node.value
@@ -67,16 +67,16 @@ class Node:
         return node
 
     def place_of(self, start: int, end: int) -> Place:
-        """Where a stretch of this text was written, through any quotes and folded lines."""
+        """Finds characters `start` to `end` of this text in the file, through quotes and folds."""
         text = str(self.value)
         wanted = "".join(text[: start + 1].split())
-        found, skip = 0, self.place.column - 1
+        matched, skip = 0, self.place.column - 1
         for number, line in enumerate(self.lines, self.place.line):
             if number == self.place.line and line[skip : skip + 1] in (">", "|"):
                 skip = len(line)
             for column in range(skip, len(line)):
-                found += line[column] == wanted[found : found + 1]
-                if wanted and found == len(wanted):
+                matched += line[column] == wanted[matched : matched + 1]
+                if wanted and matched == len(wanted):
                     column += start >= len(text.rstrip())
                     return Place(self.place.path, number, column + 1, line, max(1, end - start))
             skip = 0
@@ -85,7 +85,7 @@ class Node:
     def validate(
         self, model: type[Model], context: Mapping[str, object] | None = None, about: str = ""
     ) -> Model:
-        """The node as `model`, or an error with every mistake at its place, each after `about`."""
+        """Checks the node against `model`. An error lists every mistake, each led by `about`."""
         try:
             return model.model_validate(self.data, context=context)
         except ValidationError as error:
@@ -179,20 +179,20 @@ class _Reader:
 
     def mapping(self, items: list[Node]) -> dict[str, Node]:
         merged: dict[str, Node] = {}
-        own: dict[str, Node] = {}
+        written: dict[str, Node] = {}
         for key, value in zip(items[::2], items[1::2], strict=True):
             name = str(key.value)
             if isinstance(key.value, list | dict):
                 self.problems.append(Problem("a key must be a plain name.", key.place))
             elif name == "<<" and isinstance(value.value, dict):
                 merged |= value.value
-            elif name in own:
-                line = (own[name].key_place or own[name].place).line
+            elif name in written:
+                line = (written[name].key_place or written[name].place).line
                 message = f'"{name}" is already set on line {line}. Keep one of the two.'
                 self.problems.append(Problem(message, key.place))
             else:
-                own[name] = replace(value, key_place=key.place)
-        return merged | own
+                written[name] = replace(value, key_place=key.place)
+        return merged | written
 
 
 def _scalar(text: str) -> object:

@@ -47,7 +47,7 @@ class Hours:
         return self.numbers * HOUR_US
 
     def back(self, count: int) -> "Hours":
-        """The same hours, and `count` more before them."""
+        """Returns these hours extended backward by `count`."""
         return Hours(self.first - count, self.last)
 
     def shifted(self, count: int) -> "Hours":
@@ -58,7 +58,7 @@ class Hours:
         return Hours(first, max(first - 1, min(self.last, other.last)))
 
     def rows(self, inner: "Hours") -> slice:
-        """Where `inner`, which lies within these hours, is in an array over them."""
+        """Returns the slice for `inner` of an array over these hours, which must contain it."""
         return slice(inner.first - self.first, inner.first - self.first + len(inner))
 
     def split(self, size: int) -> list["Hours"]:
@@ -67,7 +67,7 @@ class Hours:
 
 
 def to_us(moment: datetime | timedelta) -> int:
-    """An instant that carries its zone, or a duration, in microseconds."""
+    """Converts an instant that carries its zone, or a duration, to microseconds."""
     span = moment - EPOCH if isinstance(moment, datetime) else moment
     return span // timedelta(microseconds=1)
 
@@ -77,7 +77,7 @@ def to_datetime(time_us: int) -> datetime:
 
 
 def hour_at_or_after(time_us: int) -> int:
-    """The first hour that sees what happened at this instant."""
+    """Rounds an instant up to a whole hour: the first hour that can use it."""
     return -(-int(time_us) // HOUR_US)
 
 
@@ -115,7 +115,7 @@ def parse_duration(text: str) -> timedelta:
 
 
 def format_duration(duration: timedelta) -> str:
-    """A duration as a user would write it: 1y, 10d, 24h."""
+    """Writes a duration as a user would: 1y, 10d, 24h."""
     for name, unit in DURATION_UNITS.items():
         if duration >= unit * (3 if name == "d" else 1) and not duration % unit:
             return f"{duration // unit}{name}"

@@ -31,9 +31,9 @@ def _docstrings(owner: type) -> dict[str, str]:
         definition = ast.parse(textwrap.dedent(inspect.getsource(owner))).body[0]
     except (OSError, TypeError, SyntaxError):  # It was made without a file, as in a notebook.
         return {}
-    found = {}
+    docstrings = {}
     for statement, following in pairwise(getattr(definition, "body", [])):
         match statement, following:
             case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
-                found[name] = inspect.cleandoc(text)
-    return found
+                docstrings[name] = inspect.cleandoc(text)
+    return docstrings

@@ -42,7 +42,7 @@ class Options(BaseModel):
 
 
 def parse_zone(name: str) -> tzinfo:
-    """An IANA name such as Asia/Tokyo, or an offset such as +09:00. JST is +09:00."""
+    """Reads an IANA name such as Asia/Tokyo, or an offset such as +09:00. JST is +09:00."""
     name = {"JST": "+09:00", "Z": "UTC"}.get(name.strip().upper(), name.strip())
     if name.upper() == "UTC":
         return UTC
@@ -59,7 +59,7 @@ def parse_zone(name: str) -> tzinfo:
 
 
 def parse_instant(text: str, zone: tzinfo, *, end: bool = False) -> int:
-    """A time that a person typed, in microseconds. At the `end` of a span, a date takes its day."""
+    """Reads a typed time as microseconds. With `end`, a bare date means the end of that day."""
     match = _DATE.fullmatch(text.strip())
     try:
         if not match:
@@ -110,10 +110,10 @@ def _expand(value: object) -> object:
     """Fills in `~`, `${NAME}` and `${NAME:-default}`, which let one project serve many machines."""
 
     def lookup(match: re.Match[str]) -> str:
-        found = os.environ.get(match[1]) or match[2]
-        if found is None:
+        setting = os.environ.get(match[1]) or match[2]
+        if setting is None:
             raise ValueError(f"The environment variable {match[1]} is not set. Set it.")
-        return found
+        return setting
 
     if not isinstance(value, str):
         return value

@@ -27,7 +27,7 @@ _ONLY_JAPANESE = re.compile("[ぁ-ヶ県沖]|[緯経]度|日[時付]|時刻|地[
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
-    """The whole file, unpacked if need be, with every line end as \\n."""
+    """Reads a whole file, unpacked if need be, with every line end as \\n."""
     blocks = read_blocks(path, LARGEST_WHOLE_BYTES)
     return b"".join(utf8_lines(blocks, path, encoding, LARGEST_WHOLE_BYTES)).decode()
 
@@ -78,7 +78,7 @@ def count_line_ends(block: bytes) -> int:
 def _whole_lines(
     blocks: Iterable[bytes], path: Path | str, longest: int, end: bytes
 ) -> Iterator[bytes]:
-    """The same bytes, cut only between lines, and with CR LF and CR as LF."""
+    """Regroups the blocks so that each ends with a whole line, and turns CR LF and CR into LF."""
     rest: list[bytes] = []
     for block in blocks:
         # A CR at the very end may be half of a CR LF.
@@ -95,7 +95,7 @@ def _whole_lines(
 
 
 def marked_encoding(head: bytes) -> str | None:
-    """What a byte-order mark says, or the zero bytes of UTF-16 that has none."""
+    """Returns the encoding shown by a byte-order mark, or by the zero bytes of UTF-16."""
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
@@ -132,13 +132,12 @@ def _as_utf8(block: bytes, encoding: str | None, place: Place) -> tuple[bytes, s
         f"this line is not {encoding} text. Save the file as UTF-8, "
         "or name its encoding, as in encoding: shift_jis."
     )
-    raise ZenchoError(
-        Problem(message, Place(place.path, place.line + block.count(b"\n", 0, start)))
-    )
+    line = place.line + block.count(b"\n", 0, start)
+    raise ZenchoError(Problem(message, Place(place.path, line)))
 
 
 def _legacy_encoding(block: bytes) -> str:
-    """Shift-JIS or EUC-JP if either reads as likely Japanese, and otherwise Windows-1252."""
+    """Guesses Shift-JIS or EUC-JP if either gives likely Japanese, and otherwise Windows-1252."""
     sample = b"\n".join(line for line in block.split(b"\n") if not line.isascii())
     as_utf8 = sample.decode(errors="replace")
     sound = len(re.findall(r"[^\0-\x7f\ufffd]", as_utf8)) / max(1, as_utf8.count("\ufffd"))
@@ -156,7 +155,7 @@ def _legacy_encoding(block: bytes) -> str:
 
 
 def _doubt(block: bytes, encoding: str, place: Place) -> Problem | None:
-    """A warning, if a block that was guessed to be in a legacy encoding does not read like it."""
+    """Returns a warning if the text does not look right in the legacy encoding that was guessed."""
     if encoding not in _GUESSES:
         return None
     text = block.decode()
@@ -181,7 +180,7 @@ def _is_plausible(text: str, encoding: str) -> bool:
 
 
 def _japanese_share(text: str) -> float:
-    """How much of what is not ASCII is everyday Japanese.
+    """Returns the share of the non-ASCII letters that are everyday Japanese.
 
     Western letters misread as Japanese come out as rare kanji, as half-width kana, or as one
     kanji in the middle of a Latin word.

@@ -9,6 +9,7 @@ from zencho.core.hours import HOUR_US, Hours, to_datetime
 
 
 def number(value: bool | float | None, unit: str = "") -> str:
+    """Writes a value and its unit for people. NaN and None are "unknown"."""
     if value is None or math.isnan(value):
         return "unknown"
     if isinstance(value, bool):

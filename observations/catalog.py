@@ -18,7 +18,7 @@ PROPERTIES = {
     "spectrum": ("corner_hz", "stress_drop"),
     "coda": ("coda",),
 }
-"""What few catalogues have, and the columns of each. One source may lend them to another."""
+"""The columns of each property that few catalogues have. One source may lend them to another."""
 
 _BLANKS: dict[str, NDArray[Any]] = {
     **dict.fromkeys([*PROPERTIES["mechanism"], *PROPERTIES["spectrum"]], np.array(np.nan)),
@@ -29,7 +29,7 @@ _BLANKS: dict[str, NDArray[Any]] = {
 
 @lru_cache(maxsize=256)
 def _blank(name: str, length: int = 0) -> NDArray[Any]:
-    """A column that was left out: one value, repeated without taking memory. It is read-only."""
+    """Returns a read-only stand-in for an absent column: one value, repeated without memory."""
     return np.broadcast_to(_BLANKS[name], length)
 
 
@@ -78,9 +78,9 @@ class Catalog:
                 object.__setattr__(self, name, _blank(name, len(self)))
 
     def has(self, name: str) -> BoolArray:
-        """Which events have this one of `PROPERTIES`."""
+        """Which events have the property `name`, a key of `PROPERTIES`."""
         held = np.zeros(len(self), np.bool_)
-        for column in (getattr(self, one) for one in PROPERTIES[name] if not self._lacks(one)):
+        for column in (getattr(self, part) for part in PROPERTIES[name] if not self._lacks(part)):
             held |= column != "" if column.dtype == object else ~np.isnan(column)
         return held
 
@@ -91,14 +91,14 @@ class Catalog:
 
     @staticmethod
     def concat(parts: Sequence["Catalog"]) -> "Catalog":
-        """The parts end to end, as they are: follow it with `in_order`."""
+        """Joins catalogues end to end, without sorting. Follow it with `in_order`."""
         if len(parts) < 2:
             return parts[0] if parts else Catalog.empty()
         names = [name for name in _NAMES if not all(part._lacks(name) for part in parts)]
         return Catalog(**{name: np.concatenate([vars(p)[name] for p in parts]) for name in names})
 
     def in_order(self) -> "Catalog":
-        """By `time_us`. Events at one instant keep their order."""
+        """Sorts by `time_us`. Events at one instant keep their order."""
         if np.all(self.time_us[1:] >= self.time_us[:-1]):
             return self
         return self[np.argsort(self.time_us, kind="stable")]

@@ -65,7 +65,7 @@ class Channel:
 
     @property
     def has_series(self) -> bool:
-        """A seismometer has none: its readings come with the catalogue's events."""
+        """Whether it has hourly values. A seismometer's readings come with events instead."""
         return self.kind != "seismometer"
 
 

@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 from zencho.core.arrays import FloatArray
 
 Angles = tuple[FloatArray, FloatArray, FloatArray]
+ANGLE_LIMITS = {"strike": (-360, 360), "dip": (0, 90), "rake": (-360, 360)}
+"""The least and the greatest value that a file may give for each angle."""
 
 
 def vectors(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> tuple[FloatArray, FloatArray]:
-    """The plane's upward normal, and the way in which the hanging wall slips."""
+    """Returns the plane's upward unit normal, and the direction in which the hanging wall slips."""
     phi, delta, lam = np.radians(np.broadcast_arrays(strike, dip, rake))
     along = np.stack([np.cos(phi), np.sin(phi), np.zeros_like(phi)], axis=-1)
     normal = np.stack(
@@ -22,7 +24,7 @@ def vectors(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> tuple[FloatAr
 
 
 def angles(normal: FloatArray, slip: FloatArray) -> Angles:
-    """Strike, dip and rake. With the vectors swapped, those of the other nodal plane."""
+    """Returns strike, dip and rake. Swap the vectors to get those of the other nodal plane."""
     upward = np.where(normal[..., 2:] > 0, -1, 1)
     normal, slip = normal * upward, slip * upward
     phi = np.arctan2(-normal[..., 0], normal[..., 1])
@@ -46,16 +48,14 @@ def nearest_double_couple(tensors: FloatArray) -> tuple[FloatArray, FloatArray]:
 
 
 def kagan_angle(
-    one: tuple[FloatArray, FloatArray], other: tuple[FloatArray, FloatArray]
+    first: tuple[FloatArray, FloatArray], second: tuple[FloatArray, FloatArray]
 ) -> FloatArray:
     """The least rotation that turns one double couple into the other, 0 to 120° (Kagan 1991).
 
     Each is a normal and a slip. The trace of a rotation by θ is 1 + 2 cos θ, and is here the sum of
     the cosines between like axes; a double couple is the same with any two of its axes reversed.
     """
-    t, p, b = (
-        (ours * theirs).sum(-1) for ours, theirs in zip(_axes(*one), _axes(*other), strict=True)
-    )
+    t, p, b = ((u * v).sum(-1) for u, v in zip(_axes(*first), _axes(*second), strict=True))
     trace = np.maximum(t + np.abs(p + b), np.abs(p - b) - t)
     return np.asarray(np.degrees(np.arccos(np.clip((trace - 1) / 2, -1, 1))))
 

@@ -12,9 +12,7 @@ def _box(_context: click.Context, _option: click.Parameter, text: str | None) ->
         west, east, south, north = map(float, text.split(","))
     except ValueError:
         raise click.BadParameter("give four numbers, as in 138,141,34,37.") from None
-    if not (
-        -90 <= south < north <= 90 and west != east and -360 <= west <= 360 and -360 <= east <= 360
-    ):
+    if not (-90 <= south < north <= 90 and west != east and abs(west) <= 360 and abs(east) <= 360):
         raise click.BadParameter("the order is west, east, south, north, as in 138,141,34,37.")
     return [west, east, south, north]
 
@@ -43,26 +41,26 @@ def init(
         raise click.UsageError("--fdsn needs the area to watch, as in --box 138,141,34,37.")
     is_data = bool(paths) and (paths[0].is_file() or paths[0].suffix in (".csv", ".gz", ".tsv"))
     folder, files = (Path(), paths) if is_data or not paths else (paths[0], paths[1:])
-    found = starting.survey_files(files, zone_of(timezone), zone_given=timezone is not None)
-    table = folder / "channels.csv" if found.series and not found.table else None
+    survey = starting.survey_files(files, zone_of(timezone), zone_given=timezone is not None)
+    table = folder / "channels.csv" if survey.series and not survey.table else None
     for path in (folder / PROJECT_FILE, table):
         if path and path.exists():
             raise ZenchoError(f"{path} already exists, and is left as it is. Name another folder.")
-    text = starting.project_text(found, folder, timezone or "UTC", fdsn, box)
+    text = starting.project_text(survey, folder, timezone or "UTC", fdsn, box)
     folder.mkdir(parents=True, exist_ok=True)
     (folder / PROJECT_FILE).write_text(text, encoding="utf-8")
     if table:
         with table.open("w", encoding="utf-8", newline="") as file:
-            write_channels(file, found.table_rows())
+            write_channels(file, survey.table_rows())
     click.echo(f"Wrote {folder / PROJECT_FILE}. Next:")
-    if found.incomplete:
-        names = ", ".join(found.incomplete)
+    if survey.incomplete:
+        names = ", ".join(survey.incomplete)
         click.echo(f"  complete {table}, where 0 stands in for positions and azimuths: {names}")
     if folder != Path():
         click.echo(f"  cd {folder}")
     click.echo("  zencho check")
     click.echo("  zencho run --watch" if fdsn else "  zencho run")
-    if span := found.dates(zone_of(timezone)):
+    if span := survey.dates(zone_of(timezone)):
         click.echo(f"  zencho replay --from {span[0]} --to {span[1]} --out out")
-    if not found.incomplete:
-        starting.warn_of_strays(found, folder)
+    if not survey.incomplete:
+        starting.warn_of_strays(survey, folder)

@@ -97,7 +97,7 @@ ORDINARY = Etas()
 
 
 def simulate(box: Box, span: Span, per_day: float, *, seed: int, model: Etas = ORDINARY) -> Catalog:
-    """Background events at `per_day`, many of them in nests, and their aftershocks in the box."""
+    """Draws `per_day` background events, many in nests, and their aftershocks within the box."""
     rng = np.random.default_rng(seed)
     nests = rng.uniform(0.1, 0.9, (_NESTS, 3))
     events = _poisson(rng, span, per_day, model)
@@ -117,7 +117,7 @@ def plant_swarm(
     largest = min(model.max_magnitude, model.min_magnitude + 2.5)
     events = _poisson(rng, span, per_day, replace(model, max_magnitude=largest))
     events[:, _PLACE] = box.corner + box.size * rng.beta(8, 8, (len(events), 3))
-    return _merged(catalog, _catalog(events))
+    return Catalog.concat([catalog, _catalog(events)]).in_order()
 
 
 def plant_main_shock(
@@ -131,7 +131,7 @@ def plant_main_shock(
     shock = np.array([[span[0] / DAY_US, *(box.corner + box.size / 2), magnitude]])
     aftershocks = _descendants(rng, shock, span[1], model)
     smaller = aftershocks[:, _MAGNITUDE] < magnitude
-    return _merged(catalog, _catalog(np.vstack([shock, aftershocks[smaller]])))
+    return Catalog.concat([catalog, _catalog(np.vstack([shock, aftershocks[smaller]]))]).in_order()
 
 
 def plant_b_drop(
@@ -182,7 +182,7 @@ def _descendants(
 
 
 def _catalog(events: FloatArray) -> Catalog:
-    """The events to the precision of a good network, so that a file holds them exactly."""
+    """Rounds events to the precision of a good network, so that a file holds them exactly."""
     events = events[events[:, _TIME].argsort(kind="stable")]
     time_us = np.rint(events[:, _TIME] * (DAY_US // 1000)).astype(np.int64) * 1000
     blank = np.full(len(events), "", object)
@@ -199,8 +199,3 @@ def _catalog(events: FloatArray) -> Catalog:
         place=blank,
         source=np.zeros(len(events), np.int64),
     )
-
-
-def _merged(one: Catalog, other: Catalog) -> Catalog:
-    both = Catalog(**{name: np.append(vars(one)[name], vars(other)[name]) for name in vars(one)})
-    return both[both.time_us.argsort(kind="stable")]

@@ -99,21 +99,18 @@ class Scenario:
 
 
 def scenario(seed: int, days: int, *, stations: bool) -> Scenario:
+    """Simulates `days` of earthquakes, and of strain, tilt and radon if `stations` is set."""
     hours = Hours(LAST_HOUR - days * 24 + 1, LAST_HOUR)
     quakes, ground = np.random.default_rng(seed).spawn(2)
-    truth = [
-        B_DROP,
-        SWARM,
-        replace(MAIN_SHOCK, hours=Hours(*[MAIN_SHOCK.hours.first] * 2)),
-        LAST_SWARM,
-    ]
+    shock = replace(MAIN_SHOCK, hours=Hours(MAIN_SHOCK.hours.first, MAIN_SHOCK.hours.first))
+    truth = [B_DROP, SWARM, shock, LAST_SWARM]
     truth += [TILTING, RADON, SLOW_SLIP] if stations else []
     return Scenario(
         hours,
         _catalog(hours, quakes),
         CHANNELS if stations else (),
         _records(hours, ground) if stations else np.empty((len(hours), 0)),
-        tuple(sorted(truth, key=lambda one: one.hours.first)),
+        tuple(sorted(truth, key=lambda planted: planted.hours.first)),
     )
 
 
@@ -136,9 +133,8 @@ def _catalog(hours: Hours, rng: np.random.Generator) -> Catalog:
 def _records(hours: Hours, rng: np.random.Generator) -> FloatArray:
     records = quiet_records(CHANNELS, hours, weather(hours, rng), rng)
     slip = SlowSlip(SLOW_SLIP.hours, (137.05, 34.85), (137.5, 35.05), mw=5.9)
-    records = with_slow_slip(
-        records, hours, CHANNELS, read_cells("builtin:tokai-nankai", Path()), slip
-    )
+    plate = read_cells("builtin:tokai-nankai", Path())
+    records = with_slow_slip(records, hours, CHANNELS, plate, slip)
     for channel, record in zip(CHANNELS, records.T, strict=True):
         if channel.kind == "tilt":
             rows = hours.rows(TILTING.hours)

@@ -33,7 +33,7 @@ class SlowSlip:
 def with_slow_slip(
     values: FloatArray, hours: Hours, channels: Sequence[Channel], cells: Cells, slip: SlowSlip
 ) -> FloatArray:
-    """`values`, hours × channels in each kind's unit, with the slip added to those that feel it.
+    """Adds a slip's signal to `values`, which are hours × channels in each kind's unit.
 
     A square moves along the path, at the depth and with the angles of the cells around it.
     """

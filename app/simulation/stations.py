@@ -50,7 +50,7 @@ class Weather:
 
 
 def weather(hours: Hours, rng: np.random.Generator) -> Weather:
-    """Highs and lows that last days, and a storm about once a week."""
+    """Draws pressure highs and lows that last days, and a storm about once a week."""
     swings = _fading(_fading(rng.normal(size=len(hours)), 40), 12)
     storms = (rng.random(len(hours)) < 1 / _STORM_EVERY_HOURS) * rng.gamma(1.5, 16, len(hours))
     shape = np.hanning(14)
@@ -61,7 +61,7 @@ def weather(hours: Hours, rng: np.random.Generator) -> Weather:
 def quiet_records(
     channels: Sequence[Channel], hours: Hours, sky: Weather, rng: np.random.Generator
 ) -> FloatArray:
-    """Hours × channels, each in the unit of its kind."""
+    """Simulates records with no anomaly: hours × channels, each in the unit of its kind."""
     return np.column_stack([_record(channel, hours, sky, rng) for channel in channels])
 
 

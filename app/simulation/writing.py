@@ -32,7 +32,7 @@ include: [builtin:combined@1, builtin:slow-slip@1]
 
 
 def write_project(scenario: Scenario, folder: Path) -> None:
-    """Writes over an earlier simulation, but over no project of a user's own."""
+    """Writes the project. It replaces an earlier simulation, but never a user's own project."""
     project = folder / PROJECT_FILE
     if project.exists() and not project.read_bytes().startswith(_HEADING.encode()):
         raise ZenchoError(f"{folder} already holds a project. Name another folder.")
@@ -41,34 +41,22 @@ def write_project(scenario: Scenario, folder: Path) -> None:
 
     events = scenario.catalog
     rounded = {name: getattr(events, name).round(4) for name in ("latitude", "longitude")}
-    origins = events.origin_us // 10_000 * 10_000
+    rounded |= {"origin_us": events.origin_us // 10_000 * 10_000}
     with _create(folder / "data" / "events.csv") as file:
-        write_catalog(
-            file, replace(events, origin_us=origins, depth_km=events.depth_km.round(1), **rounded)
-        )
+        write_catalog(file, replace(events, depth_km=events.depth_km.round(1), **rounded))
     with _create(folder / "truth.csv") as file:
         write_rows(file, [("start", "end", "region", "name")])
-        spans = [
-            (format_hour(one.hours.first), format_hour(one.hours.last)) for one in scenario.truth
-        ]
-        write_rows(
-            file,
-            [
-                (*span, one.region, one.what)
-                for span, one in zip(spans, scenario.truth, strict=True)
-            ],
-        )
+        for planted in scenario.truth:
+            span = format_hour(planted.hours.first), format_hour(planted.hours.last)
+            write_rows(file, [(*span, planted.region, planted.what)])
     if scenario.channels:
+        rows = [vars(channel) | {"unit": channel.unit or "Bq/m3"} for channel in scenario.channels]
         with _create(folder / "channels.csv") as file:
-            write_channels(
-                file, [vars(one) | {"unit": one.unit or "Bq/m3"} for one in scenario.channels]
-            )
+            write_channels(file, rows)
+        values = map(numbers, np.round(scenario.records, 4).T)
         with _create(folder / "data" / "series.csv") as file:
             write_rows(file, [("time", *(channel.id for channel in scenario.channels))])
-            write_columns(
-                file,
-                [times(scenario.hours.times_us), *map(numbers, np.round(scenario.records, 4).T)],
-            )
+            write_columns(file, [times(scenario.hours.times_us), *values])
 
 
 def _create(path: Path) -> TextIO:
@@ -78,12 +66,8 @@ def _create(path: Path) -> TextIO:
 def _project_text(scenario: Scenario) -> str:
     lines = [_HEADING, "name: Tokai (simulated)", "timezone: Asia/Tokyo", "", "regions:"]
     for region, (name, box) in REGIONS.items():
-        corners = [
-            [box.west, box.south],
-            [box.east, box.south],
-            [box.east, box.north],
-            [box.west, box.north],
-        ]
+        west, east, south, north = box.west, box.east, box.south, box.north
+        corners = [[west, south], [east, south], [east, north], [west, north]]
         lines += [f"  - id: {region}", f"    name: {name}", f"    polygon: {corners}"]
         lines += [f"    depth: [{box.top_km:g}, {box.bottom_km:g}]", "    reach_km: 5"]
     lines += ["", "catalog:", "  - path: data/events.csv"]

@@ -28,6 +28,7 @@ _SMALL_BYTES = 2**22
 
 
 def convert_file(path: Path, options: Mapping[str, object], out: TextIO) -> None:
+    """Writes a file as plain CSV. `options` are the keys of a `catalog:` or `series:` entry."""
     if find_files(path) != [path]:
         raise ZenchoError(Problem("this is not one file. Convert them one at a time.", Place(path)))
     if waves := _standard_waveforms(path):
@@ -52,7 +53,7 @@ def convert_file(path: Path, options: Mapping[str, object], out: TextIO) -> None
 
 
 def holds_series(path: Path, options: Mapping[str, object]) -> bool:
-    """A file that is plainly neither is tried as a catalogue, whose reader says what it lacks."""
+    """Whether to read the file as series. If unsure, the catalogue reader says what it lacks."""
     columns = options.get("columns")
     named = set(columns) if isinstance(columns, dict) else set()
     catalogs, series = (set(get_args(kind)) for kind in (CatalogFormat, SeriesFormat))
@@ -71,7 +72,7 @@ def holds_series(path: Path, options: Mapping[str, object]) -> bool:
 
 
 def _other_use(path: Path) -> str | None:
-    """Where a file belongs that is no catalogue, and that no option would make one."""
+    """Says where a file belongs that is no catalogue, if it is another table that Zencho reads."""
     from zencho.observations.positions.offsets import read_offsets
     from zencho.observations.positions.stations import is_station_list
     from zencho.observations.waveforms.win_table import read_win_table
@@ -91,7 +92,7 @@ def _other_use(path: Path) -> str | None:
 
 
 def _standard_waveforms(path: Path) -> Iterator[Waveform] | None:
-    """Those of a miniSEED or SAC file, or of a tar archive that begins with one."""
+    """Reads a miniSEED or SAC file, or a tar archive that begins with one. Otherwise None."""
     try:
         return _waveforms(path, path) if waveform_format(path) in _STANDARD else None
     except ZenchoError:
@@ -110,7 +111,7 @@ def _standard_waveforms(path: Path) -> Iterator[Waveform] | None:
 
 
 def _waveforms(path: Path, label: Path) -> Iterator[Waveform]:
-    """Messages call the file `label`."""
+    """Reads one miniSEED or SAC file, which messages call `label`."""
 
     def named(problem: Problem) -> Problem:
         return Problem(problem.message, Place(label))
@@ -156,11 +157,7 @@ def _convert_series(path: Path, source: SeriesSource, out: TextIO) -> None:
             write_rows(out, [("time", "channel", "value")])
         started, assumed = True, assumed or samples.zone_assumed
         order = samples.time_us.argsort(kind="stable")
-        cells = (
-            times(samples.time_us[order]),
-            texts(samples.channel[order]),
-            numbers(samples.value[order]),
-        )
-        write_columns(out, cells)
+        names, values = samples.channel[order], samples.value[order]
+        write_columns(out, (times(samples.time_us[order]), texts(names), numbers(values)))
     if assumed:
         warn_of_utc(path)

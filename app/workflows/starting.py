@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from zencho.commands.terminal import warn, warn_of_utc
-from zencho.core.arrays import FloatArray
 from zencho.core.errors import Problem, ZenchoError
-from zencho.core.hours import DAY_US, to_datetime
+from zencho.core.hours import DAY_US, format_instant
+from zencho.core.wording import Clock
 from zencho.engine.definition.packs import PREFIX, find_pack
 from zencho.engine.definition.project import load_project
 from zencho.observations.catalog import EARTHQUAKE, Catalog
@@ -52,105 +52,107 @@ class Survey:
     sampled_us: list[int] = field(default_factory=list)
 
     def dates(self, zone: tzinfo) -> tuple[str, str] | None:
-        times = [
-            *self.sampled_us,
-            *(int(one.time_us[end]) for one in self.events if one for end in (0, -1)),
-        ]
-        if not times:
+        """Returns the first and the last date of the data, in this zone."""
+        ends = [int(part.time_us[end]) for part in self.events if part for end in (0, -1)]
+        if not (times := self.sampled_us + ends):
             return None
-        first, last = (to_datetime(one).astimezone(zone).date() for one in (min(times), max(times)))
-        return str(first), str(last)
+        first, last = (Clock(zone).minute(end(times)).split()[0].zfill(10) for end in (min, max))
+        return first, last
 
     def table_rows(self) -> list[dict[str, object]]:
-        """A channel table that loads: 0 stands in for a position or an azimuth that is not told.
+        """Returns the rows of a channel table, with 0 for each unknown position or azimuth.
 
         A column of unknown kind is left out if others are known, and is then named at each run.
         """
-        return [one | dict.fromkeys(_untold(one), 0) for one in self._listed.values()]
+        return [row | dict.fromkeys(_unknown_fields(row), 0) for row in self._usable.values()]
 
     @property
     def incomplete(self) -> list[str]:
+        """The channels whose rows the user must complete."""
         if self.table:
             return []
-        return [name for name, one in self._listed.items() if _untold(one) or not one["unit"]]
+        return [
+            name for name, row in self._usable.items() if _unknown_fields(row) or not row["unit"]
+        ]
 
     @property
-    def _listed(self) -> dict[str, dict[str, object]]:
-        return {name: one for name, one in self.channels.items() if one["kind"]} or self.channels
+    def _usable(self) -> dict[str, dict[str, object]]:
+        return {name: row for name, row in self.channels.items() if row["kind"]} or self.channels
 
 
-def _untold(channel: dict[str, object]) -> list[str]:
+def _unknown_fields(channel: dict[str, object]) -> list[str]:
     needed = ["latitude", "longitude", *["azimuth"] * (channel["kind"] in ("strain", "tilt"))]
     return [name for name in needed if channel[name] is None]
 
 
 def survey_files(patterns: Sequence[Path], zone: tzinfo, *, zone_given: bool) -> Survey:
-    found = Survey()
+    survey = Survey()
     for pattern in patterns:
         if not (paths := find_files(pattern)):
             raise ZenchoError(f"no file matches {pattern}.")
         for path in paths:
-            assumed = _take(found, path, zone)
+            assumed = _add_file(survey, path, zone)
             if assumed and not zone_given:
                 warn_of_utc(path)
-    if found.table:
-        found.channels = {one.id: vars(one) for one in read_channels(found.table, zone).channels}
-    return found
+    if survey.table:
+        survey.channels = {
+            channel.id: vars(channel) for channel in read_channels(survey.table, zone).channels
+        }
+    return survey
 
 
-def _take(found: Survey, path: Path, zone: tzinfo) -> bool:
-    """Whether the file's times carry no zone."""
+def _add_file(survey: Survey, path: Path, zone: tzinfo) -> bool:
+    """Adds a file to the survey, and returns whether its times carry no zone."""
     if is_channel_table(path):
-        found.table = path
+        survey.table = path
         return False
     if not holds_series(path, {}):
         batch = read_catalog_file(path, CatalogSource(path=path), zone)
         for note in batch.notes:
             warn(note)
-        found.catalogs.append(path)
-        found.events.append(batch.catalog[batch.catalog.type == EARTHQUAKE])
+        survey.catalogs.append(path)
+        survey.events.append(batch.catalog[batch.catalog.type == EARTHQUAKE])
         return batch.used_default_zone
-    found.series.append(path)
-    for one in describe_series(path):
-        found.channels.setdefault(
-            one.id, vars(one) | {"station": one.station or one.id.split(".")[0]}
-        )
+    survey.series.append(path)
+    for channel in describe_series(path):
+        station = channel.station or channel.id.split(".")[0]
+        survey.channels.setdefault(channel.id, vars(channel) | {"station": station})
     assumed = False
     for samples in read_samples(path, None, zone):
         assumed |= samples.zone_assumed
-        found.sampled_us += (
-            [int(samples.time_us.min()), int(samples.time_us.max())] if len(samples) else []
-        )
+        if len(samples):
+            survey.sampled_us += [int(samples.time_us.min()), int(samples.time_us.max())]
     return assumed
 
 
 def project_text(
-    found: Survey, folder: Path, zone: str, feed: str | None, box: Sequence[float] | None
+    survey: Survey, folder: Path, zone: str, feed: str | None, box: Sequence[float] | None
 ) -> str:
-    events = Catalog.concat(found.events) if found.events else None
-    kinds = {str(one["kind"]) for one in found.channels.values()}
+    """Writes zencho.yaml. `feed` is an FDSN service's URL. `box` is west, east, south, north."""
+    events = Catalog.concat(survey.events) if survey.events else None
+    kinds = {str(channel["kind"]) for channel in survey.channels.values()}
     packs = sorted({_PACK_OF_KIND[kind] for kind in kinds & _PACK_OF_KIND.keys()})
-    packs += ["seismicity"] if found.catalogs or feed or not found.series else []
+    packs += ["seismicity"] if survey.catalogs or feed or not survey.series else []
     packs = ["combined"] if len(packs) > 1 else packs
-    sources = [f"  - path: {_relative(path, folder)}" for path in found.catalogs]
+    sources = [f"  - path: {_relative(path, folder)}" for path in survey.catalogs]
     sources += [f"  - fdsn: {_quoted(feed)}", f"    box: {_listed(box or ())}"] if feed else []
     blocks = [
         [
             f"name: {_quoted(folder.absolute().name)}",
             f"timezone: {_quoted(zone)}  # of times that carry none",
         ],
-        _regions(found, events, box),
-        ["catalog:", *sources] if sources else [] if found.series else _NO_CATALOG,
-        _series(found, folder, kinds) if found.series else [],
+        _regions(survey, events, box),
+        ["catalog:", *sources] if sources else [] if survey.series else _NO_CATALOG,
+        _series(survey, folder, kinds) if survey.series else [],
         [f"include: [{', '.join(find_pack(PREFIX + name)[0] for name in packs)}]"],
         _seismicity_options(events) if events else [],
     ]
     return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
 
 
-def warn_of_strays(found: Survey, folder: Path) -> None:
-    """The fitted grid leaves out the few earthquakes that lie far from the rest."""
-    if not found.events or not (events := Catalog.concat(found.events)):
+def warn_of_strays(survey: Survey, folder: Path) -> None:
+    """Warns of the earthquakes that the fitted grid leaves out for lying far from the rest."""
+    if not survey.events or not (events := Catalog.concat(survey.events)):
         return
     outside = np.ones(len(events), dtype=bool)
     regions = load_project(folder).regions
@@ -166,14 +168,7 @@ def warn_of_strays(found: Survey, folder: Path) -> None:
 _NO_CATALOG = ["# Name your earthquake catalogue here:", "# catalog:", "#   - path: data/*.csv"]
 
 
-def _regions(found: Survey, events: Catalog | None, box: Sequence[float] | None) -> list[str]:
-    placed = [
-        one for one in found.channels.values() if None not in (one["longitude"], one["latitude"])
-    ]
-    watching = [one for one in placed if one["kind"] in _PACK_OF_KIND] or placed
-    stations = np.array([(one["longitude"], one["latitude"]) for one in watching], float).reshape(
-        -1, 2
-    )
+def _regions(survey: Survey, events: Catalog | None, box: Sequence[float] | None) -> list[str]:
     if box:
         west, east, south, north = box
         east += 360 * (east < west)
@@ -181,8 +176,8 @@ def _regions(found: Survey, events: Catalog | None, box: Sequence[float] | None)
         grid = fitting_grid(x.ravel(), y.ravel(), np.full(x.size, 99.0))["grid"]
     elif events:
         grid = fitting_grid(events.longitude, events.latitude, events.depth_km)["grid"]
-    elif found.channels:
-        return _round_stations(found, stations)
+    elif survey.channels:
+        return _region_round_stations(survey)
     else:
         return [
             "# Or a grid, or regions of your own: see the manual.",
@@ -196,34 +191,34 @@ def _regions(found: Survey, events: Catalog | None, box: Sequence[float] | None)
     ]
 
 
-def _round_stations(found: Survey, positions: FloatArray) -> list[str]:
-    """One region for the whole network, since rules count stations that change together."""
+def _region_round_stations(survey: Survey) -> list[str]:
+    """Writes one region for the whole network, since rules count stations that change together."""
+    rows = survey.channels.values()
+    placed = [row for row in rows if None not in (row["longitude"], row["latitude"])]
+    watching = [row for row in placed if row["kind"] in _PACK_OF_KIND] or placed
+    positions = np.array([(row["longitude"], row["latitude"]) for row in watching], float)
     x, y = positions.T if len(positions) else np.zeros((2, 1))
     x = wrap_longitude(x, western_end(x))
     west, east = np.round([x.min() - 0.1, x.max() + 0.1], 2)
     south, north = np.round([max(y.min() - 0.1, -90), min(y.max() + 0.1, 90)], 2)
     corners = ", ".join(map(_listed, [(west, south), (east, south), (east, north), (west, north)]))
-    names = dict.fromkeys(_quoted(str(one["station"])) for one in found.table_rows())
+    names = dict.fromkeys(_quoted(str(channel["station"])) for channel in survey.table_rows())
     lines = ["regions:", "  - id: network", f"    polygon: [{corners}]", "    depth: [0, 50]"]
     return [*lines, f"    stations: [{', '.join(names)}]"]
 
 
-def _series(found: Survey, folder: Path, kinds: set[str]) -> list[str]:
-    lines = [
-        f"channels: {_relative(found.table, folder) if found.table else 'channels.csv'}",
-        "series:",
-    ]
-    lines += [f"  - path: {_relative(path, folder)}" for path in found.series]
-    days = int(np.ptp(found.sampled_us or [0]) // DAY_US)
+def _series(survey: Survey, folder: Path, kinds: set[str]) -> list[str]:
+    table = _relative(survey.table, folder) if survey.table else "channels.csv"
+    lines = [f"channels: {table}", "series:"]
+    lines += [f"  - path: {_relative(path, folder)}" for path in survey.series]
+    days = int(np.ptp(survey.sampled_us or [0]) // DAY_US)
     if (tidal := [kind for kind in _TIDAL if kind in kinds]) and days >= 10:
         remove = ["tide", *["pressure"] * ("pressure" in kinds)]
         lines += ["", "corrections:", f"  - kind: [{', '.join(tidal)}]"]
         rain = "  # add rain if the fit span has some" * ("rain" in kinds)
         lines += [f"    remove: [{', '.join(remove)}]{rain}"]
         if days < 120:
-            end = np.datetime64(min(found.sampled_us) + days // 2 * DAY_US, "us").astype(
-                "datetime64[D]"
-            )
+            end = format_instant(min(survey.sampled_us) + days // 2 * DAY_US)[:10]
             lines += [f"    fit: {{to: {end}}}  # the first half of your data"]
     return lines
 
@@ -244,20 +239,17 @@ def _seismicity_options(events: Catalog) -> list[str]:
 
 
 def _relative(path: Path, folder: Path) -> str:
-    """Relative if the file lies in or beside the project, so that the two can be moved together."""
+    """Writes a path, relative if the file is in or beside the project, so that both can move."""
     path, folder = path.resolve(), folder.resolve()
     near = path.is_relative_to(folder.parent)
     return _quoted(Path(os.path.relpath(path, folder) if near else path).as_posix())
 
 
 def _quoted(text: str) -> str:
-    is_plain = re.fullmatch(r"[\w./][\w./+-]*", text) and text.lower() not in (
-        "true",
-        "false",
-        "null",
-    )
+    is_keyword = text.lower() in ("true", "false", "null")
+    is_plain = re.fullmatch(r"[\w./][\w./+-]*", text) and not is_keyword
     return text if is_plain else json.dumps(text, ensure_ascii=False)
 
 
 def _listed(values: Sequence[float]) -> str:
-    return f"[{', '.join(f'{one:g}' for one in values)}]"
+    return f"[{', '.join(f'{value:g}' for value in values)}]"

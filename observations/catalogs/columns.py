@@ -50,28 +50,30 @@ class EventColumns:
 
 
 def scale_of(column: Column | None) -> str:
-    """The magnitude type that a heading gives, as `Mw` or `Magnitude (ML)` do."""
-    said = {key(column.heading), key(column.unit)} if column else set()
-    return next((scale for scale in SCALES if key(scale) in said), "")
+    """Returns the magnitude type in a heading such as `Mw` or `Magnitude (ML)`, or ""."""
+    keys = {key(column.heading), key(column.unit)} if column else set()
+    return next((scale for scale in SCALES if key(scale) in keys), "")
 
 
 def event_columns(table: Table) -> EventColumns:
     latitude, longitude = table.require("latitude"), table.require("longitude")
     others = ("depth", "magnitude", "magnitude_type", "type", "id", "place", "updated", "status")
-    found = {name: table.find(name) for name in (*others, "mode")}
+    optional = {name: table.find(name) for name in (*others, "mode")}
     properties = PropertyColumns.of(table)
-    used = [latitude, longitude, *found.values(), *time_columns(table).values()]
+    used = [latitude, longitude, *optional.values(), *time_columns(table).values()]
     used += [*properties.named.values(), *properties.coda]
     spare = len(table.columns) > len({column.index for column in used if column})
     declared = {key(name) for name, _ in table.options.columns}
     for name in ("magnitude", "depth"):
         # Under a heading that we do not know, either would silently empty every region.
-        if not found[name] and spare and name not in declared:
+        if not optional[name] and spare and name not in declared:
             raise table.lacks(name, f"If there is none, give columns: {{{name}: {ABSENT}}}.")
     scales = [replace(c, name="magnitude") for scale in SCALES for c, _ in table.headed(scale)]
-    by_scale = "magnitude" not in declared and scale_of(found["magnitude"])
+    by_scale = "magnitude" not in declared and scale_of(optional["magnitude"])
     spares = tuple(scales[1:]) if by_scale else ()
-    columns = EventColumns(latitude, longitude, **found, other_scales=spares, properties=properties)
+    columns = EventColumns(
+        latitude, longitude, **optional, other_scales=spares, properties=properties
+    )
     if columns.type and not columns.magnitude_type and "type" not in declared:
         rows = next(table.pieces(), None)
         if rows and are_magnitude_types(rows.distinct(columns.type)[1]):

@@ -33,14 +33,14 @@ _MAGNITUDE_TYPE = re.compile(r"m(w\w{0,4}|[lbs]\w{0,4}|[dcjhuv]|jma)?", re.IGNOR
 
 
 def event_type(text: str) -> str:
-    """An event is an earthquake unless the file says otherwise."""
+    """Returns QuakeML's name for a kind of event. A blank means an earthquake."""
     text = plain(text).lower()
     word = re.sub(r"[\W_]+", "_", text).strip("_")
     return EARTHQUAKE if not word or text in NOTHING else _TYPES.get(word, word)
 
 
 def review_status(text: str) -> str:
-    """How far a solution has been checked. Empty for a word that does not tell."""
+    """Returns `quick`, `automatic` or `reviewed` for an agency's word, or "" if it is unknown."""
     return _STATUSES.get(plain(text).lower(), "")
 
 

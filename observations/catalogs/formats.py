@@ -24,7 +24,7 @@ _FORMAT_ZONES: dict[str | None, tzinfo] = {"fdsn": UTC, "jma_felt": JST}
 
 
 def read_format(path: Path, options: CatalogSource, zone: tzinfo) -> Batch:
-    """Every event in the file, in the file's order."""
+    """Reads a file's events, in its order. `zone` is for times that nothing else gives one."""
     name = options.format or _format_of(_head(path))
     if name == "quakeml":
         from zencho.observations.catalogs.quakeml import read_quakeml
@@ -75,7 +75,7 @@ def _head(path: Path) -> str:
 
 
 def _format_of(head: str) -> str | None:
-    """None for a table of any kind."""
+    """Names the format that a file's first lines show, or returns None for a table."""
     if re.match(r"\s*<[?!\w]", head, re.ASCII) and re.search(r"<\?xml|xmlns|</", head):
         return "quakeml"
     if re.match(r'\s*(\[\s*)?\{\s*["}]', head):

@@ -10,8 +10,7 @@ from zencho.observations.catalogs.batch import Batch
 from zencho.observations.catalogs.columns import CATALOG_NAMES
 from zencho.observations.catalogs.tabular import read_events
 from zencho.observations.sources import TableOptions
-from zencho.observations.tables import arrow
-from zencho.observations.tables.files import table_of
+from zencho.observations.tables.files import table_of_records
 from zencho.observations.tables.headings import key
 
 _PROPERTIES = (
@@ -27,27 +26,26 @@ def read_geojson(text: str, path: Path, options: TableOptions) -> Batch:
     for name in _PROPERTIES:
         aliases = (dict(options.columns).get(name, name), name, *CATALOG_NAMES[name])
         aliases += ("quality",) if name == "status" else ()  # as GeoNet calls it
-        found = next((written[key(alias)] for alias in aliases if key(alias) in written), None)
-        if features and not found and name in ("time", "magnitude"):
+        heading = next((written[key(alias)] for alias in aliases if key(alias) in written), None)
+        if features and not heading and name in ("time", "magnitude"):
             message = f"no property gives the {name}. Name it, as in columns: {{{name}: PROPERTY}}."
             raise ZenchoError(Problem(message, Place(path)))
-        values[name] = [feature["properties"].get(found) for feature in features]
+        values[name] = [feature["properties"].get(heading) for feature in features]
     points = [_point(feature, path) for feature in features]
     values["longitude"], values["latitude"] = ([p[axis] for p in points] for axis in (0, 1))
     # EMSC's third coordinate is a height, so a property comes first.
     values["depth"] = [
         p[2] if d is None else d for d, p in zip(values["depth"], points, strict=True)
     ]
-    values["id"] = [own or f.get("id") for own, f in zip(values["id"], features, strict=True)]
-    columns = {}
-    for name, cells in values.items():
-        texts = ["" if cell is None else str(cell) for cell in cells]
-        columns[_heading(name, cells)] = arrow.from_texts(texts)
-    return read_events(table_of(path, options, CATALOG_NAMES, columns, [0] * len(points)), UTC, UTC)
+    values["id"] = [name or f.get("id") for name, f in zip(values["id"], features, strict=True)]
+    headings = [_heading(name, cells) for name, cells in values.items()]
+    rows = zip(*values.values(), strict=True)
+    records = ((0, ["" if cell is None else str(cell) for cell in row]) for row in rows)
+    return read_events(table_of_records(path, headings, records, options, CATALOG_NAMES), UTC, UTC)
 
 
 def _heading(name: str, cells: list[Any]) -> str:
-    """ComCat counts milliseconds, and others seconds. Ten digits of ms would end in April 1970."""
+    """Returns a column's heading, with the unit of counted times: ms for ComCat, s for others."""
     counts = [abs(cell) for cell in cells if isinstance(cell, int | float)]
     if name not in ("time", "updated") or not counts:
         return name
@@ -64,7 +62,7 @@ def _features(text: str, path: Path) -> list[dict[str, Any]]:
         raise ZenchoError(Problem(message, place)) from None
     features = document.get("features", [document]) if isinstance(document, dict) else document
     if not isinstance(features, list) or not all(
-        isinstance(each, dict) and isinstance(each.get("properties"), dict) for each in features
+        isinstance(entry, dict) and isinstance(entry.get("properties"), dict) for entry in features
     ):
         message = "this JSON is not GeoJSON features. Export the events as GeoJSON or CSV."
         raise ZenchoError(Problem(message, Place(path)))

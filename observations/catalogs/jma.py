@@ -8,15 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zencho.core.arrays import FloatArray
-from zencho.core.compression import read_blocks
 from zencho.core.errors import Place, Problem, ZenchoError
-from zencho.core.text import utf8_lines
 from zencho.observations.catalogs.batch import Batch
 from zencho.observations.catalogs.columns import CATALOG_NAMES
 from zencho.observations.catalogs.tabular import JST, read_events
 from zencho.observations.sources import TableOptions
 from zencho.observations.tables import arrow
-from zencho.observations.tables.files import table_of
+from zencho.observations.tables.files import table_of, text_blocks
 
 Records = NDArray[np.uint8]
 """A row of bytes for each event."""
@@ -61,7 +59,7 @@ def read_jma(path: Path, options: TableOptions) -> Batch:
 
 
 def _event_lines(path: Path, encoding: str | None) -> Iterator[tuple[int, str]]:
-    blocks = utf8_lines(read_blocks(path), path, encoding)
+    blocks = text_blocks(path, encoding)
     lines = (line for block in blocks for line in block.decode().removesuffix("\n").split("\n"))
     for number, line in enumerate(lines, 1):
         if not line.strip() or line.startswith("#") or _STATION.match(line):
@@ -74,7 +72,7 @@ def _event_lines(path: Path, encoding: str | None) -> Iterator[tuple[int, str]]:
 
 
 def _number(records: Records, first: int, last: int) -> FloatArray:
-    """Columns `first` to `last`, from 1. A blank is a zero in its place."""
+    """Reads columns `first` to `last`, from 1, as a number. A blank digit is a zero."""
     field = records[:, first - 1 : last]
     digits = np.where((field >= ord("0")) & (field <= ord("9")), field - ord("0"), 0)
     number = digits @ 10.0 ** np.arange(last - first, -1, -1)
@@ -89,7 +87,7 @@ def _angle(records: Records, first: int, last: int) -> FloatArray:
 
 
 def _magnitudes(records: Records) -> FloatArray:
-    """-1 is −0.1, A0 is −1.0, B0 is −2.0 and C0 is −3.0."""
+    """Decodes magnitudes, in which -1 is −0.1, A0 is −1.0, B0 is −2.0 and C0 is −3.0."""
     tenths, letter = _number(records, 53, 54), records[:, 52].astype(np.int64)
     return np.where(letter >= ord("A"), -(10 * (letter - ord("A") + 1) + tenths), tenths) / 10
 
@@ -102,11 +100,11 @@ def _times(records: Records) -> arrow.Cells:
 
 
 def _status(line: str) -> str:
-    """The letter in column 96, counted in bytes of Shift-JIS."""
+    """Reads the review status from column 96, counted in bytes of Shift-JIS."""
     return _STATUSES.get(line.encode("cp932", "replace")[95:96], "")
 
 
 def _place(line: str) -> str:
-    """The columns are bytes of Shift-JIS, and the intensity files give the name two fewer."""
+    """Reads the place's name: 24 bytes of Shift-JIS, or 22 in the files of intensities."""
     name = line[68:].encode("cp932", "replace")[: 22 if line[0] in "ABD" else 24]
     return name.decode("cp932", "ignore")

@@ -10,8 +10,7 @@ from zencho.observations.catalogs.batch import Batch
 from zencho.observations.catalogs.columns import CATALOG_NAMES
 from zencho.observations.catalogs.tabular import read_events
 from zencho.observations.sources import TableOptions
-from zencho.observations.tables import arrow
-from zencho.observations.tables.files import table_of
+from zencho.observations.tables.files import table_of_records
 
 _LINES = 5
 _HEADINGS = (
@@ -32,18 +31,14 @@ def read_ndk(text: str, path: Path, options: TableOptions) -> Batch:
     ]
     records = []
     for start in range(0, len(lines), _LINES):
+        numbers, texts = zip(*lines[start : start + _LINES], strict=True)
         try:
-            records.append(_record(*(line for _, line in lines[start : start + _LINES])))
+            records.append((numbers[0], _record(*texts)))
         except (ValueError, TypeError, OverflowError):
             message = "the five lines from here are not an NDK event. Mend or remove them."
-            number, line = lines[start]
-            raise ZenchoError(Problem(message, Place(path, number, text=line[:200]))) from None
-    columns = {
-        heading: arrow.from_texts([record[index] for record in records])
-        for index, heading in enumerate(_HEADINGS)
-    }
-    numbers = [number for number, _ in lines[::_LINES]]
-    return read_events(table_of(path, options, CATALOG_NAMES, columns, numbers), UTC, UTC)
+            place = Place(path, numbers[0], text=texts[0][:200])
+            raise ZenchoError(Problem(message, place)) from None
+    return read_events(table_of_records(path, _HEADINGS, records, options, CATALOG_NAMES), UTC, UTC)
 
 
 def _record(hypocentre: str, name: str, centroid: str, tensor: str, axes: str) -> tuple[str, ...]:
@@ -53,7 +48,7 @@ def _record(hypocentre: str, name: str, centroid: str, tensor: str, axes: str) -
     hour, minute, second = map(float, hypocentre[16:26].split(":"))
     after_midnight = timedelta(hours=hour, minutes=minute, seconds=second + float(centroid[9:18]))
     moment_newton_m = float(axes[49:56]) * 10.0 ** (int(tensor[:2]) - 7)
-    strike, dip, rake = axes[56:].split()[:3]
+    strike, dip, rake, *_ = axes[56:].split()
     return (
         (datetime(year, month, day) + after_midnight).isoformat(),
         centroid[22:29],

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from zencho.core.arrays import FloatArray, TextArray
 from zencho.observations.coda import Band, CodaReading, format_coda, parse_band, parse_coda
+from zencho.observations.double_couple import ANGLE_LIMITS
 from zencho.observations.tables.headings import Aliases, Column, key, plain
+from zencho.observations.tables.numbers import MEND_OR_DECLARE
 from zencho.observations.tables.table import Rows, Table
 
 QUAKEML_NAMESPACE = "urn:zencho:quakeml:1"
@@ -22,24 +24,23 @@ PROPERTY_NAMES: Aliases = {
     "stress_drop": ("stress_drop_mpa", "応力降下量"),
     "coda_inverse_q": (),
 }
-_ANGLES = {"strike": (-360, 360), "dip": (0, 90), "rake": (-360, 360)}
 _UNITS = {
     "corner_hz": {"Hz": 1.0},
     "stress_drop": {"MPa": 1.0, "kPa": 1e-3, "Pa": 1e-6, "bar": 0.1, "bars": 0.1},
 }
 _CODA_HEADING = re.compile(r"coda[ _]+(.+?)[ _]+([\d.]+ ?[-–] ?[\d.]+(?: ?hz)?)", re.IGNORECASE)
 _LIKE_CODA_HEADING = re.compile(r"coda[\W_].*\d[\W_]+\d", re.IGNORECASE)
-_IF_A_GAP = "Mend it, or if it marks a gap, list it in missing:."
+_NOT_CODA = "is not station, band and 1/Q, as in BFO 2-4 0.0021; TNS 2-4 0.0018."
 
 
 @dataclass(frozen=True)
 class PropertyColumns:
     named: dict[str, Column]
-    """Those of `PROPERTY_NAMES` that the table has."""
+    """The table's columns for the names in `PROPERTY_NAMES`."""
     coda: dict[Column, tuple[str, Band]]
     """Columns headed as `coda BFO 2-4`, with their station and band."""
     unread: tuple[str, ...]
-    """Headings that seem meant as those, and are not."""
+    """Headings that look like those of coda columns, but name no station and band."""
 
     @classmethod
     def of(cls, table: Table) -> "PropertyColumns":
@@ -57,20 +58,20 @@ class PropertyColumns:
 
     @property
     def lacking_angles(self) -> list[str]:
-        """What is missing from a mechanism of which the table has only a part."""
-        lacking = [name for name in _ANGLES if name not in self.named]
-        return lacking if len(lacking) < len(_ANGLES) else []
+        """The angles that have no column, if the table has only a part of a mechanism."""
+        lacking = [name for name in ANGLE_LIMITS if name not in self.named]
+        return lacking if len(lacking) < len(ANGLE_LIMITS) else []
 
     def read(self, rows: Rows) -> dict[str, NDArray[Any]]:
-        """Columns for `Catalog`: only those that the table has."""
-        found: dict[str, NDArray[Any]] = {
+        """Reads the properties that the table has, as keyword arguments for `Catalog`."""
+        columns: dict[str, NDArray[Any]] = {
             name: _positive(rows, self.named[name]) for name in _UNITS if name in self.named
         }
-        if self.named.keys() >= _ANGLES.keys():
-            found |= _mechanisms(rows, self.named)
+        if self.named.keys() >= ANGLE_LIMITS.keys():
+            columns |= _mechanisms(rows, self.named)
         if self.coda or "coda_inverse_q" in self.named:
-            found["coda"] = self._coda(rows)
-        return found
+            columns["coda"] = self._coda(rows)
+        return columns
 
     def _coda(self, rows: Rows) -> TextArray:
         readings: list[list[CodaReading]] = [[] for _ in range(len(rows))]
@@ -78,16 +79,13 @@ class PropertyColumns:
             for row, text in enumerate(rows.text(column)):
                 try:
                     readings[row] = [] if rows.table.notation.is_missing(text) else parse_coda(text)
-                    if not all(0 < one.inverse_q < 1 for one in readings[row]):
+                    if not all(0 < reading.inverse_q < 1 for reading in readings[row]):
                         raise ValueError
                 except ValueError:
-                    complaint = (
-                        "is not station, band and 1/Q, as in BFO 2-4 0.0021; TNS 2-4 0.0018."
-                    )
-                    raise rows.bad_cell(row, column, complaint) from None
+                    raise rows.bad_cell(row, column, _NOT_CODA) from None
         for column, (station, band) in self.coda.items():
             values = rows.numbers(column)
-            complaint = f"cannot be 1/Q, which is between 0 and 1. {_IF_A_GAP}"
+            complaint = f"cannot be 1/Q, which is between 0 and 1. {MEND_OR_DECLARE}"
             rows.refuse((values <= 0) | (values >= 1), column, complaint)
             for row in np.flatnonzero(~np.isnan(values)).tolist():
                 readings[row].append(CodaReading(station, band, values[row]))
@@ -95,13 +93,13 @@ class PropertyColumns:
 
 
 def _mechanisms(rows: Rows, columns: dict[str, Column]) -> dict[str, FloatArray]:
-    found = np.array([rows.numbers(columns[name]) for name in _ANGLES])
-    for (name, (low, high)), values in zip(_ANGLES.items(), found, strict=True):
-        complaint = f"is not from {low}° to {high}°. {_IF_A_GAP}"
+    angles = np.array([rows.numbers(columns[name]) for name in ANGLE_LIMITS])
+    for (name, (low, high)), values in zip(ANGLE_LIMITS.items(), angles, strict=True):
+        complaint = f"is not from {low}° to {high}°. {MEND_OR_DECLARE}"
         rows.refuse((values < low) | (values > high), columns[name], complaint)
     # Programs write 0, 0, 0 for no mechanism.
-    found[:, np.isnan(found).any(axis=0) | (found == 0).all(axis=0)] = np.nan
-    strike, dip, rake = found
+    angles[:, np.isnan(angles).any(axis=0) | (angles == 0).all(axis=0)] = np.nan
+    strike, dip, rake = angles
     rake = np.where(np.abs(rake) > 180, rake - 360 * np.sign(rake), rake)
     return {"strike": strike % 360, "dip": dip, "rake": rake}
 
@@ -115,7 +113,7 @@ def _positive(rows: Rows, column: Column) -> FloatArray:
             f"Give one of {', '.join(units)}, as in units: {{{column.name}: {next(iter(units))}}}."
         )
     values = rows.numbers(column) * factors[key(column.unit)]
-    rows.refuse(values <= 0, column, f"is not above zero. {_IF_A_GAP}")
+    rows.refuse(values <= 0, column, f"is not above zero. {MEND_OR_DECLARE}")
     if column.name == "stress_drop":
         # Rock is not this strong, so they are pascals.
         complaint = "is too large for MPa. Give its unit, as in units: {stress_drop: Pa}."

@@ -34,7 +34,7 @@ _HEADINGS = (
     *("type", "id", "place", "updated", "status", "mode"),
 )
 _ANGLES = ("strike", "dip", "rake")
-_OUR_OWN = ("corner_hz", "stress_drop", "coda_inverse_q")
+_EXTENSIONS = ("corner_hz", "stress_drop", "coda_inverse_q")
 _DECLARED_ENCODING = re.compile(
     rb"\s*<\?xml[^>]*encoding=[\"'](iso-8859-[1-9]|windows-125[0-8])\b", re.I
 )
@@ -52,11 +52,9 @@ def read_quakeml(blocks: Iterable[bytes], path: Path, options: TableOptions) -> 
             unlocated.append(event.sourceline or 0)
     columns = {
         heading: arrow.from_texts([record[index] for record in records])
-        for index, heading in enumerate(_HEADINGS)
+        for index, heading in enumerate((*_HEADINGS, *_ANGLES, *_EXTENSIONS))
+        if heading in _HEADINGS or any(record[index] for record in records)
     }
-    for index, heading in enumerate((*_ANGLES, *_OUR_OWN), len(_HEADINGS)):
-        if any(record[index] for record in records):
-            columns[heading] = arrow.from_texts([record[index] for record in records])
     table = table_of(path, options, CATALOG_NAMES, columns, lines)
     batch = read_events(table, UTC, UTC)
     if unlocated:
@@ -73,6 +71,7 @@ def read_quakeml(blocks: Iterable[bytes], path: Path, options: TableOptions) -> 
 
 
 def event_elements(blocks: Iterable[bytes], path: Path, encoding: str | None) -> Iterator[Element]:
+    """Yields each <event> element, which is cleared once the next is asked for."""
     parser = etree.XMLPullParser(
         ("end",),
         tag="{*}event",
@@ -110,7 +109,7 @@ def event_elements(blocks: Iterable[bytes], path: Path, encoding: str | None) ->
 
 
 def _chunks(blocks: Iterable[bytes], path: Path, encoding: str | None) -> Iterator[bytes]:
-    """UTF-8, whatever the declaration says: an editor that saves it otherwise leaves that be."""
+    """Yields the XML as UTF-8. An editor may have changed its encoding and not its declaration."""
     blocks = iter(blocks)
     head = next(blocks, b"")
     if not encoding and (declared := _DECLARED_ENCODING.match(head)):
@@ -123,10 +122,8 @@ def _chunks(blocks: Iterable[bytes], path: Path, encoding: str | None) -> Iterat
 
 def _refuse_entities(element: Element, path: Path) -> None:
     if element.getroottree().docinfo.doctype:
-        message = (
-            "this XML has a DOCTYPE, which could define entities. QuakeML has none: remove it."
-        )
-        raise ZenchoError(Problem(message, Place(path)))
+        message = "this XML has a DOCTYPE, which could define entities."
+        raise ZenchoError(Problem(f"{message} QuakeML has none: remove it.", Place(path)))
 
 
 def _name(element: Element) -> str:
@@ -142,23 +139,24 @@ def _record(event: Element) -> tuple[str, ...]:
         return "" if parent is None else (parent.text or "").strip()
 
     def preferred(name: str) -> Element | None:
-        found = list(event.iterchildren(space + name))
-        if len(found) < 2:
-            return found[0] if found else None
+        children = list(event.iterchildren(space + name))
+        if len(children) < 2:
+            return children[0] if children else None
         wanted = text(event, f"preferred{name[0].upper()}{name[1:]}ID")
-        return next((each for each in found if each.get("publicID") == wanted), found[0])
+        return next((child for child in children if child.get("publicID") == wanted), children[0])
 
     def plane(mechanism: Element | None) -> tuple[str, ...]:
         if mechanism is None or text(mechanism, "evaluationStatus") == "rejected":
             return ("", "", "")
         for name in ("nodalPlane1", "nodalPlane2"):
-            found = tuple(text(mechanism, "nodalPlanes", name, one, "value") for one in _ANGLES)
-            if all(found):
-                return found
+            given = [text(mechanism, "nodalPlanes", name, angle, "value") for angle in _ANGLES]
+            if all(given):
+                return tuple(given)
         names = ("Mrr", "Mtt", "Mpp", "Mrt", "Mrp", "Mtp")
-        return _plane_of([text(mechanism, "momentTensor", "tensor", one, "value") for one in names])
+        return _plane_of(text(mechanism, "momentTensor", "tensor", name, "value") for name in names)
 
-    ours = {_name(one): one.text or "" for one in event.iterchildren(f"{{{QUAKEML_NAMESPACE}}}*")}
+    extensions = event.iterchildren(f"{{{QUAKEML_NAMESPACE}}}*")
+    extended = {_name(child): child.text or "" for child in extensions}
     origin, magnitude = preferred("origin"), preferred("magnitude")
     rejected = text(origin, "evaluationStatus") == "rejected"
     return (
@@ -172,12 +170,12 @@ def _record(event: Element) -> tuple[str, ...]:
         text(origin, "evaluationStatus"),
         text(origin, "evaluationMode"),
         *plane(preferred("focalMechanism")),
-        *(ours.get(name, "") for name in _OUR_OWN),
+        *(extended.get(name, "") for name in _EXTENSIONS),
     )
 
 
-def _plane_of(elements: list[str]) -> tuple[str, ...]:
-    """A nodal plane of a tensor that is given up, south and east. Nothing, if it is not whole."""
+def _plane_of(elements: Iterable[str]) -> tuple[str, ...]:
+    """Returns a nodal plane of a tensor in (up, south, east), or blanks if it is incomplete."""
     try:
         rr, tt, pp, rt, rp, tp = map(float, elements)
     except ValueError:

@@ -25,7 +25,7 @@ class Revisions:
 
 
 def find_revisions(catalog: Catalog, updated_us: IntArray) -> Revisions:
-    """Of the rows with one id the last updated stands, or else the last. Rows are as read."""
+    """Finds the rows that others with their id replace. The last updated, or last read, stands."""
     result = Revisions(np.zeros(len(catalog), bool), [], [])
     ids = catalog.id.tolist()
     if not any(ids):
@@ -50,14 +50,13 @@ def find_revisions(catalog: Catalog, updated_us: IntArray) -> Revisions:
         result.namesakes.extend(rows[-1] for rows in versions[1:])
     result.superseded[old] = True
     old_rows, new_rows = np.array(old, np.int64), np.array(new, np.int64)
-    result.revised.extend(
-        np.unique(new_rows[_differ(catalog[old_rows], catalog[new_rows])]).tolist()
-    )
+    changed = _differ(catalog[old_rows], catalog[new_rows])
+    result.revised.extend(np.unique(new_rows[changed]).tolist())
     return result
 
 
 def find_repeats(catalog: Catalog, batch: IntArray) -> BoolArray:
-    """Rows without an id that an earlier batch holds too, value for value.
+    """Marks the rows without an id that an earlier `batch` holds too, value for value.
 
     Twins within one batch are two events, so the second of them repeats only a second.
     """
@@ -68,7 +67,11 @@ def find_repeats(catalog: Catalog, batch: IntArray) -> BoolArray:
     rows = rows[catalog.id[rows] == ""]
     twins = catalog[rows]
     numbers = (twins.latitude, twins.longitude, twins.depth_km, twins.magnitude)
-    columns = (twins.origin_us, *(np.nan_to_num(each, nan=np.inf) for each in numbers), twins.type)
+    columns = (
+        twins.origin_us,
+        *(np.nan_to_num(column, nan=np.inf) for column in numbers),
+        twins.type,
+    )
     held: Counter[tuple[object, ...]] = Counter()
     here: Counter[tuple[object, ...]] = Counter()
     values = zip(*(column.tolist() for column in columns), strict=True)

@@ -1,6 +1,7 @@
 """From a table to events. Every format ends here, so all meet the same checks."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, timedelta, timezone, tzinfo
 
@@ -12,7 +13,9 @@ from zencho.observations.catalog import NOT_EXISTING, Catalog
 from zencho.observations.catalogs.batch import NEVER_UPDATED, Batch, events
 from zencho.observations.catalogs.columns import EventColumns, event_columns, scale_of
 from zencho.observations.catalogs.event_types import event_type, review_status
+from zencho.observations.catalogs.properties import PropertyColumns
 from zencho.observations.tables.headings import Column, plain
+from zencho.observations.tables.numbers import MEND_OR_DECLARE
 from zencho.observations.tables.positions import read_depths_km, read_positions
 from zencho.observations.tables.table import Rows, Table
 from zencho.observations.tables.times import NO_TIME, TimeReader
@@ -34,7 +37,7 @@ _NO_ID = ("9999999", "-1")
 
 
 def read_events(table: Table, zone: tzinfo, format_zone: tzinfo | None = None) -> Batch:
-    """Every row, still in the file's order, and with no latency."""
+    """Reads a table's events in its order, with no latency. The zones are as for `TimeReader`."""
     if not table.columns:
         note = Problem("the file is empty.", Place(table.path))
         return Batch(table.path, Catalog.empty(), np.empty(0, np.int64), (note,))
@@ -63,26 +66,28 @@ def read_events(table: Table, zone: tzinfo, format_zone: tzinfo | None = None) -
     if unlocated:
         message = f"{events(len(unlocated), 'has', 'have')} no position, and cannot be counted."
         notes.append(Problem(message, Place(table.path, unlocated[0])))
-    if count and not origins.has_clock:
-        message = (
+    doubts = _header_doubts(columns.properties, lacks_clock=count > 0 and not origins.has_clock)
+    notes += map(table.at_header, doubts)
+    catalog = Catalog.concat(parts)
+    return Batch(table.path, catalog, np.concatenate(updated), (*notes,), origins.used_default_zone)
+
+
+def _header_doubts(properties: PropertyColumns, *, lacks_clock: bool) -> Iterator[str]:
+    if lacks_clock:
+        yield (
             "the dates have no time of day, so each event is put at midnight. "
             "If a column has it, name it, as in columns: {time: HEADING}."
         )
-        notes.append(Problem(message, Place(table.path, table.layout.header_line)))
-    if lacking := columns.properties.lacking_angles:
-        message = (
+    if lacking := properties.lacking_angles:
+        yield (
             f"there is no column for the {' or '.join(lacking)}, so no mechanism is read. "
             f"If there is one, name it, as in columns: {{{lacking[0]}: HEADING}}."
         )
-        notes.append(Problem(message, Place(table.path, table.layout.header_line)))
-    if unread := columns.properties.unread:
-        message = (
-            f'the column "{unread[0][:60]}" is not read. If it holds coda 1/Q, head each such '
-            "column with its station and band, as in coda BFO 2-4."
+    if properties.unread:
+        yield (
+            f'the column "{properties.unread[0][:60]}" is not read. If it holds coda 1/Q, '
+            "head each such column with its station and band, as in coda BFO 2-4."
         )
-        notes.append(Problem(message, Place(table.path, table.layout.header_line)))
-    catalog = Catalog.concat(parts)
-    return Batch(table.path, catalog, np.concatenate(updated), (*notes,), origins.used_default_zone)
 
 
 def _events(rows: Rows, columns: EventColumns, origins: TimeReader) -> Catalog:
@@ -97,8 +102,7 @@ def _events(rows: Rows, columns: EventColumns, origins: TimeReader) -> Catalog:
         types[rows.text(columns.status, tidy=event_type) == NOT_EXISTING] = NOT_EXISTING
     origin_us = origins.read(rows, required=False)
     if (untimed := origin_us == NO_TIME).any():
-        complaint = "is missing. Fill it in, or remove the row."
-        rows.refuse(untimed & (types != NOT_EXISTING), origins.columns[0], complaint)
+        rows.refuse_missing(untimed & (types != NOT_EXISTING), origins.columns[0])
         origin_us[untimed] = 0
     latitude, longitude = read_positions(rows, columns.latitude, columns.longitude, required=False)
     latitude[untimed] = np.nan
@@ -121,7 +125,7 @@ def _events(rows: Rows, columns: EventColumns, origins: TimeReader) -> Catalog:
 
 
 def _statuses(rows: Rows, columns: EventColumns) -> TextArray:
-    """QuakeML has a status and a mode. A preliminary solution that nobody made is automatic."""
+    """Merges QuakeML's status and mode. A preliminary solution in automatic mode is automatic."""
     status = rows.text(columns.status, tidy=review_status)
     if not columns.mode:
         return status
@@ -130,7 +134,7 @@ def _statuses(rows: Rows, columns: EventColumns) -> TextArray:
 
 
 def _magnitudes(rows: Rows, columns: EventColumns) -> tuple[FloatArray, TextArray]:
-    """The values, and their types."""
+    """Returns the magnitudes and their types, filling gaps from columns on other scales."""
     notation, scale = rows.table.notation, scale_of(columns.magnitude)
     magnitudes = _sizes(rows, columns.magnitude)
     types = rows.text(
@@ -146,13 +150,13 @@ def _magnitudes(rows: Rows, columns: EventColumns) -> tuple[FloatArray, TextArra
 
 def _sizes(rows: Rows, column: Column | None) -> FloatArray:
     def lettered(text: str) -> float:
-        """As in M5.3, or in 5.3V, where JMA's letter tells how it was measured."""
+        """Reads a magnitude such as M5.3, or 5.3V, where JMA's letter gives the method."""
         match = re.fullmatch(r"(?:M[A-Za-z]{0,3} ?)?(.*\d)[A-Za-z]?", plain(text))
         return rows.table.notation.number(match[1] if match else text)
 
     sizes = rows.numbers(column, parse=lettered)
     if column:
-        complaint = "cannot be a magnitude. Mend it, or if it marks a gap, list it in missing:."
+        complaint = f"cannot be a magnitude. {MEND_OR_DECLARE}"
         rows.refuse((sizes < MAGNITUDES[0]) | (sizes > MAGNITUDES[1]), column, complaint)
     return sizes
 

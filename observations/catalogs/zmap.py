@@ -48,7 +48,7 @@ def read_zmap(table: Table, zone: tzinfo) -> Batch:
 
 
 def _with_fractions(batch: Batch, table: Table) -> Batch:
-    """Some programs cut the seconds to whole ones, and keep the rest in the decimal year."""
+    """Restores the fractions of seconds that some programs keep only in the decimal year."""
     origin_us = batch.catalog.origin_us
     if (origin_us % SECOND_US).any():
         return batch

@@ -17,18 +17,18 @@ COMPONENT_NAMES: Aliases = {
 
 
 def metres_in(unit: str) -> float:
-    """Raises ValueError, with the mend, if it is no unit of length."""
+    """Returns the metres in one `unit`. Raises ValueError, with advice, if it is no length."""
     return conversion(unit, "displacement").scale / 1000
 
 
 def metres(rows: Rows, column: Column, usual_unit: str = "") -> FloatArray:
-    """A column of lengths. Its unit is never guessed: mm for m is two units of magnitude."""
+    """Reads a column of lengths as metres. The unit is never guessed: it would skew Mw by 2."""
     try:
         scale = metres_in(column.unit or usual_unit)
     except ValueError:
-        said = f'the unit "{column.unit}"' if column.unit else "no unit"
+        given = f'the unit "{column.unit}"' if column.unit else "no unit"
         raise rows.table.error(
-            f'the column "{column.heading}" has {said}. '
+            f'the column "{column.heading}" has {given}. '
             f"Head it {column.name}_m, {column.name}_cm or {column.name}_mm."
         ) from None
     return scale * rows.numbers(column)

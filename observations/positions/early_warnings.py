@@ -11,8 +11,7 @@ from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.core.text import read_text
 from zencho.observations.catalog import NOT_EXISTING, Catalog
 from zencho.observations.sources import TableOptions, find_files
-from zencho.observations.tables import arrow
-from zencho.observations.tables.files import table_of
+from zencho.observations.tables.files import table_of_records
 from zencho.observations.tables.headings import key
 from zencho.observations.tables.positions import read_depths_km, read_positions
 from zencho.observations.tables.times import TimeReader
@@ -48,7 +47,7 @@ class EarlyWarning:
 def final_warnings(
     folder: Path, zone: tzinfo, warn: Callable[[Problem], None]
 ) -> list[EarlyWarning]:
-    """The final message of each earthquake that was not cancelled. A bad file hides no other."""
+    """Returns the final message of each earthquake not cancelled. Bad files go to `warn`."""
     messages: list[EarlyWarning] = []
     for path in find_files(folder):
         try:
@@ -69,7 +68,7 @@ def final_warnings(
 
 @lru_cache(maxsize=2**16)
 def _messages(path: Path, zone: tzinfo, _state: tuple[int, int]) -> tuple[EarlyWarning, ...]:
-    """A file is read again only when it has changed: the watch looks every few seconds."""
+    """Reads a file's messages, cached by `_state`, since the watch looks every few seconds."""
     text = read_text(path).lstrip()
     if not text:  # It is about to be written.
         return ()
@@ -85,31 +84,30 @@ def _of_json(text: str, path: Path, zone: tzinfo) -> Iterator[EarlyWarning]:
     for entry in data if isinstance(data, list) else [data]:
         given = entry.items() if isinstance(entry, dict) else ()
         held = {key(name): str(value) for name, value in given if value is not None}
-        said = {
+        fields = {
             name: next((held[key(alias)] for alias in aliases if key(alias) in held), "")
             for name, aliases in _KEYS.items()
         }
-        final, cancelled, drill = (_flag(said, n, path) for n in ("final", "cancelled", "drill"))
+        final, cancelled, drill = (_flag(fields, n, path) for n in ("final", "cancelled", "drill"))
         if cancelled and not drill:
-            yield EarlyWarning(said["id"], cancelled=True)
-        elif not said["final"] and not drill:
+            yield EarlyWarning(fields["id"], cancelled=True)
+        elif not fields["final"] and not drill:
             message = 'it does not say whether it is the last. Add "final": true or false.'
             raise ZenchoError(Problem(message, Place(path)))
         elif final and not drill:
-            yield _checked(said, path, zone)
+            yield _checked(fields, path, zone)
 
 
-def _flag(said: dict[str, str], name: str, path: Path) -> bool:
-    if said[name].lower() not in (*_TRUE, *_FALSE):
+def _flag(fields: dict[str, str], name: str, path: Path) -> bool:
+    if fields[name].lower() not in (*_TRUE, *_FALSE):
         raise ZenchoError(Problem(f'"{name}" must be true or false.', Place(path)))
-    return said[name].lower() in _TRUE
+    return fields[name].lower() in _TRUE
 
 
-def _checked(said: dict[str, str], path: Path, zone: tzinfo) -> EarlyWarning:
-    """Through a table of one row, so that times and numbers are read as in any other."""
-    said = {**said, "issued": said["issued"] or said["time"]}
-    cells = {name: arrow.from_texts([text]) for name, text in said.items()}
-    table = table_of(path, TableOptions(), dict.fromkeys(said, ()), cells, [0])
+def _checked(fields: dict[str, str], path: Path, zone: tzinfo) -> EarlyWarning:
+    """Reads a message's fields as a table of one row, so that they meet the usual checks."""
+    fields = {**fields, "issued": fields["issued"] or fields["time"]}
+    table = table_of_records(path, list(fields), [(0, list(fields.values()))])
     rows, column = table.read(), table.require
     issued, origin = (TimeReader(table, zone, column(n)).read(rows)[0] for n in ("issued", "time"))
     north, east = read_positions(rows, column("latitude"), column("longitude"))
@@ -117,11 +115,13 @@ def _checked(said: dict[str, str], path: Path, zone: tzinfo) -> EarlyWarning:
     magnitude = rows.numbers(column("magnitude"), required=True)
     rows.refuse(magnitude > 10, column("magnitude"), "is over 10.")
     place = north.item(), east.item(), depth.item()
-    return EarlyWarning(said["id"] or path.stem, int(issued), int(origin), *place, magnitude.item())
+    return EarlyWarning(
+        fields["id"] or path.stem, int(issued), int(origin), *place, magnitude.item()
+    )
 
 
 def _of_quakeml(text: str, path: Path) -> Iterator[EarlyWarning]:
-    """Final is the evaluationStatus of the event's preferred origin."""
+    """Yields cancellations, and events whose preferred origin has the evaluationStatus final."""
     from lxml import etree
 
     from zencho.observations.catalogs.quakeml import read_quakeml
@@ -138,14 +138,13 @@ def _of_quakeml(text: str, path: Path) -> Iterator[EarlyWarning]:
                 yield EarlyWarning(name, cancelled=True)
             elif (origins[0].findtext("{*}evaluationStatus") or "").strip() == "final":
                 made = "{*}creationInfo/{*}creationTime"
-                said = {
+                fields = {
                     "id": name,
                     "time": origins[0].findtext("{*}time/{*}value") or "",
                     "issued": origins[0].findtext(made) or event.findtext(made) or "",
                     "depth": str(events.depth_km[row]),
-                    **{
-                        n: str(getattr(events, n)[row])
-                        for n in ("latitude", "longitude", "magnitude")
-                    },
+                    "latitude": str(events.latitude[row]),
+                    "longitude": str(events.longitude[row]),
+                    "magnitude": str(events.magnitude[row]),
                 }
-                yield _checked(said, path, UTC)
+                yield _checked(fields, path, UTC)

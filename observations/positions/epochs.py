@@ -45,7 +45,7 @@ class Epochs:
             raise ZenchoError(Problem(f"this line {complaint}. Mend or delete it.", place))
 
     def calendar_us(self) -> IntArray:
-        """The times, where the first six numbers run from the year to the second."""
+        """Returns the times, reading the first six numbers as year to second."""
         year, month, day, hour, minute = self.numbers[:, :5].astype(np.int64).T
         days, real = days_since_1970(year, month, day)
         second_us = np.round(self.numbers[:, 5] * SECOND_US).astype(np.int64)
@@ -54,13 +54,14 @@ class Epochs:
         return days * DAY_US + clock
 
     def on_earth(self, xyz_m: FloatArray) -> FloatArray:
+        """Returns the positions, after refusing any that is not near the Earth's surface."""
         radius = np.linalg.norm(xyz_m, axis=1)
         self.refuse(~((radius > _RADIUS_M[0]) & (radius < _RADIUS_M[1])), "is no place on Earth")
         return xyz_m
 
 
 def data_lines(text: str, comments: tuple[str, ...], start: int = 1) -> list[tuple[int, str]]:
-    """Numbered lines, less a last one that its writer has not finished."""
+    """Numbers the lines of data from `start`, less a last one that is still being written."""
     lines = [
         (number, line)
         for number, line in enumerate(text.split("\n"), start)
@@ -73,7 +74,7 @@ def data_lines(text: str, comments: tuple[str, ...], start: int = 1) -> list[tup
 
 
 def station_of(path: Path) -> str:
-    """`0701` of 0701.pos, 0701_20160415_16.pos.gz and 0701/2016-04-15.pos."""
+    """Names a station by its file: 0701.pos, 0701_20160415_16.pos.gz or 0701/2016-04-15.pos."""
     stem = _EXTENSIONS.sub("", path.name)
     return _DATE.sub("", stem) or path.absolute().parent.name
 

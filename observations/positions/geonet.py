@@ -1,5 +1,6 @@
 """Positions at many epochs a day in the layout of GSI's daily POS files."""
 
+import math
 import re
 from collections.abc import Iterator
 from datetime import UTC
@@ -7,6 +8,7 @@ from pathlib import Path
 
 from zencho.observations.positions.epochs import Epochs, data_lines, station_of
 from zencho.observations.positions.track import Track
+from zencho.observations.series.formats.geonet import ROW_CONTENTS, read_header
 from zencho.observations.series.samples import Samples
 from zencho.observations.series.source import SeriesOptions
 from zencho.observations.tables.instants import to_utc
@@ -19,7 +21,7 @@ _DAILY = "12:00:00"
 
 
 def matches(head: str) -> bool:
-    """A daily solution is always stamped at noon, and has a reader of its own."""
+    """Whether the first lines are of this format. Daily solutions, all at noon, are not."""
     rows = _ROW.findall(head)
     return any(clock != _DAILY for _, clock, _ in rows) and ("+DATA" in head or _is_bare(head))
 
@@ -30,27 +32,21 @@ def read(text: str, path: Path, options: SeriesOptions) -> Iterator[Samples]:
 
 def tracks(text: str, path: Path, options: SeriesOptions) -> Iterator[Track]:
     header, _, body = text.rpartition("+DATA")
-    said = dict(re.findall(r"^[ \t]*(\w+)[ \t]+(\S+)", header, re.MULTILINE))
+    station, frame = read_header(header)
     if lines := data_lines(body, ("*", "#", "-DATA"), header.count("\n") + 1):
-        epochs = Epochs.of(
-            path, lines, 12, "a date, a time, X, Y, Z, latitude, longitude and height"
-        )
-        yield Track.from_earth_centred(
-            options.station or said.get("ID") or station_of(path),
-            to_utc(epochs.calendar_us(), options.timezone or UTC),
-            epochs.on_earth(epochs.numbers[:, 6:9]),
-            " ".join(["GEONET", *(said[k] for k in ("SOLUTION_ID", "COORDINATE") if k in said)]),
-        )
+        epochs = Epochs.of(path, lines, 12, ROW_CONTENTS)
+        station = options.station or station or station_of(path)
+        time_us = to_utc(epochs.calendar_us(), options.timezone or UTC)
+        xyz_m = epochs.on_earth(epochs.numbers[:, 6:9])
+        yield Track.from_earth_centred(station, time_us, xyz_m, frame)
 
 
 def _is_bare(head: str) -> bool:
-    """Rows with no header, whose first three numbers are a place on the Earth's surface."""
+    """Whether it has rows and no header, and the first gives a place on the Earth's surface."""
     lines = data_lines(head, ("*", "#"))
     if not lines or not _ROW.match(lines[0][1]):
         return False
     try:
-        return (
-            6.3e6**2 < sum(float(x) ** 2 for x in lines[0][1].split(":")[2].split()[1:4]) < 6.4e6**2
-        )
+        return 6.3e6 < math.hypot(*map(float, lines[0][1].split(":")[2].split()[1:4])) < 6.4e6
     except ValueError:
         return False

@@ -14,20 +14,18 @@ WEEK_US = 7 * DAY_US
 
 
 def gps_to_utc(gps_us: IntArray) -> IntArray:
-    """A leap second itself is given the time of the second before it."""
+    """Converts GPS time to UTC. A leap second gets the time of the second before it."""
     return gps_us - SECOND_US * np.searchsorted(_leaps_gps_us(), gps_us, side="right")
 
 
 @cache
 def _leaps_gps_us() -> IntArray:
-    """When each leap second began. The list is tzdata's, so an upgrade brings any new one."""
+    """Returns the GPS time at which each leap second began. Upgrading tzdata brings new ones."""
     lines = (files("tzdata.zoneinfo") / "leapseconds").read_text(encoding="utf-8").splitlines()
     rows = [line.split() for line in lines if line.startswith("Leap")]
     # Each is added at the end of June or of December.
     ends = [
-        datetime(int(year), 7, 1, tzinfo=UTC)
-        if month == "Jun"
-        else datetime(int(year) + 1, 1, 1, tzinfo=UTC)
+        datetime(int(year) + (month == "Dec"), 1 if month == "Dec" else 7, 1, tzinfo=UTC)
         for _, year, month, *_ in rows
     ]
     since = np.array([end for end in map(to_us, ends) if end > GPS_EPOCH_US])

@@ -23,7 +23,7 @@ def matches(head: bytes) -> bool:
 
 
 def tracks(path: Path, scale: float | None, by_station: Mapping[str, float]) -> Iterator[Track]:
-    """`scale` and `by_station` are metres a count. A station with neither has no values."""
+    """Yields a track for each trace. `scale`, or else `by_station`, gives the metres a count."""
     data = io.BytesIO(read_bytes(path))
     with through_obspy("obspy.io.mseed.core", "miniSEED", path):
         stream = miniseed_reader()(data)

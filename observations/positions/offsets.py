@@ -54,7 +54,7 @@ class Offsets:
 
 
 def read_offsets(path: Path, options: TableOptions | None = None) -> tuple[Offsets, list[Problem]]:
-    """A table of `station,latitude,longitude,east_m,north_m,up_m`, and warnings."""
+    """Reads a table of `station,latitude,longitude,east_m,north_m,up_m`, with its warnings."""
     table = open_table(path, options, _NAMES)
     station, latitude, longitude, east, north = map(
         table.require, ("station", "latitude", "longitude", "east", "north")

@@ -38,7 +38,7 @@ def read(text: str, path: Path, options: SeriesOptions) -> Iterator[Samples]:
 
 
 def tracks(text: str, path: Path, options: SeriesOptions) -> Iterator[Track]:
-    """A track for each header: a restarted receiver writes a new one, and may change its form."""
+    """Yields a track for each header. A restarted receiver writes another, maybe in a new form."""
     headers = list(_COLUMNS.finditer(text))
     if not headers or data_lines(text[: headers[0].start()], ("%", "#")):
         message = (
@@ -103,19 +103,19 @@ def _times(epochs: Epochs, fields: int, system: str) -> IntArray:
 
 
 def _degrees(given: FloatArray) -> FloatArray:
-    """Latitude, longitude and height, from those or from degrees, minutes and seconds."""
+    """Returns latitude, longitude and height. Angles may come as degrees, minutes and seconds."""
     if given.shape[-1] == 3:
         return given
     angles = [given[..., :3], given[..., 3:6]]
     # The sign is that of the degrees, even if they are -0.
-    degrees = [np.copysign(np.abs(one) @ [1, 1 / 60, 1 / 3600], one[..., 0]) for one in angles]
+    degrees = [np.copysign(np.abs(dms) @ [1, 1 / 60, 1 / 3600], dms[..., 0]) for dms in angles]
     return np.stack([*degrees, given[..., 6]], axis=-1)
 
 
 def _base(preamble: str) -> FloatArray | None:
     """The base station of a relative solution, in earth-centred coordinates."""
-    said = _BASE.findall(preamble)
-    given = np.array(re.findall(r"-?\d+\.?\d*", said[-1] if said else ""), float)
+    lines = _BASE.findall(preamble)
+    given = np.array(re.findall(r"-?\d+\.?\d*", lines[-1] if lines else ""), float)
     if len(given) not in (3, 7) or not given.any():
         return None
     return given if np.linalg.norm(given) > 1e6 else earth_centred(_degrees(given))

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +10,7 @@ import numpy as np
 from zencho.core.text import read_text
 from zencho.observations.positions.columns import STATION_NAMES, metres_in
 from zencho.observations.series.reading import text_head
-from zencho.observations.sources import TableOptions
-from zencho.observations.tables import arrow
-from zencho.observations.tables.files import open_table, table_of
+from zencho.observations.tables.files import open_table, table_of_records
 from zencho.observations.tables.headings import Aliases
 from zencho.observations.tables.positions import POSITION_NAMES, read_positions
 from zencho.observations.tables.table import Table
@@ -31,7 +30,7 @@ class Stations:
 
 
 def read_stations(path: Path) -> Stations:
-    """A table of `station,latitude,longitude` with an optional `unit` or `gain` (counts a metre).
+    """Reads a table of `station,latitude,longitude`, with any `unit` or `gain` (counts a metre).
 
     It may have a row for each channel, as G-FAST's channel file and a project's own table do.
     """
@@ -75,14 +74,11 @@ def is_station_list(path: Path) -> bool:
 
 
 def _gfast(path: Path) -> Table:
-    """Its columns go by position: its comment line seldom agrees with its rows."""
-    lines = {
-        number: [*line.split(), *[""] * 9]
+    """Reads G-FAST's channel file by position, as its comment line seldom agrees with its rows."""
+    pick = itemgetter(*_GFAST_COLUMNS.values())
+    records = (
+        (number, pick([*line.split(), *[""] * 9]))
         for number, line in enumerate(read_text(path).split("\n"), 1)
         if line.strip() and not line.lstrip().startswith("#")
-    }
-    columns = {
-        name: arrow.from_texts([words[index] for words in lines.values()])
-        for name, index in _GFAST_COLUMNS.items()
-    }
-    return table_of(path, TableOptions(), _NAMES, columns, list(lines))
+    )
+    return table_of_records(path, list(_GFAST_COLUMNS), records)

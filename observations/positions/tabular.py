@@ -54,15 +54,15 @@ def tracks(
     names = rows.text(table.find("station"), required=True)
     stations, owners, counts = np.unique(names, return_inverse=True, return_counts=True)
     groups = np.split(np.argsort(owners, kind="stable"), counts.cumsum())
-    for name, own in zip(stations, groups, strict=False):
+    for name, group in zip(stations, groups, strict=False):
         station = source.station or name or station_of(path)
         if source.station and len(stations) > 1:
             raise table.error("this table names its own stations. Remove station:.")
         if is_local:
-            north, east = places[own[0]].tolist()
-            yield Track(station, time_us[own], values[own], north, east, frame="a table")
-        elif np.isfinite(values[own]).all(axis=1).any():
-            yield Track.from_earth_centred(station, time_us[own], values[own], "coordinates")
+            north, east = places[group[0]].tolist()
+            yield Track(station, time_us[group], values[group], north, east, frame="a table")
+        elif np.isfinite(values[group]).all(axis=1).any():
+            yield Track.from_earth_centred(station, time_us[group], values[group], "coordinates")
 
 
 def has_epochs(path: Path) -> bool:
@@ -73,7 +73,7 @@ def has_epochs(path: Path) -> bool:
 
 
 def _coordinates(table: Table, rows: Rows, source: PositionSource) -> tuple[FloatArray, bool]:
-    """In metres, and whether they are east, north and up rather than earth-centred."""
+    """Returns coordinates in metres, and whether they are local rather than earth-centred."""
     if east := table.find("east"):
         columns = (east, table.require("north"), table.find("up"))
         parts = [metres(rows, c, source.unit or "") if c else rows.numbers(None) for c in columns]
@@ -93,7 +93,7 @@ def _coordinates(table: Table, rows: Rows, source: PositionSource) -> tuple[Floa
 def _of_channels(
     path: Path, source: PositionSource, zone: tzinfo, zone_assumed: Callable[[], None]
 ) -> Iterator[Track]:
-    """STATION.e, STATION.n and STATION.u, as `zencho convert` prints them: in mm unless told."""
+    """Reads channels STATION.e, .n and .u, as `zencho convert` prints them. Default unit: mm."""
     options = SeriesOptions.model_construct(
         **{name: getattr(source, name) for name in TableOptions.model_fields}
     )

@@ -30,7 +30,7 @@ class Track:
     latitude: float = np.nan
     longitude: float = np.nan
     zero_m: FloatArray | None = None
-    """That point in earth-centred coordinates, if the file tells it."""
+    """The point that `moved_m` is measured from, earth-centred, if the file gives it."""
     frame: str = ""
     """Tracks that differ in it are never joined."""
     fixed: tuple[float, float] = (np.nan, np.nan)
@@ -42,7 +42,7 @@ class Track:
     def from_earth_centred(
         cls, station: str, time_us: IntArray, xyz_m: FloatArray, frame: str
     ) -> "Track":
-        """Measured from the first epoch."""
+        """Makes a track of the displacements from the first complete epoch."""
         zero = xyz_m[np.isfinite(xyz_m).all(axis=1).argmax()]
         latitude, longitude, _ = geodetic(zero)
         moved = (xyz_m - zero) @ local_axes(latitude, longitude).T
@@ -56,17 +56,16 @@ class Track:
         return replace(self, time_us=self.time_us[rows], moved_m=self.moved_m[rows], rough=rough)
 
     def between(self, first_us: int, last_us: int) -> "Track":
-        """Both ends included. The epochs must be in order."""
+        """Returns the epochs in this span, both ends included. They must be in order."""
         start, stop = np.searchsorted(self.time_us, [first_us, last_us + 1])
         return self[start:stop]
 
     def samples(self) -> Samples:
-        """As the channels STATION.e, STATION.n and STATION.u of a series, in mm."""
+        """Returns the track as the series STATION.e, STATION.n and STATION.u, in mm."""
         assert self.zero_m is not None
         site = positions.Site(self.station, *geodetic(self.zero_m))
-        zeros = positions.origins(
-            self.frame, self.zero_m, local_axes(self.latitude, self.longitude)
-        )
+        axes = local_axes(self.latitude, self.longitude)
+        zeros = positions.origins(self.frame, self.zero_m, axes)
         samples = positions.displacements(site, self.time_us, 1000 * self.moved_m, zeros)
         if self.rough is None:
             return samples
@@ -75,7 +74,7 @@ class Track:
 
 
 def join(parts: Sequence[tuple[Track, Place]]) -> Track:
-    """One station's tracks as one, in order of time. Of two values for an epoch the last stands."""
+    """Joins one station's tracks in order of time. Of two values for an epoch, the last stands."""
     first, first_place = parts[0]
     moved = []
     for track, place in parts:
@@ -97,19 +96,18 @@ def join(parts: Sequence[tuple[Track, Place]]) -> Track:
     joined = np.full((len(times), 3), np.nan)
     for axis, known in enumerate(np.isfinite(values).T):
         joined[rows[known], axis] = values[known, axis]
-    return replace(first, time_us=times, moved_m=joined, rough=None)[
-        np.isfinite(joined).any(axis=1)
-    ]
+    measured = np.isfinite(joined).any(axis=1)
+    return replace(first, time_us=times, moved_m=joined, rough=None)[measured]
 
 
 def earth_centred(latitude_longitude_height: FloatArray) -> FloatArray:
-    """X, Y and Z in metres, along the last axis."""
+    """Converts degrees and height in metres to X, Y and Z in metres, along the last axis."""
     forward = _transformer(_GEODETIC, _EARTH_CENTRED)
     return np.stack(forward.transform(*latitude_longitude_height.T.tolist()), axis=-1)
 
 
 def geodetic(xyz_m: FloatArray) -> tuple[float, float, float]:
-    """Latitude, longitude and ellipsoidal height."""
+    """Converts X, Y and Z to latitude and longitude in degrees, and ellipsoidal height in m."""
     x, y, z = xyz_m.tolist()
     latitude, longitude, height = _transformer(_EARTH_CENTRED, _GEODETIC).transform(x, y, z)
     return latitude, longitude, height

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from zencho.core.arrays import FloatArray
+from zencho.observations.double_couple import ANGLE_LIMITS
 from zencho.observations.tables.files import open_table
 from zencho.observations.tables.headings import Aliases
 from zencho.observations.tables.positions import (
@@ -16,7 +17,6 @@ from zencho.observations.tables.positions import (
 )
 
 JAPAN = Path(__file__).with_name("japan-mechanisms.csv")
-_ANGLES = {"strike": (-360, 360), "dip": (0, 90), "rake": (-360, 360)}
 _NAMES: Aliases = {
     **POSITION_NAMES,
     **DEPTH_NAMES,
@@ -36,7 +36,7 @@ class UsualMechanisms:
 
 
 def read_usual_mechanisms(path: Path | None = None) -> UsualMechanisms:
-    """A table of `latitude,longitude,depth_km,strike,dip,rake`. Default: the one for Japan."""
+    """Reads a table of `latitude,longitude,depth_km,strike,dip,rake`. Default: that of Japan."""
     table = open_table(path or JAPAN, None, _NAMES)
     rows = table.read()
     if not len(rows):
@@ -44,7 +44,7 @@ def read_usual_mechanisms(path: Path | None = None) -> UsualMechanisms:
     north, east = read_positions(rows, table.require("latitude"), table.require("longitude"))
     depth_km = read_depths_km(rows, table.require("depth"), required=True)
     angles = []
-    for name, (low, high) in _ANGLES.items():
+    for name, (low, high) in ANGLE_LIMITS.items():
         column = table.require(name)
         angles.append(rows.numbers(column, required=True))
         outside = (angles[-1] < low) | (angles[-1] > high)

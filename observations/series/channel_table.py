@@ -61,7 +61,7 @@ def is_channel_table(path: Path) -> bool:
 def read_channels(
     path: Path, zone: tzinfo = UTC, options: TableOptions | None = None
 ) -> ChannelTable:
-    """The channels in the file's order. `zone` is that of epochs whose times carry none."""
+    """Reads the channels in the file's order. `zone` is for epochs whose times carry none."""
     table = open_table(path, options, {**_REQUIRED, **_OPTIONAL})
     columns = {name: table.require(name) for name in _REQUIRED}
     columns |= {name: column for name in _OPTIONAL if (column := table.find(name))}
@@ -146,7 +146,7 @@ def _depths_m(rows: Rows, columns: dict[str, Column]) -> list[float]:
 
 
 def _spans(rows: Rows, columns: dict[str, Column], zone: tzinfo) -> tuple[list[int], list[int]]:
-    """Each row's first and last instant. A bare date at the end includes that day."""
+    """Returns each row's first and last instant. A bare date at the end includes that day."""
 
     def instants(name: str, otherwise: int, bare_date_us: int) -> list[int]:
         if name not in columns:
@@ -161,7 +161,7 @@ def _spans(rows: Rows, columns: dict[str, Column], zone: tzinfo) -> tuple[list[i
 
 
 def _clashes(old: _Row, new: _Row) -> Iterator[Problem]:
-    """An epoch may end on the day that the next starts, or leave its end to that start."""
+    """Yields the conflicts between two epochs of a channel. They may overlap by under a day."""
     name, line = new.channel.id, old.place.line
     for field in ("station", "kind", "to_station"):
         if getattr(old.channel, field) != getattr(new.channel, field):
@@ -186,11 +186,11 @@ def _epochs(rows: list[_Row]) -> tuple[Epoch, ...]:
 
 
 def _misspelt(table: Table, columns: dict[str, Column]) -> Iterator[Problem]:
-    """Other columns are the user's own notes, unless one is very like a column that is absent."""
+    """Warns of an unused column whose heading is very like that of an absent optional one."""
     used = {column.index for column in columns.values()}
     absent = [name for name in _OPTIONAL if name not in columns]
     for column in table.columns:
         close = get_close_matches(column.heading.casefold(), absent, 1, 0.7)
         if close and column.index not in used:
             message = f'the column "{column.heading}" is not used. Did you mean "{close[0]}"?'
-            yield Problem(message, Place(table.path, table.layout.header_line))
+            yield table.at_header(message)

@@ -69,12 +69,12 @@ def is_series(path: Path) -> bool:
 
 
 def describe_series(path: Path, options: SeriesOptions | None = None) -> list[Description]:
-    """The channels of a file, in its order. Where it names no kind, a heading may show one."""
-    found: dict[str, Description] = {}
+    """Lists a file's channels in its order. A kind that it omits is guessed from the heading."""
+    channels: dict[str, Description] = {}
     for samples in read_samples(path, options):
         for channel in samples.channels:
-            found.setdefault(channel.id, channel)
-    return [channel if channel.kind else _from_name(channel) for channel in found.values()]
+            channels.setdefault(channel.id, channel)
+    return [channel if channel.kind else _from_name(channel) for channel in channels.values()]
 
 
 def _yields_channels(path: Path) -> bool:
@@ -85,7 +85,7 @@ def _yields_channels(path: Path) -> bool:
 
 
 def _from_name(channel: Description) -> Description:
-    """`Tilt (microradians)`, `pressure_bar` and `TOKYO.rain` each say what they are."""
+    """Guesses kind and unit from a name like `Tilt (microradians)` or `pressure_bar`."""
     words = re.sub(r"[\W_]+", " ", channel.id.casefold())
     named = next((kind for kind, word in _WORDS.items() if re.search(word, words)), None)
     unit, (_, underscore, suffix) = channel.unit, channel.id.rpartition("_")

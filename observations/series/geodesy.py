@@ -13,7 +13,7 @@ _ECCENTRICITY_SQUARED = FLATTENING * (2 - FLATTENING)
 
 
 def earth_centred(latitude: float, longitude: float, height_m: float) -> FloatArray:
-    """X, Y and Z in metres."""
+    """Converts degrees and ellipsoidal height to earth-centred X, Y and Z in metres."""
     up = local_axes(latitude, longitude)[2]
     radius = SEMI_MAJOR_M / np.sqrt(1 - _ECCENTRICITY_SQUARED * up[2] ** 2)
     position: FloatArray = up * (radius * np.array([1, 1, 1 - _ECCENTRICITY_SQUARED]) + height_m)

@@ -6,9 +6,9 @@ from dataclasses import replace
 from datetime import UTC, tzinfo
 from pathlib import Path
 
-from zencho.core.compression import ZIP, first_block, read_blocks
+from zencho.core.compression import ZIP, first_block
 from zencho.core.errors import Place, Problem, ZenchoError
-from zencho.core.text import read_text, utf8_lines
+from zencho.core.text import read_text
 from zencho.observations.positions import geonet as geonet_epochs
 from zencho.observations.positions import rtklib
 from zencho.observations.series.fills import with_fills_flagged
@@ -24,6 +24,7 @@ from zencho.observations.series.formats import (
 )
 from zencho.observations.series.samples import Samples
 from zencho.observations.series.source import SeriesOptions
+from zencho.observations.tables.files import OLD_EXCEL, PARQUET, text_blocks
 from zencho.observations.tables.headings import key
 from zencho.observations.waveforms.win import is_win
 
@@ -47,7 +48,7 @@ def read_samples(
     zone: tzinfo = UTC,
     wanted: Container[str] | None = None,
 ) -> Iterator[Samples]:
-    """The file's samples in batches, in its own units, with nothing sorted or merged.
+    """Yields a file's samples in batches, in the file's units, with nothing sorted or merged.
 
     `zone` is for times that carry none. Channels that are not `wanted` may come without samples.
     """
@@ -69,15 +70,15 @@ def read_samples(
 
 
 def text_head(path: Path, encoding: str | None = None) -> str:
-    """The first lines of a text file, and nothing of a binary table."""
-    if first_block(path)[:4] in (b"PAR1", ZIP, b"\xd0\xcf\x11\xe0"):
+    """Returns the first lines of a text file, or "" for Parquet and workbooks."""
+    if first_block(path)[:4] in (PARQUET, ZIP, OLD_EXCEL):
         return ""
-    with closing(utf8_lines(read_blocks(path), path, encoding)) as blocks:
+    with closing(text_blocks(path, encoding)) as blocks:
         return next(blocks, b"")[:_HEAD_BYTES].decode(errors="ignore")
 
 
 def special_format(head: str) -> str | None:
-    """The format that these first lines show, unless they are those of a plain table."""
+    """Names the format that these first lines show, or returns None for a plain table."""
     formats = _OF_LINES | _OF_TABLES
     return next((name for name, module in formats.items() if module.matches(head)), None)
 
@@ -101,14 +102,14 @@ def _read(
     else:
         batches = tabular.read(path, options, zone, wanted)
     units = {key(channel): unit for channel, unit in options.units} if is_plain else {}
-    found = False
+    has_rows = False
     for samples in batches:
-        found |= bool(samples.channels or samples.warnings)
+        has_rows |= bool(samples.channels or samples.warnings)
         if units:
-            told = (replace(c, unit=units.get(key(c.id), c.unit)) for c in samples.channels)
-            samples = replace(samples, channels=tuple(told))
+            channels = (replace(c, unit=units.get(key(c.id), c.unit)) for c in samples.channels)
+            samples = replace(samples, channels=tuple(channels))
         yield with_fills_flagged(samples, options.missing)
-    if not found:
+    if not has_rows:
         yield Samples.nothing(Problem(f"it has no rows in the format {name}.", Place(path)))
 
 

@@ -102,31 +102,31 @@ _BY_KIND: Mapping[Kind, tuple[Mapping[str, Conversion], str]] = {
 
 
 def conversion(unit: str, kind: Kind) -> Conversion:
-    """From `unit` to the unit of `kind`. Raises ValueError, with the mend, if there is no way."""
+    """Returns how to convert `unit` to the unit of `kind`. Raises ValueError, with advice."""
     if kind in ("radon", "seismometer"):
         return Conversion(1)
     known, usual = _BY_KIND[kind]
     name = _plain(unit)
-    if found := _look_up(name, known):
-        return found
+    if exact := _look_up(name, known):
+        return exact
     # Strain and tilt are pure numbers, so a power of ten names their unit: 1e-9, 10^-6 rad.
     if (known is _STRAIN or known is _TILT) and (power := _POWER.match(name)):
         factor = float(power[2] or f"1e{power[1]}")
         base = _look_up(name[power.end() :] or ("strain" if known is _STRAIN else "rad"), known)
         if base and 0 < factor < math.inf:
             return Conversion(float(f"{factor * base.scale:.15g}"))
-    said = f'"{unit}" is not a unit of {kind}' if name else "the unit is missing"
-    raise ValueError(f"{said}. Write it as {usual}.")
+    complaint = f'"{unit}" is not a unit of {kind}' if name else "the unit is missing"
+    raise ValueError(f"{complaint}. Write it as {usual}.")
 
 
 def kinds_in(unit: str) -> list[Kind]:
-    """The kinds that are recorded in this unit."""
+    """Lists the kinds of channel that can be recorded in this unit."""
     name = _plain(unit)
     return [kind for kind, (known, _) in _BY_KIND.items() if _look_up(name, known)]
 
 
 def split_unit(header: str) -> tuple[str, str | None]:
-    """`Tilt (microradians)` as its name and its unit. `KOM (N)` has no unit, and stays whole."""
+    """Splits `Tilt (microradians)` into name and unit. `KOM (N)` has no unit, and stays whole."""
     match = _BRACKETED.fullmatch(header)
     if match and (
         _POWER.match(name := _plain(match[2])) or (kinds_in(name) and name not in _VAGUE)

@@ -1,4 +1,4 @@
-"""Mends for a table that the project names by its path alone, and so can give no options."""
+"""Errors for tables that a project names by path alone, where advice to set an option is no use."""
 
 import re
 from collections.abc import Iterator
@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from zencho.core.errors import ZenchoError
+from zencho.observations.tables.headings import Column
+from zencho.observations.tables.table import Table
 
 _IN_THE_FILE = {
     r"If latitude and longitude are swapped, give columns:": "Are latitude and longitude swapped?",
@@ -22,12 +24,22 @@ _IN_THE_FILE = {
 
 @contextmanager
 def mended_in_the_file() -> Iterator[None]:
-    """Where an error ends by advising an option of the source, advises a change to the file."""
+    """Rewords each error that advises setting an option, so that it advises editing the file."""
     try:
         yield
     except ZenchoError as error:
-        problems = (replace(one, message=_reworded(one.message)) for one in error.problems)
+        problems = (
+            replace(problem, message=_reworded(problem.message)) for problem in error.problems
+        )
         raise ZenchoError(*problems) from None
+
+
+def required_columns(table: Table, names: tuple[str, ...], header: str) -> list[Column]:
+    """Finds these columns. If one is absent, the error shows `header` as an example."""
+    for name in names:
+        if not table.find(name):
+            raise table.error(f"there is no column for the {name}. Head the table as {header}.")
+    return [*map(table.require, names)]
 
 
 def _reworded(message: str) -> str:

@@ -26,7 +26,7 @@ _FARTHEST_US = 1900 * 365 * DAY_US
 
 
 def guess_scale(texts: list[str]) -> str | None:
-    """The scale that a column's first cells must be on: "" if unsure, None if they are dates."""
+    """Guesses which of `SCALES` these cells count in: "" if unsure, None if they are dates."""
     if not texts or not all(re.fullmatch(r"-?\d+([.,]\d*)?([eE]\+?\d+)?", t) for t in texts):
         return None
     if all(_COMPACT_DATE.fullmatch(text) for text in texts):

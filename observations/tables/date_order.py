@@ -26,23 +26,23 @@ class DateOrder:
         given = table.options.date_order
         self.orders = [given] if given else shown or ["dmy", "mdy", "ymd"]
 
-    def settled(self, found: list[Stamps]) -> list[Stamps]:
-        """The same stamps, each with a year, a month and a day."""
-        open_ones = [stamps for stamps in found if "first" in stamps.fields]
-        self._narrow(open_ones)
-        if any(map(self._in_doubt, open_ones)):
+    def settled(self, groups: list[Stamps]) -> list[Stamps]:
+        """Fills in the year, month and day of stamps whose order of fields was not yet known."""
+        ambiguous = [stamps for stamps in groups if "first" in stamps.fields]
+        self._narrow(ambiguous)
+        if any(map(self._in_doubt, ambiguous)):
             self._narrow_by_whole_table()
-        for stamps in filter(self._in_doubt, open_ones):
+        for stamps in filter(self._in_doubt, ambiguous):
             choices = " or ".join(f"date_order: {order}" for order in self.orders)
             message = f"could be in either order, and no other date settles it. Give {choices}."
             raise BadCellError(stamps.row(0), message)
         return [
             replace(s, fields=s.fields | _dated(s, self.orders[0])) if "first" in s.fields else s
-            for s in found
+            for s in groups
         ]
 
-    def _narrow(self, found: Iterable[Stamps]) -> None:
-        for stamps in found:
+    def _narrow(self, groups: Iterable[Stamps]) -> None:
+        for stamps in groups:
             if "first" not in stamps.fields or len(self.orders) == 1:
                 continue
             words = stamps.spelling.words
@@ -57,10 +57,8 @@ class DateOrder:
     def _narrow_by_whole_table(self) -> None:
         for rows in self.table.pieces():
             cells = arrow.cast(rows.written(self.column), pa.string())
-            try:
+            with rows.reading(self.column):
                 self._narrow(read_stamps(cells, self.table.notation))
-            except BadCellError as error:
-                raise rows.bad_cell(error.row, self.column, str(error)) from None
             if len(self.orders) == 1:
                 return
 

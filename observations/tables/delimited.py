@@ -212,7 +212,7 @@ def _parse_irregular(block: bytes, first_line: int, layout: Layout, path: Path) 
 def _records(
     lines: list[str], first_line: int, layout: Layout, path: Path
 ) -> Iterator[tuple[int, str, list[str]]]:
-    """Each row's line number, first line and cells."""
+    """Yields each row's line number, first line and cells."""
     delimiter, position = layout.delimiter, 0
     while position < len(lines):
         line, used = lines[position].lstrip("\ufeff"), 1
@@ -231,15 +231,14 @@ def _records(
                 used = len(ahead)
             if used == len(ahead) or _swallows_rows(ahead[:used], layout):
                 message = 'a quote (") opens a cell here and is not closed. Close or remove it.'
-                raise ZenchoError(
-                    Problem(message, Place(path, first_line + position, 0, line[:400]))
-                )
+                place = Place(path, first_line + position, text=line[:400])
+                raise ZenchoError(Problem(message, place))
         yield first_line + position, line, cells
         position += used
 
 
 def _swallows_rows(lines: list[str], layout: Layout) -> bool:
-    """Whether what would be one row on several lines is rather several full rows."""
+    """Whether a quoted cell that spans these lines has in fact swallowed full rows."""
     full = sum(line.count(layout.delimiter) >= len(layout.headings) - 1 for line in lines)
     return full > 1 and len(layout.headings) > 2
 

@@ -1,12 +1,11 @@
 """Opens a file as a table, whether it is text, a workbook or Parquet."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from zencho.core.arrays import IntArray
 from zencho.core.compression import ZIP, first_block, read_blocks
 from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.core.text import utf8_lines
@@ -25,8 +24,10 @@ from zencho.observations.tables.layout import (
 from zencho.observations.tables.numbers import shown_decimal
 from zencho.observations.tables.table import Table
 
-_PARQUET = b"PAR1"
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+PARQUET = b"PAR1"
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+Record = tuple[int, Sequence[str]]
+"""A row's line number in its file, and its cells."""
 _SAMPLE_BYTES = 2**18
 _SAMPLE_CELLS = 600
 
@@ -34,7 +35,7 @@ _SAMPLE_CELLS = 600
 def open_table(
     path: Path, options: TableOptions | None, names: Aliases, *, other_names: bool = False
 ) -> Table:
-    """Reads as far as the header, which is the line that has most of `names` and their aliases.
+    """Opens a table and finds its header: the line with most of `names` and their aliases.
 
     With `other_names`, `columns:` and `units:` may have keys beyond `names`, such as channels.
     """
@@ -43,12 +44,12 @@ def open_table(
     expected |= {key(heading) for _, heading in options.columns if not heading.isdecimal()}
     expected.discard("")
     magic = first_block(path)[:4]
-    if magic == _OLD_EXCEL:
+    if magic == OLD_EXCEL:
         message = (
             "this is an old or a locked Excel file. Save it as .xlsx or CSV, with no password."
         )
         raise ZenchoError(Problem(message, Place(path)))
-    if magic == _PARQUET:
+    if magic == PARQUET:
         from zencho.observations.tables.parquet import read_parquet
 
         headings, pieces = read_parquet(path)
@@ -71,15 +72,27 @@ def text_blocks(
     return utf8_lines(read_blocks(path), path, encoding, warn=warn, is_utf8=arrow.is_utf8)
 
 
-def table_of(
+def table_of_records(
     path: Path,
-    options: TableOptions,
-    names: Aliases,
-    columns: Mapping[str, Cells],
-    lines: Sequence[int] | IntArray,
+    headings: Sequence[str],
+    records: Iterable[Record],
+    options: TableOptions | None = None,
+    names: Aliases | None = None,
 ) -> Table:
-    """A table of what another format's reader found, so that it meets the same checks."""
-    piece = Piece(tuple(columns.values()), np.asarray(lines, np.int64))
+    """Makes a table of the rows that another format's reader found, to meet the same checks."""
+    rows = list(records)
+    columns = {
+        heading: arrow.from_texts([cells[index] for _, cells in rows])
+        for index, heading in enumerate(headings)
+    }
+    return table_of(path, options or TableOptions(), names or {}, columns, [n for n, _ in rows])
+
+
+def table_of(
+    path: Path, options: TableOptions, names: Aliases, columns: dict[str, Cells], lines: list[int]
+) -> Table:
+    """As `table_of_records`, from columns by heading and each row's line number."""
+    piece = Piece(tuple(columns.values()), np.array(lines, np.int64))
     options = options.model_copy(update={"columns": (), "decimal": None})
     return Table(path, options, names, Layout("", tuple(columns), 0, 0), lambda _: iter([piece]))
 

@@ -34,18 +34,18 @@ class Column:
 
 
 def plain(text: str) -> str:
-    """Without padding, and with full-width letters and digits as ordinary ones."""
+    """Strips padding, and turns full-width letters and digits into ordinary ones."""
     return text.strip() if text.isascii() else unicodedata.normalize("NFKC", text).strip()
 
 
 @lru_cache(maxsize=4096)
 def key(text: str) -> str:
-    """What the spellings of one name share: `Event ID`, `event_id` and `#EventID`."""
+    """Reduces a name to what its spellings share: `Event ID` and `#event_id` give `eventid`."""
     return re.sub(r"[\W_]+", "", plain(text).casefold())
 
 
-def readings(heading: str) -> dict[str, str]:
-    """The keys that a heading may stand for, each with the unit that it then gives."""
+def possible_keys(heading: str) -> dict[str, str]:
+    """Maps each key that a heading may stand for to the unit that the heading then gives."""
     text = plain(heading)[:_LONGEST]
     match = _BRACKETED.fullmatch(text) or _SUFFIXED.fullmatch(text)
     if not match:

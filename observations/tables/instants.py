@@ -14,7 +14,7 @@ FIRST_YEAR, LAST_YEAR = 2, 9998
 
 
 def days_since_1970(year: IntArray, month: IntArray, day: IntArray) -> tuple[IntArray, BoolArray]:
-    """The day's number, and whether there is such a day."""
+    """Returns each date's count of days since 1970, and whether the date exists."""
     real = (year >= FIRST_YEAR) & (year <= LAST_YEAR) & (month >= 1) & (month <= 12) & (day >= 1)
     months = np.where(real, (year - 1970) * 12 + month - 1, 0)
     if not len(months):
@@ -26,7 +26,7 @@ def days_since_1970(year: IntArray, month: IntArray, day: IntArray) -> tuple[Int
 
 
 def clock_us(hour: IntArray, minute: IntArray, second_us: IntArray) -> tuple[IntArray, BoolArray]:
-    """Time since midnight, and whether it is credible.
+    """Returns microseconds since midnight, and whether each time of day is credible.
 
     Locating programs round up to minute 60 or leave seconds past it, and loggers write hour 24.
     """
@@ -40,14 +40,12 @@ def decimal_year_us(years: FloatArray) -> IntArray:
     start, end = (
         (whole - 1970 + n).astype("M8[Y]").astype("M8[us]").view(np.int64) for n in (0, 1)
     )
-    times: IntArray = (
-        start + np.round((years - whole) * (end - start) / 1e3).astype(np.int64) * 1000
-    )
-    return times
+    milliseconds: IntArray = np.round((years - whole) * (end - start) / 1e3).astype(np.int64)
+    return start + milliseconds * 1000
 
 
 def to_utc(local_us: IntArray, zone: tzinfo) -> IntArray:
-    """Raises `BadCellError` at a time that the zone's clocks repeat or skip."""
+    """Converts local times to UTC. Raises `BadCellError` if the clocks repeat or skip one."""
     if (fixed := zone.utcoffset(None)) is not None:
         return local_us - to_us(fixed)
     days, which = np.unique(local_us // DAY_US, return_inverse=True)

@@ -7,7 +7,7 @@ from collections.abc import Sequence, Set
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from zencho.observations.tables.headings import is_unit_row, plain, readings
+from zencho.observations.tables.headings import is_unit_row, plain, possible_keys
 
 BLANKS = " "
 DELIMITERS = ("\t", ";", "|", ",", BLANKS)
@@ -37,7 +37,7 @@ class Layout:
 
 
 def split_line(line: str, delimiter: str, width: int = 0) -> list[str]:
-    """The cells of one line. Between blanks, a date and its clock are one if `width` needs it."""
+    """Splits a line into cells. Between blanks, a date and its clock join to fit `width`."""
     if delimiter != BLANKS:
         try:
             return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
@@ -64,13 +64,13 @@ def is_comment(line: str) -> bool:
 
 
 def find_layout(lines: Sequence[str], expected: Set[str]) -> Layout:
-    """The header is the line with most of the `expected` keys, or else the one above the data."""
+    """Finds the delimiter and the header: the line with most `expected` keys, or above the data."""
     numbered = [(n, line) for n, line in enumerate(lines, 1) if line.strip(' \t;|,"\u3000')]
     return _by_names(numbered, expected) or _by_shape(numbered, len(lines))
 
 
 def rows_above(lines: Sequence[str], layout: Layout) -> list[int]:
-    """The lines above the header that have numbers just where the first row has them."""
+    """Lists the lines above the header that have numbers just where the first row has them."""
 
     def shape(line: str) -> dict[int, bool]:
         cells = map(plain, split_line(line, layout.delimiter, len(layout.headings)))
@@ -98,7 +98,7 @@ def _by_names(lines: list[tuple[int, str]], expected: Set[str]) -> Layout | None
             continue
         for delimiter in DELIMITERS:
             cells = _headings(line, delimiter)
-            known = len({k for cell in cells for k in readings(cell) if k in expected})
+            known = len({k for cell in cells for k in possible_keys(cell) if k in expected})
             if not known or (best and best[0] >= (True, known, True)):
                 continue
             rest = [(n, text) for n, text in lines[position + 1 :] if not is_comment(text)][:5]

@@ -19,6 +19,7 @@ NOTHING = frozenset(
     | {"-", "--", "---", "–", "—", "///", "×", "不明", "欠測"}
 )
 """What always means "not measured", in lower case."""
+MEND_OR_DECLARE = "Mend it, or if it marks a gap, list it in missing:."
 
 _FROM_DECIMAL_COMMA = bytes.maketrans(b".,", b"?.")
 _LONGEST = 100
@@ -59,7 +60,7 @@ class Notation:
             text = re.sub("[ '’]", "", text)
         text = re.sub(r"(?<=[\d.])[dD](?=[-+]?\d)", "e", self._with_point(text))
         if not re.fullmatch(PLAIN_NUMBER, text) or not math.isfinite(number := float(text)):
-            raise ValueError("is not a number. Mend it, or if it marks a gap, list it in missing:.")
+            raise ValueError(f"is not a number. {MEND_OR_DECLARE}")
         return number
 
     def _with_point(self, text: str) -> str:
@@ -81,7 +82,7 @@ class Notation:
 
 
 def shown_decimal(cells: Iterable[str], delimiter: str) -> str:
-    """The decimal mark, if these cells show one and not the other."""
+    """Returns the decimal mark that these cells use, or "" if they show neither or both."""
     sure, possible = set(), set()
     for cell in (cell for cell in cells if len(cell) <= _LONGEST):
         if match := _MARKED.fullmatch(plain(cell)):
@@ -97,7 +98,7 @@ def shown_decimal(cells: Iterable[str], delimiter: str) -> str:
 def read_numbers(
     cells: Cells, notation: Notation, parse: Callable[[str], float] | None = None
 ) -> FloatArray:
-    """A column as numbers, NaN where not measured. `parse` reads what is not a plain number."""
+    """Reads a column as numbers, NaN where not measured. `parse` reads any unusual cell."""
     if cells.type != pa.float64() and not pa.types.is_integer(cells.type):
         # Through text, a 32-bit 2.3 stays 2.3 and does not fall into the bin below.
         cells = arrow.cast(cells, pa.string())

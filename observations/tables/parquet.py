@@ -18,7 +18,7 @@ _BATCH_CELLS = 2**19
 
 
 def read_parquet(path: Path) -> tuple[tuple[str, ...], Callable[[Hints], Iterator[Piece]]]:
-    """The headings, and a function that reads the rows."""
+    """Returns the headings, and a function that reads the rows."""
     with path.open("rb") as file:
         source = path if file.read(4) == b"PAR1" else pa.py_buffer(read_bytes(path))
     with _explained(path), pq.ParquetFile(source) as parquet:
@@ -38,7 +38,7 @@ def read_parquet(path: Path) -> tuple[tuple[str, ...], Callable[[Hints], Iterato
 
 
 def _simple(cells: Cells) -> Cells:
-    """Numbers and instants stay as they are, and the rest become text."""
+    """Casts a column to text, unless it holds numbers or instants."""
     kind = cells.type
     if pa.types.is_integer(kind) or pa.types.is_timestamp(kind) or kind == pa.float64():
         return cells

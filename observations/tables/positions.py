@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from zencho.core.arrays import FloatArray
-from zencho.observations.tables.headings import Aliases, Column, plain, readings
+from zencho.observations.tables.headings import Aliases, Column, plain, possible_keys
+from zencho.observations.tables.numbers import MEND_OR_DECLARE
 from zencho.observations.tables.table import Rows
 
 POSITION_NAMES: Aliases = {
@@ -36,7 +37,7 @@ _SIDES = {"N": "北緯", "S": "南緯", "E": "東経", "W": "西経"}
 def read_positions(
     rows: Rows, latitude: Column, longitude: Column, *, required: bool = True
 ) -> tuple[FloatArray, FloatArray]:
-    """Degrees north, and degrees east from −180 to 180. Cells may be as 38°06.2′N."""
+    """Reads degrees north, and degrees east from −180 to 180. A cell may be like 38°06.2′N."""
     north = _degrees(rows, latitude, "NS", required)
     east = _degrees(rows, longitude, "EW", required)
     beyond = np.abs(north) > 90
@@ -44,16 +45,15 @@ def read_positions(
         swap = f"{{{latitude.name}: {longitude.index + 1}, {longitude.name}: {latitude.index + 1}}}"
         complaint = f"is beyond 90°. If latitude and longitude are swapped, give columns: {swap}."
         rows.refuse(beyond, latitude, complaint)
-    mend = "Mend it, or if it marks a gap, list it in missing:."
-    rows.refuse(beyond, latitude, f"is beyond 90°. {mend}")
-    rows.refuse(np.abs(east) > 360, longitude, f"is beyond 360°. {mend}")
+    rows.refuse(beyond, latitude, f"is beyond 90°. {MEND_OR_DECLARE}")
+    rows.refuse(np.abs(east) > 360, longitude, f"is beyond 360°. {MEND_OR_DECLARE}")
     around = np.abs(east) > 180
     east[around] = np.round(east[around] - np.copysign(360, east[around]), 10)
     return north, east
 
 
 def read_depths_km(rows: Rows, column: Column | None, *, required: bool = False) -> FloatArray:
-    """Kilometres below sea level. The unit may be km or m, or -km or -m where down is negative."""
+    """Reads km below sea level. The column's unit is km or m, or -km or -m if down is negative."""
     if column is None:
         return rows.numbers(None)
     unit = column.unit.lower() or "km"
@@ -77,9 +77,8 @@ def read_depths_km(rows: Rows, column: Column | None, *, required: bool = False)
     metres = f"If depths are in metres, give units: {{{column.name}: m}}. " if per_km == 1 else ""
     rows.refuse(depths > DEEPEST_KM, column, f"is deeper than {DEEPEST_KM} km. {metres}{gap}")
     upward = f"If down is negative here, give units: {{{column.name}: -{unit.removeprefix('-')}}}."
-    rows.refuse(
-        depths < -HIGHEST_KM, column, f"is over {HIGHEST_KM} km up in the air. {upward} {gap}"
-    )
+    complaint = f"is over {HIGHEST_KM} km up in the air. {upward} {gap}"
+    rows.refuse(depths < -HIGHEST_KM, column, complaint)
     return depths
 
 
@@ -114,11 +113,11 @@ def _degrees(rows: Rows, column: Column, sides: str, required: bool) -> FloatArr
 
 
 def _with_minutes(rows: Rows, column: Column, degrees: FloatArray) -> FloatArray:
-    """Whole degrees may have their minutes and seconds in columns such as `lat_min`, `lat_sec`."""
+    """Adds minutes and seconds from columns such as `lat_min` and `lat_sec` to whole degrees."""
     parts = [
         (part, share)
         for words, share in ((("min", "minutes", "分"), 60), (("sec", "seconds", "秒"), 3600))
-        for stem in readings(column.heading)
+        for stem in possible_keys(column.heading)
         for word in words
         for part, _ in rows.table.headed(stem + word)
     ]

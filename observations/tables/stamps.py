@@ -76,16 +76,15 @@ class Stamps:
 
 
 def read_stamps(cells: Cells, notation: Notation, *, dated: bool = True) -> list[Stamps]:
-    """A column of dates that may have clocks, or else of clocks alone. Empty cells are left out."""
+    """Reads dates with optional clocks, or bare clocks if not `dated`. Empty cells are left out."""
     starts, letters = arrow.letters(cells)
-    codes, shapes = arrow.distinct(
-        arrow.from_letters(starts, letters.tobytes().translate(_TO_SHAPE))
-    )
+    shaped = arrow.from_letters(starts, letters.tobytes().translate(_TO_SHAPE))
+    codes, shapes = arrow.distinct(shaped)
     if any(shape != plain(shape) for shape in shapes):
         codes, texts = arrow.distinct(cells)
         tidied = arrow.from_texts([plain(plain(text)) for text in texts])
         return read_stamps(arrow.take(tidied, codes), notation, dated=dated)
-    found = []
+    groups = []
     for code, shape in enumerate(shapes):
         if notation.is_missing(shape):
             continue
@@ -100,12 +99,12 @@ def read_stamps(cells: Cells, notation: Notation, *, dated: bool = True) -> list
         else:
             rows = np.flatnonzero(codes == code)
             block = np.lib.stride_tricks.sliding_window_view(letters, size)[starts[rows]]
-        found.append(Stamps(rows, _fields(block, spelling), spelling))
-    return found
+        groups.append(Stamps(rows, _fields(block, spelling), spelling))
+    return groups
 
 
 def full_year(year: IntArray) -> IntArray:
-    """A year of two digits is from 1969 to 2068."""
+    """Expands a year of two digits to one from 1969 to 2068."""
     return year + np.where(year < 69, 2000, 1900)
 
 

@@ -8,6 +8,7 @@ for rows in table.pieces():
 
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -20,7 +21,7 @@ from zencho.observations.sources import TableOptions
 from zencho.observations.tables import arrow, headings
 from zencho.observations.tables.arrow import Cells
 from zencho.observations.tables.delimited import Hints, Piece
-from zencho.observations.tables.headings import Aliases, Column, key, plain, readings
+from zencho.observations.tables.headings import Aliases, Column, key, plain, possible_keys
 from zencho.observations.tables.layout import Layout
 from zencho.observations.tables.numbers import BadCellError, Notation, read_numbers
 
@@ -57,29 +58,29 @@ class Table:
         )
         self._by_key: dict[str, list[tuple[Column, str]]] = {}
         for column in self.columns:
-            for name, unit in readings(column.heading).items():
+            for name, unit in possible_keys(column.heading).items():
                 self._by_key.setdefault(name, []).append((column, unit))
         declared = {"point": ".", "comma": ",", None: ""}[options.decimal]
         missing = frozenset(plain(mark).lower() for mark in options.missing)
         self.notation = Notation(declared or decimal, bool(declared), missing)
 
     def find(self, name: str, aliases: Sequence[str] = ()) -> Column | None:
-        """The column that `columns:` gives for `name`, or else the one with a fitting heading."""
+        """Returns the column that `columns:` gives for `name`, or else the one so headed."""
         if (chosen := self._chosen.get(key(name))) is not None:
             column = self._named_by_user(name, chosen)
-            unit = next(iter(readings(column.heading).values())) if column else ""
+            unit = next(iter(possible_keys(column.heading).values())) if column else ""
             return column and self._with_unit(replace(column, name=name, unit=unit))
         taken = {self._named_by_user(*pair) for pair in self.options.columns}
         for alias in (name, *aliases, *self.names.get(name, ())):
-            found = [pair for pair in self.headed(alias) if pair[0] not in taken]
-            if len(found) > 1:
-                first, second = found[0][0], found[1][0]
+            fitting = [pair for pair in self.headed(alias) if pair[0] not in taken]
+            if len(fitting) > 1:
+                (first, _), (second, _) = fitting[:2]
                 raise self.error(
                     f'both "{first.heading}" and "{second.heading}" could be the {name}. '
                     f"Choose by heading or number, as in columns: {{{name}: {first.index + 1}}}."
                 )
-            if found:
-                return self._with_unit(replace(found[0][0], name=name, unit=found[0][1]))
+            if fitting:
+                return self._with_unit(replace(fitting[0][0], name=name, unit=fitting[0][1]))
         return None
 
     def require(self, name: str, aliases: Sequence[str] = ()) -> Column:
@@ -88,11 +89,11 @@ class Table:
         raise self.lacks(name)
 
     def headed(self, alias: str) -> list[tuple[Column, str]]:
-        """Every column that has this heading, with the unit that the heading gives."""
+        """Returns every column that has this heading, with the unit that the heading gives."""
         return self._by_key.get(key(alias), []) if key(alias) else []
 
     def lacks(self, name: str, other_mend: str = "") -> ZenchoError:
-        """The error for a column that is needed and not there."""
+        """Makes the error for a column that is needed and not there."""
         if written := [column.heading[:40] for column in self.columns if column.heading]:
             listed = ", ".join(written[:30]) + (", …" if len(written) > 30 else "")
             message = f"no column for the {name} among: {listed}. Name it, as in"
@@ -145,8 +146,10 @@ class Table:
 
     def error(self, message: str) -> ZenchoError:
         """An error at the header, with the warnings that may tell its cause."""
-        problem = Problem(message, Place(self.path, self.layout.header_line))
-        return ZenchoError(problem, *dict.fromkeys(self.file_notes))
+        return ZenchoError(self.at_header(message), *dict.fromkeys(self.file_notes))
+
+    def at_header(self, message: str) -> Problem:
+        return Problem(message, Place(self.path, self.layout.header_line))
 
     def check_options(self) -> None:
         """Refuses a key of `columns:` or `units:` that means nothing for this kind of table."""
@@ -157,13 +160,13 @@ class Table:
                     raise self.error(f'{option}: has no "{name}". {suggest(name, self.names)}')
 
     def _with_unit(self, column: Column) -> Column:
-        names = map(key, (column.name, *readings(column.heading)))
+        names = map(key, (column.name, *possible_keys(column.heading)))
         return replace(column, unit=next(filter(None, map(self._units.get, names)), column.unit))
 
     def _named_by_user(self, name: str, heading: str) -> Column | None:
         exact = [column for column in self.columns if column.heading == heading]
-        if found := exact or [column for column, _ in self.headed(heading)]:
-            return found[0]
+        if fitting := exact or [column for column, _ in self.headed(heading)]:
+            return fitting[0]
         if heading.lower() == ABSENT:
             return None
         if heading.isdecimal() and len(heading) < 9 and 1 <= int(heading) <= len(self.columns):
@@ -182,6 +185,7 @@ class Rows:
     lines: IntArray
     """Each row's line in the file."""
     as_text: Callable[[], Piece] | None = None
+    """See `Piece.as_text`."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -208,7 +212,7 @@ class Rows:
         required: bool = False,
         parse: Callable[[str], float] | None = None,
     ) -> FloatArray:
-        """NaN where not measured, and throughout if there is no such column.
+        """Reads a column as numbers: NaN where not measured, or everywhere if `column` is None.
 
         `parse` reads the cells that are not plain numbers. Its ValueError ends the sentence
         that begins with the column's name and the cell's text.
@@ -222,25 +226,22 @@ class Rows:
             cells = self.written(column) if np.isinf(numbers).any() else cells
         elif not cells.null_count and not self.table.notation.missing:
             return numbers.copy()
-        try:
+        with self.reading(column):
             numbers = read_numbers(cells, self.table.notation, parse)
-        except BadCellError as error:
-            raise self.bad_cell(error.row, column, str(error)) from None
         if required:
-            self.refuse(np.isnan(numbers), column, "is missing. Fill it in, or remove the row.")
+            self.refuse_missing(np.isnan(numbers), column)
         return numbers
 
     def distinct(self, column: Column | None) -> tuple[IntArray, list[str]]:
-        """For each row an index into a list of texts: quick where few texts repeat.
+        """Returns each row's index in a list of texts, and that list: quick if few texts repeat.
 
         Texts lose their padding, so two of them may be the same.
         """
         if column is None:
             return np.zeros(len(self), np.int64), [""]
         cells = self.cells[column.index]
-        codes, texts = arrow.distinct(
-            cells if cells.type == _REPEATING_TEXT else self.written(column)
-        )
+        is_encoded = cells.type == _REPEATING_TEXT
+        codes, texts = arrow.distinct(cells if is_encoded else self.written(column))
         return codes, [_tidy(text.strip()) for text in texts]
 
     def text(
@@ -250,11 +251,11 @@ class Rows:
         required: bool = False,
         tidy: Callable[[str], str] | None = None,
     ) -> TextArray:
-        """As written, less padding: 0079 keeps its zeros. `tidy` is called once for each text."""
+        """Reads a column as unpadded text, so 0079 keeps its zeros. `tidy` maps each text."""
         codes, texts = self.distinct(column)
         text: TextArray = np.array([*map(tidy, texts)] if tidy else texts, object)[codes]
         if required and column:
-            self.refuse(text == "", column, "is missing. Fill it in, or remove the row.")
+            self.refuse_missing(text == "", column)
         return text
 
     def cell(self, row: int, column: Column) -> str:
@@ -262,12 +263,12 @@ class Rows:
         return str(cell.as_py() or "").strip()
 
     def place(self, row: int, column: Column | None = None) -> Place:
-        """The row's line, and its cells to show with the one in `column` marked."""
+        """Returns the row's place for a message: its line and cells, with `column` marked."""
         path, line = self.table.path, int(self.lines[row])
         delimiter = self.table.layout.delimiter.replace("\t", " ")
         if len(self.cells) > 100:
             return Place(path, line)
-        texts = [" ".join(self.cell(row, each).split()) for each in self.table.columns]
+        texts = [" ".join(self.cell(row, shown).split()) for shown in self.table.columns]
         text = (delimiter or ", ").join(texts)
         if column is None or not delimiter or len(text) > 400 or not text.isprintable():
             return Place(path, line, text=text[:400] if text.isprintable() else "")
@@ -278,7 +279,7 @@ class Rows:
         return ZenchoError(Problem(message, self.place(row, column)))
 
     def bad_cell(self, row: int, column: Column, complaint: str) -> ZenchoError:
-        """An error that reads: the depth "x" <complaint>."""
+        """Makes an error that reads: the depth "x" <complaint>."""
         text = self.cell(row, column)[:60]
         name = column.name or f"column {column.index + 1}"
         shown = f' "{text}"' if text.isprintable() else f" {text!r}"
@@ -289,6 +290,17 @@ class Rows:
         if count := np.count_nonzero(bad):
             more = f" ({count - 1:,} more like it.)" if count > 1 else ""
             raise self.bad_cell(int(bad.argmax()), column, complaint + more)
+
+    def refuse_missing(self, missing: BoolArray, column: Column) -> None:
+        self.refuse(missing, column, "is missing. Fill it in, or remove the row.")
+
+    @contextmanager
+    def reading(self, column: Column) -> Iterator[None]:
+        """Turns a `BadCellError` into an error that shows the cell's file, line and text."""
+        try:
+            yield
+        except BadCellError as error:
+            raise self.bad_cell(error.row, column, str(error)) from None
 
 
 def _tidy(text: str) -> str:

@@ -14,17 +14,8 @@ TIME_NAMES: Aliases = {
     "time": (
         *("origin_time", "datetime", "timestamp", "time_string", "event_time", "origin_datetime"),
         *("date_and_time", "utc_time", "utc_datetime", "time_of_day", "otime", "ot", "origin"),
-        *(
-            "地震の発生日時",
-            "発生日時",
-            "発震日時",
-            "震源時",
-            "発震時",
-            "日時",
-            "年月日時",
-            "観測日時",
-        ),
-        *("地震の発生時刻", "発生時刻", "発震時刻", "時刻", "時分秒", "時分", "時間"),
+        *("地震の発生日時", "発生日時", "発震日時", "震源時", "発震時", "日時", "年月日時"),
+        *("観測日時", "地震の発生時刻", "発生時刻", "発震時刻", "時刻", "時分秒", "時分", "時間"),
         *("hhmmss", "hhmm", "hrmn", "utc", "jst", "unix_time", "epoch", "mjd", "decimal_year"),
     ),
     "date": (
@@ -48,48 +39,50 @@ _CLOCK_ALONE = re.compile(r"(午[前後] ?)?(\d\d? ?[:時h ].*|\d\d?\.\d\d\.\d+|
 
 
 def time_columns(table: Table) -> dict[str, Column]:
-    """Every column that says something of the time, by what it holds."""
-    found = {name: column for name in TIME_NAMES if (column := table.find(name))}
+    """Finds every column that holds a part of the time, by the name of that part."""
+    columns = {name: column for name in TIME_NAMES if (column := table.find(name))}
     # In YYYY MM DD hh mm ss, only its neighbour tells the month from the minute.
     for column, _ in table.headed("mm"):
-        after_hour = "hour" in found and found["hour"].index == column.index - 1
-        if after_hour or "year" in found:
+        after_hour = "hour" in columns and columns["hour"].index == column.index - 1
+        if after_hour or "year" in columns:
             name = "minute" if after_hour else "month"
-            found.setdefault(name, replace(column, name=name))
-    return found
+            columns.setdefault(name, replace(column, name=name))
+    return columns
 
 
-def needed_columns(table: Table, found: dict[str, Column]) -> dict[str, Column]:
-    """Those of them that make up the time, led by the one that has the date or the year."""
-    split_date = ["year", "month", "day"] if "month" in found else ["year", "day_of_year"]
+def needed_columns(table: Table, columns: dict[str, Column]) -> dict[str, Column]:
+    """Picks the columns that together give the time, led by the one with the date or year."""
+    split_date = ["year", "month", "day"] if "month" in columns else ["year", "day_of_year"]
     if half := table.headed("am/pm"):
         raise table.error(
             f'the column "{half[0][0].heading}" cannot be read apart from its time. '
             "Join the two, as in 4:05 PM, or write hours from 0 to 23."
         )
-    date = ["date"] if "date" in found else split_date if found.keys() >= {*split_date} else []
-    first = _first_cell(table, found["time"]) if "time" in found and date else ""
-    if "time" in found and not (date and _CLOCK_ALONE.fullmatch(first)):
+    date = ["date"] if "date" in columns else split_date if columns.keys() >= {*split_date} else []
+    first = _first_cell(table, columns["time"]) if "time" in columns and date else ""
+    if "time" in columns and not (date and _CLOCK_ALONE.fullmatch(first)):
         names = ["time"]
-    elif "time" in found:
+    elif "time" in columns:
         names = [*date, "time", *(["second"] if first.count(":") < 2 and len(first) < 6 else [])]
-    elif date == ["date"] and re.search(r"[1-9]\d?:\d|:0?[1-9]", _first_cell(table, found["date"])):
+    elif date == ["date"] and re.search(
+        r"[1-9]\d?:\d|:0?[1-9]", _first_cell(table, columns["date"])
+    ):
         names = date
     elif date:
-        if "hour" not in found and found.keys() & {"minute", "second"}:
+        if "hour" not in columns and columns.keys() & {"minute", "second"}:
             raise table.lacks("hour")
-        if "minute" not in found and "second" in found:
+        if "minute" not in columns and "second" in columns:
             raise table.lacks("minute")
         names = [*date, "hour", "minute", "second"]
-    elif "year" in found:
-        raise table.lacks("day" if "month" in found else "month")
+    elif "year" in columns:
+        raise table.lacks("day" if "month" in columns else "month")
     else:
         raise table.lacks("time")
-    return {name: found[name] for name in [*names, "timezone"] if name in found}
+    return {name: columns[name] for name in [*names, "timezone"] if name in columns}
 
 
 def heading_zone(columns: Iterable[Column]) -> tzinfo | None:
-    """The zone in a heading such as `Time (JST)`, `time_utc` or `Date [Asia/Tokyo]`."""
+    """Returns the zone in a heading such as `Time (JST)`, `time_utc` or `Date [Asia/Tokyo]`."""
     for column in columns:
         match = _ZONE.search(plain(f"{column.heading} {column.unit}").upper())
         name = match[0].replace(" ", "") if match else column.unit if "/" in column.unit else ""

@@ -5,8 +5,6 @@ for rows in table.pieces():
     times.read(rows)
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import UTC, tzinfo
 
 import numpy as np
@@ -57,10 +55,10 @@ class TimeReader:
         format_zone: tzinfo | None = None,
     ) -> None:
         self.table = table
-        found = {"time": column} if column else time_columns(table)
-        self._parts = found if column else needed_columns(table, found)
+        columns = {"time": column} if column else time_columns(table)
+        self._parts = columns if column else needed_columns(table, columns)
         self._lead = next(iter(self._parts.values()))
-        self.columns = tuple(found.values())
+        self.columns = tuple(columns.values())
         """The columns that hold the time, so that the rest can be taken for data."""
         known = table.options.timezone or heading_zone(self._parts.values()) or format_zone
         self._zone, self._zone_is_default = known or zone, known is None
@@ -73,7 +71,7 @@ class TimeReader:
         self._scale: str | None = None
 
     def read(self, rows: Rows, *, required: bool = True) -> IntArray:
-        """Microseconds since 1970 in UTC. An empty cell is an error, or else `NO_TIME`."""
+        """Reads microseconds since 1970 in UTC. An empty cell is `NO_TIME`, unless `required`."""
         if not len(rows):
             return np.empty(0, np.int64)
         parts, lead = self._parts, self._lead
@@ -81,7 +79,7 @@ class TimeReader:
         times = self._split_date(rows) if "year" in parts else self._stamps(rows, lead, in_utc)
         empty = times == NO_TIME
         if required:
-            rows.refuse(empty, lead, "is missing. Fill it in, or remove the row.")
+            rows.refuse_missing(empty, lead)
         if len(parts) > 1:
             times = self._with_clock(rows, np.where(empty, 0, times), in_utc)
         self._localise(rows, times, ~(in_utc | empty))
@@ -104,12 +102,11 @@ class TimeReader:
             numbers = rows.numbers(column)
             known = ~np.isnan(numbers)
             in_utc[:], self.has_clock = scale not in LOCAL_SCALES, True
-            with _at(rows[known], column):
+            with rows[known].reading(column):
                 times[known] = counted_us(numbers[known], scale)
             return times
-        with _at(rows, column):
-            found = read_stamps(cells, self.table.notation)
-            for stamps in self._order.settled(found):
+        with rows.reading(column):
+            for stamps in self._order.settled(read_stamps(cells, self.table.notation)):
                 times[stamps.rows] = _date_us(stamps) + self._clock_us(stamps, in_utc)
         return times
 
@@ -166,14 +163,13 @@ class TimeReader:
         parts, zero = self._parts, np.zeros(len(rows), np.int64)
         clock = parts.get("time") if parts.get("time") != self._lead else None
         if clock:
-            cells = arrow.cast(rows.written(clock), pa.string())
-            codes, texts = arrow.distinct(cells)
-            with _at(rows, clock):
+            codes, texts = arrow.distinct(rows.written(clock))
+            with rows.reading(clock):
                 cells = arrow.take(arrow.from_texts(self._bare.padded(texts)), codes)
                 times = np.full(len(rows), NO_TIME)
                 for stamps in read_stamps(cells, self.table.notation, dated=False):
                     times[stamps.rows] = self._clock_us(stamps, in_utc)
-            rows.refuse(times == NO_TIME, clock, "is missing. Fill it in, or remove the row.")
+            rows.refuse_missing(times == NO_TIME, clock)
             dates = dates // DAY_US * DAY_US + times
         for position, name in enumerate(("hour", "minute", "second")):
             if column := parts.get(name):
@@ -220,9 +216,9 @@ def _date_us(stamps: Stamps) -> IntArray:
 
 
 def _ordinal_days(year: IntArray, day: IntArray) -> tuple[IntArray, BoolArray]:
-    one = np.ones_like(year)
-    first, real = days_since_1970(year, one, one)
-    last, _ = days_since_1970(year, 12 * one, 31 * one)
+    ones = np.ones_like(year)
+    first, real = days_since_1970(year, ones, ones)
+    last, _ = days_since_1970(year, 12 * ones, 31 * ones)
     return first + day - 1, real & (day >= 1) & (first + day - 1 <= last)
 
 
@@ -235,11 +231,3 @@ def _whole(rows: Rows, column: Column) -> IntArray:
 def _check(good: BoolArray, stamps: Stamps, complaint: str) -> None:
     if not good.all():
         raise BadCellError(stamps.row(int(good.argmin())), complaint)
-
-
-@contextmanager
-def _at(rows: Rows, column: Column) -> Iterator[None]:
-    try:
-        yield
-    except BadCellError as error:
-        raise rows.bad_cell(error.row, column, str(error)) from None

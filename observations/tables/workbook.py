@@ -16,7 +16,7 @@ _BLOCK_ROWS = 10_000
 
 
 def read_sheets(path: Path) -> dict[str, list[bytes]]:
-    """For each sheet that is not hidden, its text in blocks of whole lines."""
+    """Returns the text of each visible sheet, by its title, in blocks of whole lines."""
     import openpyxl
 
     data = read_bytes(path)

@@ -45,7 +45,7 @@ class WaveformFile:
 
 
 def waveform_files(pattern: Path) -> list[Path]:
-    """A folder is searched to any depth, as archives are laid out by year and station."""
+    """Lists the files of a pattern. A folder is searched to any depth, as archives are nested."""
     return find_files(pattern / "**" / "*" if pattern.is_dir() else pattern)
 
 
@@ -63,7 +63,10 @@ def waveform_format(path: Path) -> Format | None:
 def index_file(
     path: Path, zone: tzinfo, warn: Warn, known: WaveformFile | None = None, growing: bool = False
 ) -> tuple[WaveformFile, list[Span]]:
-    """The index, and the times that `known` lacked. A file that is `growing` may end midway."""
+    """Indexes a file. Returns the index, and the times that the earlier index `known` lacked.
+
+    `zone` is that of WIN's clocks. A file that is `growing` may end midway without a warning.
+    """
     if not (kind := waveform_format(path)):
         raise ZenchoError(Problem("this is not WIN, WIN32, miniSEED or SAC.", Place(path)))
     content = _Content(path)
@@ -74,7 +77,7 @@ def index_file(
     if kind == "sac":
         size = standard.SAC_HEADER_BYTES + 4 * standard.sac_count(content.head)
     new = list(_parts(content, kind, start, min(size, content.size), zone, warn))
-    edges = np.array([start, *(at for one in new for at in (one.start, one.end)), size])
+    edges = np.array([start, *(at for part in new for at in (part.start, part.end)), size])
     lost = edges.reshape(-1, 2)
     lost = lost[(lost[:, 0] < lost[:, 1]) & ~(growing & (lost[:, 1] == size))]
     for problem in win.damaged(path, lost, size):
@@ -90,27 +93,26 @@ def index_file(
 
 
 def covered(parts: Iterable[Part]) -> list[Span]:
+    """Returns the spans of time that these parts hold, merged and in order."""
     return united(span for part in parts for span in part.spans_us)
 
 
 def read_parts(
     file: WaveformFile, parts: Iterable[Part], zone: tzinfo, warn: Warn
 ) -> Iterator[Waveform]:
-    """A part that cannot be decoded is a gap, and a warning."""
+    """Decodes these parts of a file. One that cannot be decoded leaves a gap, and a warning."""
     content = _Content(file.path)
     for part in parts:
         data = content.read(part.start, part.end)
         try:
             if file.format == "miniseed":
-                yield from standard.read_miniseed(
-                    data, file.path, _loser(file.path, part.start, warn)
-                )
+                lose = _damage_reporter(file.path, part.start, warn)
+                yield from standard.read_miniseed(data, file.path, lose)
             elif file.format == "sac":
                 yield _sac(content, data, part.start)
             else:
-                for piece in win.parse_win(
-                    bytes(4 * (file.format == "win32")) + data, file.path, zone
-                ):
+                file_header = bytes(4 if file.format == "win32" else 0)
+                for piece in win.parse_win(file_header + data, file.path, zone):
                     yield from piece.waveforms
         except ZenchoError as error:
             left_out = f"{len(data):,} bytes from offset {part.start} are left out"
@@ -120,20 +122,21 @@ def read_parts(
 def read_span(
     files: Iterable[WaveformFile], span: Span, zone: tzinfo, warn: Warn
 ) -> list[Waveform]:
-    found = []
+    """Reads every channel between two instants in microseconds. `zone` is that of WIN's clocks."""
+    waves = []
     for file in files:
         wanted = (
             (part.start, part.end)
             for part in file.parts
             if any(start < span[1] and end > span[0] for start, end in part.spans_us)
         )
-        if parts := [Part(*one, ()) for one in united(wanted, within=0)]:
-            found += [wave.between(*span) for wave in read_parts(file, parts, zone, warn)]
-    return [wave for wave in found if len(wave)]
+        if parts := [Part(*run, ()) for run in united(wanted, within=0)]:
+            waves += [wave.between(*span) for wave in read_parts(file, parts, zone, warn)]
+    return [wave for wave in waves if len(wave)]
 
 
 class _Content:
-    """A plain file is read where it is asked for. A packed one has to be read whole."""
+    """Reads ranges of a file's bytes. A packed file is unpacked whole, once."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -164,9 +167,8 @@ def _parts(
         for start, end in runs:
             whole = data[start:end]
             if kind == "miniseed":
-                spans = standard.miniseed_spans(
-                    whole, content.path, _loser(content.path, at + start, warn)
-                )
+                lose = _damage_reporter(content.path, at + start, warn)
+                spans = standard.miniseed_spans(whole, content.path, lose)
             elif kind == "sac":
                 spans = [_sac(content, whole, at).span_us]
             else:
@@ -177,11 +179,8 @@ def _parts(
         at += runs[-1][1] if runs else len(data) // 2
 
 
-def _loser(path: Path, offset: int, warn: Warn) -> standard.Lose:
-    def lose(start: int, end: int) -> None:
-        warn(next(win.damaged(path, offset + np.array([[start, end]]), -1)))
-
-    return lose
+def _damage_reporter(path: Path, offset: int, warn: Warn) -> standard.Lose:
+    return lambda start, end: warn(next(win.damaged(path, offset + np.array([[start, end]]), -1)))
 
 
 def _runs(data: bytes, kind: Format, zone: tzinfo) -> list[Span]:

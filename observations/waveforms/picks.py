@@ -15,13 +15,11 @@ from zencho.core.text import read_text
 from zencho.observations.catalogs.quakeml import Element, event_elements
 from zencho.observations.positions.columns import STATION_NAMES
 from zencho.observations.series.reading import text_head
-from zencho.observations.sources import TableOptions
-from zencho.observations.tables import arrow
-from zencho.observations.tables.files import open_table, table_of
+from zencho.observations.tables.advice import required_columns
+from zencho.observations.tables.files import Record, open_table, table_of_records
 from zencho.observations.tables.headings import Aliases
 from zencho.observations.tables.table import Table
 from zencho.observations.tables.times import TIME_NAMES, TimeReader
-from zencho.observations.waveforms.headers import required
 from zencho.observations.waveforms.stations import Station, Stations
 
 Phase = Literal["P", "S"]
@@ -66,26 +64,27 @@ class Pick:
 class PickFile:
     events: list[list[Pick]]
     loose: list[Pick]
-    """Those that are given to no event."""
+    """The picks that the file assigns to no event."""
     zone_assumed: bool
 
 
 def read_picks(
     path: Path, stations: Stations, zone: tzinfo, warn: Callable[[Problem], None]
 ) -> PickFile:
+    """Reads the first P and S arrivals. `zone` is for a table whose times carry none."""
     if (head := text_head(path)).lstrip().startswith("<"):
-        table, own_zone = _table(path, _quakeml(path)), UTC
+        table, format_zone = table_of_records(path, _HEADINGS, _quakeml(path)), UTC
     elif _NONLINLOC_LINE.search(head):
-        table, own_zone = _table(path, _nonlinloc(path)), UTC
+        table, format_zone = table_of_records(path, _HEADINGS, _nonlinloc(path)), UTC
     else:
-        table, own_zone = open_table(path, None, _NAMES), None
-    return _picks(table, stations, TimeReader(table, zone, format_zone=own_zone), warn)
+        table, format_zone = open_table(path, None, _NAMES), None
+    return _picks(table, stations, TimeReader(table, zone, format_zone=format_zone), warn)
 
 
 def _picks(
     table: Table, stations: Stations, times: TimeReader, warn: Callable[[Problem], None]
 ) -> PickFile:
-    station, phase = required(table, ("station", "phase"), "station,phase,time")
+    station, phase = required_columns(table, ("station", "phase"), "station,phase,time")
     rows = table.read()
     error, rank, motion = map(table.find, ("error", "rank", "first_motion"))
     errors, ranks = rows.numbers(error), rows.numbers(rank)
@@ -127,26 +126,16 @@ def _picks(
 
 
 def _quality(error_s: float, rank: float, phase: Phase) -> tuple[float, int]:
-    """The error and the rank, each from the other if only one is given."""
-    if np.isnan(rank):
-        by_error = (
-            np.searchsorted(RANK_ERRORS_S[:-1], error_s) if error_s > 0 else 1 + (phase == "S")
-        )
-        rank = float(by_error)
+    """Returns a pick's error and rank, deriving each from the other if only one is given."""
+    if np.isnan(rank) and error_s > 0:
+        rank = int(np.searchsorted(RANK_ERRORS_S[:-1], error_s))
+    elif np.isnan(rank):
+        rank = 2 if phase == "S" else 1
     return error_s if error_s > 0 else RANK_ERRORS_S[min(int(rank), UNUSED - 1)], int(rank)
 
 
-def _table(path: Path, records: Iterator[tuple[int, tuple[str, ...]]]) -> Table:
-    found = list(records)
-    columns = {
-        name: arrow.from_texts([cells[index] for _, cells in found])
-        for index, name in enumerate(_HEADINGS)
-    }
-    return table_of(path, TableOptions(), _NAMES, columns, [line for line, _ in found])
-
-
-def _nonlinloc(path: Path) -> Iterator[tuple[int, tuple[str, ...]]]:
-    """An empty line ends an event. Seconds may run past 60, and a prior weight may be zero."""
+def _nonlinloc(path: Path) -> Iterator[Record]:
+    """Reads NonLinLoc's picks. An empty line ends an event, and seconds may run past 60."""
     event = 0
     for number, line in enumerate(read_text(path).split("\n"), 1):
         cells = line.partition(">")[0].split()
@@ -167,19 +156,19 @@ def _nonlinloc(path: Path) -> Iterator[tuple[int, tuple[str, ...]]]:
             raise ZenchoError(Problem(message, Place(path, number, 0, line))) from None
 
 
-def _quakeml(path: Path) -> Iterator[tuple[int, tuple[str, ...]]]:
+def _quakeml(path: Path) -> Iterator[Record]:
     def text(parent: Element, *names: str) -> str:
         return (parent.findtext("/".join(f"{{*}}{name}" for name in names)) or "").strip()
 
     for number, event in enumerate(event_elements(read_blocks(path), path, None)):
-        phases = {text(one, "pickID"): text(one, "phase") for one in event.iter("{*}arrival")}
+        phases = {
+            text(arrival, "pickID"): text(arrival, "phase") for arrival in event.iter("{*}arrival")
+        }
         for pick in event.iterchildren("{*}pick"):
             stream = next(pick.iterchildren("{*}waveformID"), pick)
             label = ".".join(filter(None, map(stream.get, ("networkCode", "stationCode"))))
             phase = phases.get(pick.get("publicID", "")) or text(pick, "phaseHint") or "?"
             rank = str(UNUSED) if text(pick, "evaluationStatus") == "rejected" else ""
             time = text(pick, "time", "value"), text(pick, "time", "uncertainty")
-            yield (
-                pick.sourceline or 0,
-                (str(number), label, phase, *time, text(pick, "polarity"), rank),
-            )
+            cells = str(number), label, phase, *time, text(pick, "polarity"), rank
+            yield pick.sourceline or 0, cells

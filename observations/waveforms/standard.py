@@ -17,7 +17,7 @@ from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.waveforms.waveform import Span, Waveform, span_of
 
 Lose = Callable[[int, int], None]
-"""Hears of the start and end of bytes that cannot be decoded."""
+"""Is called with the start and end of bytes that cannot be decoded."""
 
 SAC_HEADER_BYTES = 632
 RECORD = re.compile(rb"[\d \0]{6}[DRQM][ \0][ -~\0]{12}[\0-\xff]{4}[\0-\x17][\0-\x3b][\0-\x3c]")
@@ -28,16 +28,16 @@ _LENGTH_BLOCKETTE = 1000
 
 @contextmanager
 def through_obspy(module: str, what: str, path: Path) -> Iterator[Any]:
-    """A module of ObsPy. Whatever goes wrong within is the fault of the file."""
+    """Imports a module of ObsPy, and reports any error in the block as damage to the file."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Of harmless quirks in the headers, for each record.
         try:
-            found = importlib.import_module(module)
+            imported = importlib.import_module(module)
         except ImportError:
             message = f'{what} needs ObsPy. Install it with: pip install "zencho[waveforms]".'
             raise ZenchoError(Problem(message, Place(path))) from None
         try:
-            yield found
+            yield imported
         except (ZenchoError, MemoryError):
             raise
         except Exception as error:  # ObsPy raises a bare Exception for some kinds of damage.
@@ -59,7 +59,7 @@ def miniseed_reader() -> Any:
 
 
 def sac_order(head: bytes) -> str | None:
-    """The byte order, if this is the header of an evenly sampled time series."""
+    """Returns the byte order, if this is the SAC header of an evenly sampled time series."""
     for order in "<>" if len(head) >= SAC_HEADER_BYTES else "":
         numbers = struct.unpack_from(f"{order}40i", head, 280)
         if numbers[6] in (6, 7) and numbers[9] >= 0 and numbers[15] in (1, -12345):
@@ -72,7 +72,7 @@ def sac_count(head: bytes) -> int:
 
 
 def read_sac(head: bytes, samples: bytes, first: int, path: Path) -> Waveform:
-    """`samples` are those from number `first` on."""
+    """Decodes the bytes of a SAC file's samples, which begin at sample number `first`."""
     with through_obspy("obspy.io.sac", "SAC", path) as sac:
         header = sac.SACTrace.read(io.BytesIO(head), headonly=True)
         if header.nzyear is None:
@@ -82,16 +82,12 @@ def read_sac(head: bytes, samples: bytes, first: int, path: Path) -> Waveform:
         rate_hz = float(trace.stats.sampling_rate)
         start_us = trace_start_us(trace) + round(first * 1e6 / rate_hz)
     counts = np.frombuffer(samples, f"{sac_order(head)}f4", len(samples) // 4)
-    return Waveform(
-        trace.id,
-        start_us,
-        rate_hz,
-        np.where(np.isfinite(counts), counts, np.nan).astype(np.float32),
-    )
+    finite = np.where(np.isfinite(counts), counts, np.nan).astype(np.float32)
+    return Waveform(trace.id, start_us, rate_hz, finite)
 
 
 def whole_records(data: bytes) -> Iterator[Span]:
-    """The start and end of each run of whole miniSEED records."""
+    """Yields the start and end of each run of whole miniSEED records."""
     start = at = 0
     while at < len(data):
         length = _record_bytes(data, at)
@@ -121,14 +117,14 @@ def read_miniseed(records: bytes, path: Path, lose: Lose) -> list[Waveform]:
 
 
 def _traces(records: bytes, path: Path, lose: Lose, *, headonly: bool) -> list[Any]:
-    """One bad record makes ObsPy refuse them all, so it is hunted down by halves."""
-    found, waiting = [], [(0, len(records))]
+    """Decodes records. One bad record makes ObsPy refuse them all, so it is found by halving."""
+    traces, waiting = [], [(0, len(records))]
     with through_obspy("obspy.io.mseed.core", "miniSEED", path):
         read = miniseed_reader()
         while waiting:
             start, end = waiting.pop()
             try:
-                found += read(io.BytesIO(records[start:end]), headonly=headonly).traces
+                traces += read(io.BytesIO(records[start:end]), headonly=headonly).traces
             except Exception:
                 if (middle := _middle(records, start, end)) > start:
                     waiting += [(middle, end), (start, middle)]
@@ -136,13 +132,13 @@ def _traces(records: bytes, path: Path, lose: Lose, *, headonly: bool) -> list[A
                     lose(start, end)
     return [
         trace
-        for trace in found
+        for trace in traces
         if trace.stats.sampling_rate > 0 and trace.stats.npts and trace.data.dtype.kind in "if"
     ]
 
 
 def _middle(records: bytes, start: int, end: int) -> int:
-    """The start of a record about halfway, or `start` if there is only one."""
+    """Returns the start of a record about halfway, or `start` if there is only one."""
     starts = [start]
     while (length := _record_bytes(records, starts[-1])) and starts[-1] + length < end:
         starts.append(starts[-1] + length)
@@ -154,7 +150,7 @@ def trace_start_us(trace: Any) -> int:
 
 
 def _record_bytes(data: bytes, at: int) -> int:
-    """As its blockette 1000 gives it, or 0 if no record begins here."""
+    """Returns a record's length from its blockette 1000, or 0 if no record begins here."""
     if at + _SHORTEST_RECORD > len(data) or not RECORD.match(data, at):
         return 0
     order = ">" if data[at + 46] == 0 else "<"

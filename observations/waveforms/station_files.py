@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
@@ -17,19 +17,18 @@ from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.core.text import read_text
 from zencho.observations.positions.columns import STATION_NAMES
 from zencho.observations.series.reading import text_head
-from zencho.observations.sources import TableOptions, find_files
-from zencho.observations.tables import arrow
-from zencho.observations.tables.files import open_table, table_of
+from zencho.observations.sources import find_files
+from zencho.observations.tables.advice import required_columns
+from zencho.observations.tables.files import Record, open_table, table_of_records
 from zencho.observations.tables.headings import Aliases
 from zencho.observations.tables.positions import POSITION_NAMES, read_positions
 from zencho.observations.tables.table import Table
 from zencho.observations.waveforms.files import Warn
-from zencho.observations.waveforms.headers import required
 from zencho.observations.waveforms.standard import through_obspy
 from zencho.observations.waveforms.stations import (
     ALWAYS,
-    Channel,
     Response,
+    SeismicChannel,
     Station,
     Stations,
     seed_channel,
@@ -55,58 +54,60 @@ _SAMPLED_HZ = np.geomspace(0.005, 500, 500)
 
 
 def read_stations(paths: Iterable[Path], warn: Warn | None = None) -> Stations:
-    """Of a station that several files have, the first one's place stands.
+    """Reads the stations of files or patterns. Of two places for a station, the first stands.
 
     `warn` hears of a faulty response, when that is first used.
     """
-    found = Stations()
+    known = Stations()
     for pattern in paths:
         if not (files := find_files(pattern)):
             raise ZenchoError(Problem("no file matches this.", Place(pattern)))
         for path in files:
-            count = len(found.stations)
-            _read(path, found, warn)
-            if len(found.stations) == count:
+            count = len(known.stations)
+            _read(path, known, warn)
+            if len(known.stations) == count:
                 message = "this gives the place of no station. Add latitudes and longitudes."
                 raise ZenchoError(Problem(message, Place(path)))
-    return _told_apart(found)
+    return _with_unique_codes(known)
 
 
-def _read(path: Path, found: Stations, warn: Warn | None) -> None:
+def _read(path: Path, known: Stations, warn: Warn | None) -> None:
     if _DATALESS.match(first_block(path)):
-        _inventory(path, "SEED", "dataless SEED", found, warn)
+        _inventory(path, "SEED", "dataless SEED", known, warn)
     elif (head := text_head(path)).lstrip().startswith("<"):
         if "FDSNStationXML" not in head or "<!DOCTYPE" in head:
             message = "this XML is not plain StationXML. Export the stations as that, or as CSV."
             raise ZenchoError(Problem(message, Place(path)))
-        _inventory(path, "STATIONXML", "StationXML", found, warn)
+        _inventory(path, "STATIONXML", "StationXML", known, warn)
     elif _WIN_LINE.search(head):
-        _win(path, found)
+        _win(path, known)
+    elif _NONLINLOC_LINE.search(head):
+        headings = "station", "latitude", "longitude", "elevation (km)"
+        known.stations += _stations_in(table_of_records(path, headings, _nonlinloc(path)))
     else:
-        table = _nonlinloc(path) if _NONLINLOC_LINE.search(head) else open_table(path, None, _NAMES)
-        found.stations += _tabled(table)
+        known.stations += _stations_in(open_table(path, None, _NAMES))
 
 
-def _told_apart(found: Stations) -> Stations:
-    """A code that two networks have gets its network in front."""
+def _with_unique_codes(known: Stations) -> Stations:
+    """Puts the network in front of each station code that two networks share."""
     networks: dict[str, set[str]] = {}
-    for one in found.stations:
-        networks.setdefault(one.code, set()).update(filter(None, [one.network]))
+    for station in known.stations:
+        networks.setdefault(station.code, set()).update(filter(None, [station.network]))
 
-    def named(one: Station) -> Station:
-        shared = one.network and len(networks[one.code]) > 1
-        return replace(one, code=f"{one.network}.{one.code}") if shared else one
+    def named(station: Station) -> Station:
+        shared = station.network and len(networks[station.code]) > 1
+        return replace(station, code=f"{station.network}.{station.code}") if shared else station
 
     channels = {
-        name: [replace(one, station=named(one.station)) for one in epochs]
-        for name, epochs in found.channels.items()
+        name: [replace(epoch, station=named(epoch.station)) for epoch in epochs]
+        for name, epochs in known.channels.items()
     }
-    return Stations([*map(named, found.stations)], channels, found.others)
+    return Stations([*map(named, known.stations)], channels, known.others)
 
 
-def _tabled(table: Table) -> list[Station]:
+def _stations_in(table: Table) -> list[Station]:
     names = "station", "latitude", "longitude"
-    station, latitude, longitude = required(table, names, f"{','.join(names)},elevation_m")
+    station, latitude, longitude = required_columns(table, names, f"{','.join(names)},elevation_m")
     rows, elevation = table.read(), table.find("elevation")
     metres = np.nan_to_num(rows.numbers(elevation))
     if elevation:
@@ -121,56 +122,48 @@ def _tabled(table: Table) -> list[Station]:
         rows.text(table.find("network")),
     )
     stations: dict[tuple[str, str], Station] = {}
-    for row, cells in enumerate(zip(*(one.tolist() for one in columns), strict=True)):
-        one = Station(*cells)
-        one = replace(one, network=one.network or split_label(one.code)[0])
-        first = stations.setdefault((one.network, one.code), one)
-        if abs(first.latitude - one.latitude) + abs(first.longitude - one.longitude) > 0.002:
+    for row, cells in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+        site = Station(*cells)
+        site = replace(site, network=site.network or split_label(site.code)[0])
+        first = stations.setdefault((site.network, site.code), site)
+        if abs(first.latitude - site.latitude) + abs(first.longitude - site.longitude) > 0.002:
             raise rows.bad_cell(row, station, "is listed at two places. Keep one of them.")
     return list(stations.values())
 
 
-def _nonlinloc(path: Path) -> Table:
-    lines, heights = {}, []
+def _nonlinloc(path: Path) -> Iterator[Record]:
     for number, line in enumerate(read_text(path).split("\n"), 1):
         if _NONLINLOC_LINE.match(line):
-            cells = lines[number] = line.split()
             try:
-                heights.append(str(float(cells[6]) - float(cells[5])))
-                if cells[2] != "LATLON":
+                _, label, form, latitude, longitude, depth, elevation, *_ = line.split()
+                if form != "LATLON":
                     raise ValueError
-            except (ValueError, IndexError):
+                yield number, (label, latitude, longitude, str(float(elevation) - float(depth)))
+            except ValueError:
                 message = "write it as GTSRCE label LATLON latitude longitude depth elevation."
                 raise ZenchoError(Problem(message, Place(path, number, 0, line))) from None
-    columns = {
-        name: arrow.from_texts([cells[index] for cells in lines.values()])
-        for name, index in (("station", 1), ("latitude", 3), ("longitude", 4))
-    }
-    columns["elevation (km)"] = arrow.from_texts(heights)
-    return table_of(path, TableOptions(), _NAMES, columns, list(lines))
 
 
-def _win(path: Path, found: Stations) -> None:
-    for number, one in read_win_table(path).items():
-        named = win_component(one.component)
-        if not named or one.unit.lower() not in ("m/s", *_ACCELERATION):
-            found.others.add(number)
-        elif one.latitude is not None and one.longitude is not None:
-            corrections = one.p_correction_s, one.s_correction_s
-            place = one.latitude, one.longitude, one.height_m or 0.0
-            network, code = split_label(one.station)
-            station = Station(one.station, *place, network, *corrections)
-            found.stations += [station] * (station not in found.stations)
-            found.channels[number] = [
-                Channel(
-                    station,
-                    f"{network}.{code}..{one.component}",
-                    *named,
-                    is_accelerometer=one.unit.lower() in _ACCELERATION,
-                    sign=1 if one.per_count > 0 else -1,
-                    response=partial(_pendulum, one),
-                )
-            ]
+def _win(path: Path, known: Stations) -> None:
+    for number, entry in read_win_table(path).items():
+        named = win_component(entry.component)
+        if not named or entry.unit.lower() not in ("m/s", *_ACCELERATION):
+            known.others.add(number)
+        elif entry.latitude is not None and entry.longitude is not None:
+            corrections = entry.p_correction_s, entry.s_correction_s
+            place = entry.latitude, entry.longitude, entry.height_m or 0.0
+            network, code = split_label(entry.station)
+            station = Station(entry.station, *place, network, *corrections)
+            known.stations += [station] * (station not in known.stations)
+            channel = SeismicChannel(
+                station,
+                f"{network}.{code}..{entry.component}",
+                *named,
+                is_accelerometer=entry.unit.lower() in _ACCELERATION,
+                sign=1 if entry.per_count > 0 else -1,
+                response=partial(_pendulum, entry),
+            )
+            known.channels[number] = [channel]
 
 
 def _pendulum(channel: WinChannel, hz: FloatArray) -> NDArray[np.complex128]:
@@ -178,27 +171,27 @@ def _pendulum(channel: WinChannel, hz: FloatArray) -> NDArray[np.complex128]:
     if channel.unit.lower() in _ACCELERATION:
         return np.asarray(s / channel.per_count)
     natural = 2 * np.pi / channel.period_s if channel.period_s > 0 else 0
-    return np.asarray(
-        s**2 / (s**2 + 2 * channel.damping * natural * s + natural**2) / channel.per_count
-    )
+    gain = s**2 / (s**2 + 2 * channel.damping * natural * s + natural**2)
+    return np.asarray(gain / channel.per_count)
 
 
-def _inventory(path: Path, kind: str, what: str, found: Stations, warn: Warn | None) -> None:
+def _inventory(path: Path, kind: str, what: str, known: Stations, warn: Warn | None) -> None:
     with through_obspy("obspy", what, path) as obspy:
         for network in obspy.read_inventory(io.BytesIO(read_bytes(path)), kind):
             for site in network:
                 place = float(site.latitude), float(site.longitude), float(site.elevation)
                 station = Station(site.code, *place, network.code, span_us=_span(site))
-                found.stations.append(station)
+                known.stations.append(station)
                 for entry in site:
                     name = f"{network.code}.{site.code}.{entry.location_code}.{entry.code}"
                     if channel := seed_channel(station, name):
-                        found.channels.setdefault(name, []).append(
-                            _described(channel, entry, path, warn)
-                        )
+                        epoch = _described(channel, entry, path, warn)
+                        known.channels.setdefault(name, []).append(epoch)
 
 
-def _described(channel: Channel, entry: Any, path: Path, warn: Warn | None) -> Channel:
+def _described(
+    channel: SeismicChannel, entry: Any, path: Path, warn: Warn | None
+) -> SeismicChannel:
     def faulty() -> None:
         if warn:
             message = f"the response of {channel.name} cannot be evaluated, and is not used."

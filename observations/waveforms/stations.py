@@ -43,7 +43,7 @@ class Station:
 
 
 @dataclass(frozen=True)
-class Channel:
+class SeismicChannel:
     station: Station
     name: str
     """As NETWORK.STATION.LOCATION.CHANNEL."""
@@ -61,24 +61,25 @@ class Channel:
 @dataclass
 class Stations:
     stations: list[Station] = field(default_factory=list)
-    channels: dict[str, list[Channel]] = field(default_factory=dict)
-    """Those that a file describes, by their name in the waveforms. A list is its epochs."""
+    channels: dict[str, list[SeismicChannel]] = field(default_factory=dict)
+    """The epochs of each channel that a file describes, by the channel's name in the waveforms."""
     others: set[str] = field(default_factory=set)
     """The WIN channels that are no seismometers."""
 
     def station(self, label: str, time_us: int) -> Station | None:
-        """By its code, or as NETWORK.CODE or NETWORK_CODE_LOCATION. None if that is in doubt."""
-        current = [one for one in self.stations if _holds(one.span_us, time_us)]
+        """Finds a station by CODE, NETWORK.CODE or NETWORK_CODE_LOCATION. None if in doubt."""
+        current = [site for site in self.stations if _holds(site.span_us, time_us)]
         network, code = split_label(label)
-        found = [one for one in current if one.code == label] or [
-            one
-            for one in current
-            if plain(split_label(one.code)[1]).upper() == plain(code).upper()
-            and (not network or one.network in ("", network))
+        fitting = [site for site in current if site.code == label] or [
+            site
+            for site in current
+            if plain(split_label(site.code)[1]).upper() == plain(code).upper()
+            and (not network or site.network in ("", network))
         ]
-        return found[0] if len({one.code for one in found}) == 1 else None
+        return fitting[0] if len({site.code for site in fitting}) == 1 else None
 
-    def channel(self, name: str, time_us: int) -> Channel | None:
+    def channel(self, name: str, time_us: int) -> SeismicChannel | None:
+        """Finds a waveform's channel at this time, or infers it from its name. None if unknown."""
         if described := _current(self.channels.get(name, ()), time_us):
             return described[0]
         if name.count(".") != 3:
@@ -86,11 +87,11 @@ class Stations:
         network, code, location, letters = name.split(".")
         if not location:  # As SAC files often leave it.
             alike = (
-                one
+                epoch
                 for other, epochs in self.channels.items()
                 if other.split(".")[1::2] == [code, letters]
                 and network in ("", other.split(".")[0])
-                for one in epochs
+                for epoch in epochs
             )
             if len(described := _current(alike, time_us)) == 1:
                 return replace(described[0], name=name)
@@ -98,7 +99,7 @@ class Stations:
         return seed_channel(station, name) if station else None
 
     def is_seismic(self, name: str) -> bool:
-        """Whether it is a loss if this channel cannot be used."""
+        """Whether this channel may be a seismometer's, so that its loss needs a warning."""
         return name not in self.others and ("." not in name or bool(seed_channel(_NOWHERE, name)))
 
 
@@ -107,24 +108,26 @@ _NOWHERE = Station("", 0, 0)
 
 @lru_cache(maxsize=4096)
 def split_label(label: str) -> tuple[str, str]:
-    """The network, which may be empty, and the station."""
+    """Splits a label into its network, which may be empty, and its station."""
     match = _LABEL.fullmatch(label)
     return (match[1], match[2]) if match else ("", label)
 
 
-def seed_channel(station: Station, name: str) -> Channel | None:
-    """What the letters of its name tell. None if it is no seismometer."""
+def seed_channel(station: Station, name: str) -> SeismicChannel | None:
+    """Describes a channel by the letters of its SEED name. None if it is no seismometer."""
     letters = name.rpartition(".")[2].upper()
     is_seed = len(letters) == 3
     component = _LETTERS.get(letters[-1] if is_seed else letters or "Z")
     if not component or (is_seed and letters[1] not in _SEISMOMETERS + _ACCELEROMETERS):
         return None
     sensor = name[:-1] if is_seed else name.rpartition(".")[0]
-    return Channel(station, name, sensor, component, is_seed and letters[1] in _ACCELEROMETERS)
+    return SeismicChannel(
+        station, name, sensor, component, is_seed and letters[1] in _ACCELEROMETERS
+    )
 
 
 def win_component(text: str) -> tuple[str, Component] | None:
-    """The sensor and the component in a name such as U, wN or EB."""
+    """Splits a WIN component such as U, wN or EB into its sensor and its direction."""
     match = _COMPONENT.fullmatch(text) or _COMPONENT.fullmatch(text.upper())
     return (match[1] + match[3], _LETTERS[match[2]]) if match else None
 
@@ -133,5 +136,5 @@ def _holds(span: Span, time_us: int) -> bool:
     return span[0] <= time_us < span[1]
 
 
-def _current(channels: Iterable[Channel], time_us: int) -> list[Channel]:
-    return [one for one in channels if _holds(one.span_us, time_us)]
+def _current(channels: Iterable[SeismicChannel], time_us: int) -> list[SeismicChannel]:
+    return [epoch for epoch in channels if _holds(epoch.span_us, time_us)]

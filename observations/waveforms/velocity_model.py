@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from zencho.core.arrays import FloatArray
+from zencho.observations.tables.advice import required_columns
 from zencho.observations.tables.files import open_table
 from zencho.observations.tables.headings import Aliases
 from zencho.observations.tables.positions import read_depths_km
-from zencho.observations.waveforms.headers import required
 
 _NAMES: Aliases = {
     "top": ("depth", "top_depth", "深さ", "上面深さ"),
@@ -34,7 +34,7 @@ class VelocityModel:
 
 def read_model(path: Path) -> VelocityModel:
     table = open_table(path, None, _NAMES)
-    top, p, s = required(table, tuple(_NAMES), "top_km,vp,vs")
+    top, p, s = required_columns(table, tuple(_NAMES), "top_km,vp,vs")
     if not len(rows := table.read()):
         raise table.error("there is no layer. Add a row for each, as in 0,5.5,3.2.")
     top_km = read_depths_km(rows, top, required=True)

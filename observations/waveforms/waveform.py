@@ -12,12 +12,12 @@ from zencho.core.arrays import IntArray
 from zencho.core.hours import SECOND_US
 
 Span = tuple[int, int]
-"""From the first up to the second."""
+"""A start and an end, in microseconds or in bytes. The end is not included."""
 
 
 @dataclass(frozen=True, eq=False)
 class Waveform:
-    """A gap, or a change of rate, starts another."""
+    """Evenly spaced samples of one channel, with no gap or change of rate."""
 
     channel: str
     start_us: int
@@ -37,7 +37,7 @@ class Waveform:
         return span_of(self.start_us, len(self), self.rate_hz)
 
     def between(self, start_us: int, end_us: int) -> "Waveform":
-        """A copy, which does not keep the rest in memory."""
+        """Returns a copy of the samples in this span, so that the rest can be freed."""
         first, last = (
             max(math.ceil((at - self.start_us) * self.rate_hz / SECOND_US), 0)
             for at in (start_us, end_us)
@@ -51,11 +51,11 @@ def span_of(start_us: int, count: int, rate_hz: float) -> Span:
 
 
 def united(spans: Iterable[Span], within: int = SECOND_US) -> list[Span]:
-    """In order, with those that overlap or nearly touch as one."""
-    found: list[Span] = []
+    """Sorts spans, and merges those that overlap or lie `within` this distance of each other."""
+    merged: list[Span] = []
     for start, end in sorted(spans):
-        if found and start <= found[-1][1] + within:
-            found[-1] = found[-1][0], max(found[-1][1], end)
+        if merged and start <= merged[-1][1] + within:
+            merged[-1] = merged[-1][0], max(merged[-1][1], end)
         else:
-            found.append((start, end))
-    return found
+            merged.append((start, end))
+    return merged

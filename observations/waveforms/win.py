@@ -34,13 +34,11 @@ def is_win(path: Path) -> bool:
         return False  # as nearly every other file is, without waiting for numba
     from zencho.observations.waveforms.win_blocks import starts_with_second
 
-    return any(
-        starts_with_second(np.frombuffer(head, np.uint8), win32=one) for one in (False, True)
-    )
+    return starts_with_second(np.frombuffer(head, np.uint8))
 
 
 def read_win(path: Path, zone: tzinfo) -> Iterator[WinPiece]:
-    """The file has no time zone, so its clock is taken to be in `zone`."""
+    """Reads a file in pieces. It names no time zone, so its clock is taken to be in `zone`."""
     return parse_win(read_bytes(path), path, zone)
 
 
@@ -68,16 +66,16 @@ def parse_win(content: bytes, path: Path, zone: tzinfo) -> Iterator[WinPiece]:
         )
         firsts = np.flatnonzero(np.append(True, ~follows))[: len(part)]
         pieces = np.split(counts, (np.cumsum(samples) - samples)[firsts[1:]])
-        found = (
-            Waveform(names[int(channel[row])], int(start_us[row]), float(rate[row]), own)
-            for row, own in zip(firsts, pieces, strict=False)
+        waves = (
+            Waveform(names[int(channel[row])], int(start_us[row]), float(rate[row]), run)
+            for row, run in zip(firsts, pieces, strict=False)
         )
-        yield WinPiece(tuple(found), warnings)
+        yield WinPiece(tuple(waves), warnings)
         warnings = ()
 
 
 def whole_seconds(content: bytes, zone: tzinfo, *, win32: bool) -> tuple[list[Span], list[Span]]:
-    """The bytes that hold whole seconds, and the times that these cover. Nothing is decoded."""
+    """Returns the byte ranges that hold whole seconds, and their times, without decoding."""
     from zencho.observations.waveforms import win_blocks as win
 
     blocks, damage = win.find_blocks(np.frombuffer(content, np.uint8), win32=win32)
@@ -90,6 +88,7 @@ def whole_seconds(content: bytes, zone: tzinfo, *, win32: bool) -> tuple[list[Sp
 
 
 def damaged(path: Path, damage: IntArray, size: int) -> Iterator[Problem]:
+    """Yields warnings for rows of damaged byte ranges, in a file of `size` bytes."""
     for start, end in damage[:_DAMAGES_NAMED].tolist():
         what = "cut short or damaged" if end == size else "damaged"
         message = f"the file is {what} at offset {start}: {end - start:,} bytes are left out."
@@ -100,12 +99,12 @@ def damaged(path: Path, damage: IntArray, size: int) -> Iterator[Problem]:
 
 
 def _names(channels: IntArray) -> dict[int, str]:
-    """A WIN32 channel has its organisation and network in front only if two would be confused."""
+    """Names channels in hexadecimal. Organisation and network lead only if two would clash."""
     short = (channels & 0xFFFF).tolist()
     repeated = set(np.flatnonzero(np.bincount(channels & 0xFFFF) > 1).tolist())
     return {
-        full: f"{full:08x}" if own in repeated else f"{own:04x}"
-        for full, own in zip(channels.tolist(), short, strict=True)
+        full: f"{full:08x}" if low in repeated else f"{low:04x}"
+        for full, low in zip(channels.tolist(), short, strict=True)
     }
 
 

@@ -38,14 +38,14 @@ def _signed(value: int, bits: int) -> int:
 
 @njit(cache=True)
 def _decimal(data: Bytes, at: int) -> int:
-    """Two BCD digits, or a number too large for any field."""
+    """Reads two BCD digits. If they are not digits, returns a number too large for any field."""
     tens, ones = np.int64(data[at]) >> 4, np.int64(data[at]) & 15
     return int(10 * tens + ones) if tens < 10 and ones < 10 else 9999
 
 
 @njit(cache=True)
 def _clock_us(data: Bytes, at: int, win32: bool) -> int:
-    """What the clock showed, since 1970, or −1 if these bytes are no time."""
+    """Reads a clock as microseconds since 1970, or returns −1 if these bytes are no time."""
     if win32:
         year, hundredths = 100 * _decimal(data, at) + _decimal(data, at + 1), _decimal(data, at + 7)
         at += 1
@@ -71,7 +71,7 @@ def _block_bytes(code: int, samples: int) -> int:
 
 @njit(cache=True)
 def _second(data: Bytes, at: int, win32: bool, blocks: IntArray, count: int) -> tuple[int, int]:
-    """The end of the second at this offset, or −1 if it is not whole; and the count of blocks."""
+    """Notes a second's blocks. Returns its end (−1 if it is not whole), and the blocks so far."""
     header, prefix = (16, 2) if win32 else (10, 0)
     if at + header > len(data):
         return -1, count
@@ -80,16 +80,16 @@ def _second(data: Bytes, at: int, win32: bool, blocks: IntArray, count: int) -> 
     end = at + (header + _unsigned(data, at + 12, 4) if win32 else _unsigned(data, at, 4))
     if clock_us < 0 or not 0 < span_us <= 3_600_000_000 or not at + header <= end <= len(data):
         return -1, count
-    at, found = at + header, count
+    at, total = at + header, count
     while at + prefix + 8 <= end:
         code, samples = divmod(_unsigned(data, at + prefix + 2, 2), 4096)
         if code > 5 or samples == 0:
             break
-        if found < len(blocks):
+        if total < len(blocks):
             channel = _unsigned(data, at, prefix + 2)
-            blocks[found] = at + prefix, channel, clock_us, span_us, samples
-        at, found = at + prefix + _block_bytes(code, samples), found + 1
-    return (end, found) if at == end else (-1, count)
+            blocks[total] = at + prefix, channel, clock_us, span_us, samples
+        at, total = at + prefix + _block_bytes(code, samples), total + 1
+    return (end, total) if at == end else (-1, count)
 
 
 @njit(cache=True)
@@ -113,16 +113,14 @@ def _walk(data: Bytes, win32: bool, blocks: IntArray, damage: IntArray) -> tuple
     return count, damages
 
 
-def starts_with_second(data: Bytes, *, win32: bool) -> bool:
-    """Whether it begins as such a file does, even if the first second is cut short."""
-    at = 4
-    if len(data) < (20 if win32 else 10) or (_unsigned(data, 0, 4) == 0) != win32:
-        return False
-    return bool(data[0] == 0 and _clock_us(data, at, win32) >= 0)
+def starts_with_second(data: Bytes) -> bool:
+    """Whether the bytes begin as a WIN or WIN32 file does, even if its first second is cut."""
+    win32 = not data[:4].any()
+    return len(data) >= (20 if win32 else 10) and not data[0] and _clock_us(data, 4, win32) >= 0
 
 
 def find_blocks(data: Bytes, *, win32: bool) -> tuple[IntArray, IntArray]:
-    """A row for each channel block of the whole seconds, and the start and end of what is not."""
+    """Returns a row for each channel block of whole seconds, and the damaged byte ranges."""
     damage = np.zeros((_MOST_DAMAGES, 2), dtype=np.int64)
     count, _ = _walk(data, win32, np.zeros((0, 5), dtype=np.int64), damage)
     blocks = np.zeros((count, 5), dtype=np.int64)
@@ -141,9 +139,8 @@ def decode(data: Bytes, offsets: IntArray, counts: NDArray[np.int32]) -> None:
         counts[filled] = value
         for step in range(samples - 1):
             if code == 0:
-                value += _signed(
-                    (_unsigned(data, at + 8 + step // 2, 1) >> 4 * (1 - step % 2)) & 15, 4
-                )
+                pair = _unsigned(data, at + 8 + step // 2, 1)
+                value += _signed((pair >> 4 * (1 - step % 2)) & 15, 4)
             else:
                 number = _signed(_unsigned(data, at + 8 + step * size, size), 8 * size)
                 value = number if code == 5 else value + number

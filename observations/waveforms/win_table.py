@@ -37,7 +37,7 @@ class WinChannel:
 
 
 def read_win_table(path: Path) -> dict[str, WinChannel]:
-    """By the channel's four hexadecimal digits. A station's place need be on only one line."""
+    """Reads channels by their hexadecimal ids. A station's place need be on only one line."""
     channels: dict[str, WinChannel] = {}
     problems = []
     for number, line in enumerate(read_text(path).splitlines(), 1):
@@ -50,14 +50,16 @@ def read_win_table(path: Path) -> dict[str, WinChannel]:
                 problems.append(Problem(str(error), Place(path, number, 0, line)))
     if problems or not channels:
         raise ZenchoError(*problems[:20] or [Problem("this lists no WIN channel.", Place(path))])
-    placed = {one.station: one for one in reversed(channels.values()) if one.latitude is not None}
     shared = "latitude", "longitude", "height_m", "p_correction_s", "s_correction_s"
-    return {
-        name: replace(one, **{key: getattr(placed[one.station], key) for key in shared})
-        if one.latitude is None and one.station in placed
-        else one
-        for name, one in channels.items()
+    places = {
+        channel.station: {field: getattr(channel, field) for field in shared}
+        for channel in reversed(channels.values())
+        if channel.latitude is not None
     }
+    for name, channel in channels.items():
+        if channel.latitude is None:
+            channels[name] = replace(channel, **places.get(channel.station, {}))
+    return channels
 
 
 def _channel(cells: list[str]) -> tuple[str, WinChannel]:

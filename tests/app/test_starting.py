@@ -52,15 +52,15 @@ def test_init_takes_real_strain_with_its_channel_table(tmp_path, data):
     files = sorted((data / "series/jma_volume_strain_2023_03").glob("*.csv"))
     zencho(tmp_path, "init", ".", *files, "--timezone", "Asia/Tokyo")
     (channel,) = zencho(tmp_path, "corrections", "IRAKO", "--json").json["channels"]
-    m2 = next(one["value"] for one in channel["coefficients"] if one["name"] == "M2")
+    m2 = next(term["value"] for term in channel["coefficients"] if term["name"] == "M2")
     assert m2 == pytest.approx(22.3, rel=0.05)  # as a plain fit of the whole month gives
     assert "<svg" in (tmp_path / "corrections.html").read_text(encoding="utf-8")
 
 
 def test_init_makes_a_channel_table_from_what_a_series_file_tells(tmp_path, data):
-    said = zencho(tmp_path, "init", data / "series/kilauea_tilt_2025/uwd_az300.csv")
-    assert "taken as UTC" in said.err
-    assert "0 stands in" in said.out
+    result = zencho(tmp_path, "init", data / "series/kilauea_tilt_2025/uwd_az300.csv")
+    assert "taken as UTC" in result.err
+    assert "0 stands in" in result.out
     assert zencho(tmp_path, "run", "--json").json["regions"][0]["coverage"] > 0
 
 
@@ -77,12 +77,12 @@ def test_the_demo_finds_what_was_planted_and_reports_it(tmp_path):
     }
     firings = rows(folder / "firings.csv")
     for planted in rows(folder / "truth.csv"):
-        own = [
+        fired = [
             f
             for f in firings
             if (f["rule"], f["region"]) == (rule_for[planted["name"]], planted["region"])
         ]
-        assert any(planted["start"] <= one["start"] <= planted["end"] for one in own), planted
+        assert any(planted["start"] <= row["start"] <= planted["end"] for row in fired), planted
     opened = [row for row in rows(folder / "levels.csv") if row["from"] == "normal"]
     assert len(list(folder.glob("incidents/*Z.html"))) == len(opened) > 0
     assert (folder / "index.html").exists()

@@ -13,7 +13,7 @@ PLANES = np.random.default_rng(0).uniform([0, 1, -180], [360, 89, 180], (200, 3)
 
 
 @pytest.mark.parametrize(
-    ("one", "other", "degrees"),
+    ("first", "second", "degrees"),
     [
         ((24, 54, -18), (122, 87, -142), 11.855),
         ((271, 47, 150), (48, 58, 23), 43.433),
@@ -23,8 +23,8 @@ PLANES = np.random.default_rng(0).uniform([0, 1, -180], [360, 89, 180], (200, 3)
         ((26, 81, 126), (144, 80, 134), 113.696),
     ],
 )
-def test_kagan_angles_are_those_that_pyrocko_gives(one, other, degrees):
-    assert kagan_angle(vectors(*one), vectors(*other)) == pytest.approx(degrees, abs=0.001)
+def test_kagan_angles_are_those_that_pyrocko_gives(first, second, degrees):
+    assert kagan_angle(vectors(*first), vectors(*second)) == pytest.approx(degrees, abs=0.001)
 
 
 def test_both_nodal_planes_are_one_mechanism():

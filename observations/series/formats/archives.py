@@ -26,7 +26,7 @@ def is_tar(path: Path) -> bool:
 
 
 def read(path: Path, read_file: Callable[[Path], Iterator[Samples]]) -> Iterator[Samples]:
-    """Each member in turn, from a temporary copy. Messages name it as archive.tar.xz/member."""
+    """Reads each member with `read_file`. Messages name it as archive.tar.xz/member."""
     for name, copy in members(path):
         named = partial(renamed, label=Path(f"{path}/{name}"))
         try:
@@ -37,11 +37,12 @@ def read(path: Path, read_file: Callable[[Path], Iterator[Samples]]) -> Iterator
 
 
 def renamed(problem: Problem, label: Path) -> Problem:
+    """Returns the problem with `label` as its file's path."""
     return replace(problem, place=replace(problem.place or Place(label), path=label))
 
 
 def members(path: Path) -> Generator[tuple[str, Path], None, None]:
-    """Each member's name, and a copy of it that lasts until the next is asked for."""
+    """Yields each member's name, and a copy of it that lasts until the next is asked for."""
     size = 0
     try:
         with TemporaryDirectory() as folder, tarfile.open(path) as archive:

@@ -10,29 +10,36 @@ from zencho.observations.series.geodesy import local_axes
 from zencho.observations.series.samples import Samples
 from zencho.observations.series.source import SeriesOptions
 
+ROW_CONTENTS = "a date, a time, X, Y, Z, latitude, longitude and height"
+
 
 def matches(head: str) -> bool:
     return "+SITE/INF" in map(str.strip, head.split("\n"))
 
 
 def read(text: str, path: Path, options: SeriesOptions) -> Iterator[Samples]:
-    """Displacements from the file's first row, along east, north and up there."""
+    """Reads displacements from the file's first position, along east, north and up there."""
     header, opened, _ = text.partition("+DATA")
-    said = dict(re.findall(r"^[ \t]*(\w+)[ \t]+(\S+)", header, re.MULTILINE))
-    if "ID" not in said or not opened:
+    station, frame = read_header(header)
+    if not station or not opened:
         raise positions.missing_header("ID" if opened else "+DATA", path)
     lines = list(enumerate(text.split("\n"), 1))[header.count("\n") + 1 :]
     data = (line for line in lines if not line[1].lstrip().startswith(("*", "-DATA")))
-    expected = "a date, a time, X, Y, Z, latitude, longitude and height"
-    time_us, rows = positions.daily_rows(data, _row, path, expected)
+    time_us, rows = positions.daily_rows(data, _row, path, ROW_CONTENTS)
     if not len(rows):
         return
-    site = positions.Site(options.station or said["ID"], *rows[0, 3:].tolist())
+    site = positions.Site(options.station or station, *rows[0, 3:].tolist())
     axes = local_axes(site.latitude, site.longitude)
-    frame = " ".join(["GEONET", *(said[k] for k in ("SOLUTION_ID", "COORDINATE") if k in said)])
     moved_mm = 1000 * (rows[:, :3] - rows[0, :3]) @ axes.T
     origins = positions.origins(frame, rows[0, :3], axes)
     yield positions.displacements(site, time_us, moved_mm, origins)
+
+
+def read_header(header: str) -> tuple[str | None, str]:
+    """Returns the station's id, and a name for the solution and its reference frame."""
+    fields = dict(re.findall(r"^[ \t]*(\w+)[ \t]+(\S+)", header, re.MULTILINE))
+    frame = filter(None, ["GEONET", fields.get("SOLUTION_ID"), fields.get("COORDINATE")])
+    return fields.get("ID"), " ".join(frame)
 
 
 def _row(line: str) -> positions.Row:

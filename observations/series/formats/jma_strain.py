@@ -29,7 +29,7 @@ def matches(head: str) -> bool:
 
 
 def read(text: str, path: Path, options: SeriesOptions) -> Iterator[Samples]:
-    """One batch for each block of stations. The year and month are those of the heading above."""
+    """Yields a batch for each block of stations, dated by the year and month in its heading."""
     zone = options.timezone or parse_zone("JST")
     month: tuple[int, int] | None = None
     unit: str | None = None

@@ -74,16 +74,18 @@ def _top_rows(head: str) -> list[list[str]]:
 
 
 def _open(head: str, path: Path, options: SeriesOptions) -> Table:
-    """The header is not just above the data, where that of a plain table is looked for."""
-    found = [n for n, row in enumerate(_top_rows(head), 1) if _TIME_HEADINGS.intersection(row)]
-    if not found:
+    """Opens the table at its row of headings, which rows of labels part from the data."""
+    header_lines = [
+        n for n, row in enumerate(_top_rows(head), 1) if _TIME_HEADINGS.intersection(row)
+    ]
+    if not header_lines:
         message = (
             "no row of headings has 年月日時 or 時. Download it again, as hourly or daily values."
         )
         raise ZenchoError(Problem(message, Place(path)))
-    line = head.split("\n")[found[0] - 1]
+    line = head.split("\n")[header_lines[0] - 1]
     delimiter = max(",;\t|", key=line.count)
-    layout = Layout(delimiter, tuple(split_line(line, delimiter)), found[0], found[0])
+    layout = Layout(delimiter, tuple(split_line(line, delimiter)), header_lines[0], header_lines[0])
 
     def pieces(hints: Hints) -> Iterator[Piece]:
         return read_pieces(text_blocks(path, options.encoding), layout, path, hints)
@@ -92,12 +94,12 @@ def _open(head: str, path: Path, options: SeriesOptions) -> Table:
 
 
 def _element(heading: str) -> str:
-    """`気圧(hPa).1` and `降水量 (mm)` as 気圧 and 降水量."""
+    """Strips a heading to its element: `気圧(hPa).1` to 気圧, and `降水量 (mm)` to 降水量."""
     return re.sub(r"\s|\(.*", "", plain(heading))
 
 
 def _without_labels(rows: Rows) -> tuple[Rows, list[str]]:
-    """The rows of data, and what the rows of labels among them add to each heading."""
+    """Returns the rows of data, and what the rows of labels add to each heading."""
     table = rows.table
     lead = table.find("hour") or table.find("time") or table.find("date") or table.require("year")
     is_label = np.isin(rows.text(lead, tidy=plain), ["", "時"])
@@ -111,7 +113,7 @@ def _without_labels(rows: Rows) -> tuple[Rows, list[str]]:
 
 
 def _stations(head: str, table: Table, options: SeriesOptions) -> list[str]:
-    """A download names each column's station above it. A table's file is named for its station."""
+    """Names each column's station: from the row above the headings, or from the file's name."""
     lines = head.split("\n")[: max(0, table.layout.header_line - 1)]
     above = next((line for line in reversed(lines) if line.strip(' ,;|\t"')), "")
     names = [plain(name) for name in split_line(above, table.layout.delimiter)]
@@ -121,7 +123,7 @@ def _stations(head: str, table: Table, options: SeriesOptions) -> list[str]:
 
 
 def _beside(column: Column, table: Table, labels: list[str]) -> Iterator[Column]:
-    """The columns after a value's that repeat its heading, up to the next station's value."""
+    """Yields the columns of quality and homogeneity that belong to a column of values."""
     for other in table.columns[column.index + 1 :]:
         if other.heading != column.heading or not labels[other.index]:
             return
@@ -130,7 +132,7 @@ def _beside(column: Column, table: Table, labels: list[str]) -> Iterator[Column]
 
 
 def _cells(rows: Rows, column: Column, kind: Kind) -> tuple[FloatArray, FlagArray]:
-    """`--` is no rain at all. `)` marks a value from nearly enough data, and `]` from too few."""
+    """Reads values and flags. `--` is no rain, `)` marks nearly enough data, and `]` too few."""
 
     def number(cell: str) -> float:
         bare = plain(cell).rstrip(" )]")
@@ -144,7 +146,10 @@ def _cells(rows: Rows, column: Column, kind: Kind) -> tuple[FloatArray, FlagArra
 
 
 def _qualify(code: FloatArray, label: str, kind: Kind, value: FloatArray, flags: FlagArray) -> None:
-    """Quality is 8 normal, 5 nearly so, 4 from too few data, 2 suspect, 1 lost, 0 not observed."""
+    """Applies a column of codes to `value` and `flags`, in place.
+
+    Quality is 8 normal, 5 nearly so, 4 from too few data, 2 suspect, 1 lost, 0 not observed.
+    """
     if label == _QUALITY:
         value[code <= 1] = np.nan
         flags[code == 1] |= np.uint8(Flag.FILL)

@@ -33,7 +33,7 @@ def matches(head: str) -> bool:
 
 
 def read(head: str, path: Path, options: SeriesOptions) -> Iterator[Samples]:
-    """The file's own displacements, found by their headings: north comes before east."""
+    """Reads the file's displacements by their headings, since north comes before east."""
     name, reference, frame = _NAME.search(head), _REFERENCE.search(head), _FRAME.search(head)
     if not name or not reference:
         raise positions.missing_header("Reference position" if name else "4-character ID", path)
@@ -50,9 +50,8 @@ def read(head: str, path: Path, options: SeriesOptions) -> Iterator[Samples]:
     # Each release is shifted to begin at zero, so two that are shifted unlike cannot be joined.
     offset = _OFFSET.search(head)
     shift = f" shifted by {', '.join(offset.groups())} mm" if offset else ""
-    origins = positions.origins(
-        f"PBO CSV {frame[1] if frame else ''}{shift}", np.zeros(3), np.eye(3)
-    )
+    solution = f"PBO CSV {frame[1] if frame else ''}{shift}"
+    origins = positions.origins(solution, np.zeros(3), np.eye(3))
     yield positions.displacements(site, day_ends_us, moved_mm, origins)
     if table.notes:
         yield Samples.nothing(*table.notes)

@@ -20,7 +20,7 @@ def matches(head: str) -> bool:
 
 
 def read(text: str, path: Path, options: SeriesOptions) -> Iterator[Samples]:
-    """The file's own displacements from its reference position."""
+    """Reads the displacements that the file gives from its reference position."""
     name, reference, frame = _NAME.search(text), _REFERENCE.search(text), _FRAME.search(text)
     if not name or not reference:
         raise positions.missing_header("NEU Reference position" if name else "4-character ID", path)

@@ -30,7 +30,7 @@ class Site:
 def daily_rows(
     lines: Iterable[tuple[int, str]], parse: Callable[[str], Row], path: Path, expected: str
 ) -> tuple[IntArray, FloatArray]:
-    """The end of each line's day in UTC, and its numbers. Blank lines are passed over.
+    """Returns the end of each line's day in UTC, and its numbers. Blank lines are skipped.
 
     A daily solution uses the whole day's observations, so it cannot be known any earlier.
     """
@@ -49,7 +49,7 @@ def daily_rows(
 
 
 def fields(line: str, count: int) -> list[str]:
-    """The words of a line, which a writer who was cut short would leave too few of."""
+    """Splits a line into words. Raises ValueError if it has fewer than `count`."""
     words = line.split()
     if len(words) < count:
         raise ValueError
@@ -63,7 +63,7 @@ def origins(frame: str, position_m: FloatArray, axes: FloatArray) -> list[Origin
 def displacements(
     site: Site, time_us: IntArray, east_north_up_mm: FloatArray, zeros: list[Origin]
 ) -> Samples:
-    """The channels NAME.e, NAME.n and NAME.u, rounded to a nanometre to shed binary noise."""
+    """Makes the channels NAME.e, NAME.n and NAME.u, rounded to a nanometre to shed noise."""
     longitude = round((site.longitude + 180) % 360 - 180, 9)
     place = (round(site.latitude, 9), longitude, site.height_m)
     channels = [

@@ -67,18 +67,18 @@ def read(
 
 
 def interval_ends(times: TimeReader, rows: Rows) -> IntArray:
-    """The rows' times. In a table of bare dates, a value is not known until its day has ended."""
+    """Returns each row's time. A bare date gives the end of its day, when the value is known."""
     time_us = times.read(rows)
     return time_us if times.has_clock else time_us + DAY_US
 
 
 def file_name(path: Path) -> str:
-    """`KOM.n` of KOM.n.csv.gz."""
+    """Returns a file's name without its extensions: `KOM.n` for KOM.n.csv.gz."""
     return re.sub(r"(?i)(\.(csv|tsv|txt|dat|parquet|xlsx|gz|xz|bz2|zip))+$", "", path.name)
 
 
 class _Long:
-    """One column of values, whose channel is named in other columns, or is `only`."""
+    """Reads one column of values. Other columns name each row's channel, or else `only` does."""
 
     def __init__(self, table: Table, naming: list[Column], value: Column, only: str) -> None:
         self._naming, self._value, self._only = naming, value, only
@@ -90,21 +90,21 @@ class _Long:
         value = rows.numbers(self._value)
         flags = flags | np.uint8(Flag.FILL) * np.isnan(value)
         unit = _unit(self._value, rows.table)
-        told = [Description(name, unit=unit) for name in names]
+        named_units = [(name, unit) for name in names]
         if self._units:
             codes, texts = rows.distinct(self._units)
             units = [unit if rows.table.notation.is_missing(text) else text for text in texts]
             pairs, index = np.unique(index * len(units) + codes, return_inverse=True)
-            told = [Description(names[n // len(units)], unit=units[n % len(units)]) for n in pairs]
-        return Samples(tuple(told), index, time_us, value, flags)
+            named_units = [(names[n // len(units)], units[n % len(units)]) for n in pairs]
+        channels = tuple(Description(name, unit=unit) for name, unit in named_units)
+        return Samples(channels, index, time_us, value, flags)
 
     def _channels(self, rows: Rows) -> tuple[IntArray, list[str]]:
         index, names = np.zeros(len(rows), np.int64), [self._only]
         for position, column in enumerate(self._naming):
             codes, texts = rows.distinct(column)
             if "" in texts:
-                blank = np.array([not text for text in texts])[codes]
-                rows.refuse(blank, column, "is missing. Fill it in, or remove the row.")
+                rows.refuse_missing(np.array([not text for text in texts])[codes], column)
             if position:
                 pairs, codes = np.unique(index * len(texts) + codes, return_inverse=True)
                 texts = [f"{names[n // len(texts)]}.{texts[n % len(texts)]}" for n in pairs]
@@ -115,7 +115,7 @@ class _Long:
 
 
 class _Wide:
-    """A column for each channel, under its id or under the heading that `columns:` gives it."""
+    """Reads a column for each channel, headed by its id or as `columns:` says."""
 
     def __init__(self, first: Rows, columns: list[Column], wanted: Container[str] | None) -> None:
         table = first.table
@@ -143,8 +143,7 @@ class _Wide:
             twice = next(name for name in names if names.count(name) > 1)
             raise table.error(f'two columns are headed "{twice}". Give each channel its own name.')
         message = f"not read, for want of numbers or of a heading: {', '.join(passed_over)}."
-        place = Place(table.path, table.layout.header_line)
-        self._warnings = (Problem(message, place),) if passed_over else ()
+        self._warnings = (table.at_header(message),) if passed_over else ()
 
     def read(self, rows: Rows, time_us: IntArray, flags: FlagArray) -> Samples:
         values = [rows.numbers(column) for _, column in self._read]
@@ -152,7 +151,8 @@ class _Wide:
             self._flags(rows, column, value, flags)
             for (_, column), value in zip(self._read, values, strict=True)
         ]
-        samples = Samples.from_columns([told for told, _ in self._read], time_us, values, bits)
+        channels = [channel for channel, _ in self._read]
+        samples = Samples.from_columns(channels, time_us, values, bits)
         warnings, self._warnings = self._warnings, ()
         return replace(samples, channels=(*samples.channels, *self._unread), warnings=warnings)
 
@@ -167,18 +167,18 @@ class _Wide:
 
 
 def _times(table: Table, zone: tzinfo) -> tuple[TimeReader, set[int]]:
-    """The reader of times, and the columns that are no channels for its sake."""
-    found, first = time_columns(table), table.columns[0]
-    if not found and not first.heading and any(column.heading for column in table.columns):
+    """Returns the reader of times, and the indices of the time columns, which are no channels."""
+    timed, first = time_columns(table), table.columns[0]
+    if not timed and not first.heading and any(column.heading for column in table.columns):
         # So pandas writes an index that has no name.
         return TimeReader(table, zone, replace(first, name="time")), {first.index}
     # A station may be called SS or MI: only a time column that is used, or spelt out, is one.
-    spelt_out = [column for name, column in found.items() if key(column.heading) == key(name)]
-    return TimeReader(table, zone), _indices(*needed_columns(table, found).values(), *spelt_out)
+    spelt_out = [column for name, column in timed.items() if key(column.heading) == key(name)]
+    return TimeReader(table, zone), _indices(*needed_columns(table, timed).values(), *spelt_out)
 
 
 def _naming_columns(table: Table, options: SeriesOptions, *, has_value: bool) -> list[Column]:
-    """The columns that say which channel a row is of. Those of a station and component join."""
+    """Finds the columns that name a row's channel: one of channels, or station and component."""
     if channel := table.find("channel"):
         if options.channel:
             raise table.error(
@@ -221,21 +221,20 @@ def _unit(column: Column, table: Table) -> str | None:
 def _flags(rows: Rows, column: Column | None) -> FlagArray:
     codes, texts = rows.distinct(column)
     well = [rows.table.notation.is_missing(t) or _ALL_WELL.fullmatch(plain(t)) for t in texts]
-    flags: FlagArray = np.array([0 if one else Flag.MAINTENANCE for one in well], np.uint8)[codes]
+    flags: FlagArray = np.array([0 if ok else Flag.MAINTENANCE for ok in well], np.uint8)[codes]
     return flags
 
 
 def _unused_flags(table: Table, columns: list[Column]) -> Iterator[Problem]:
-    """Providers' quality codes differ, and 1 may be good, so none is taken for a flag unasked."""
+    """Warns of columns that look like flags. None is used unasked, since 1 may mean good."""
     if "flag" in {key(name) for name, _ in table.options.columns}:
         return
     for column in columns:
         if _QUALITY.search(column.heading):
-            yield Problem(
+            yield table.at_header(
                 f'the column "{column.heading}" is not used, so every sample counts. If it is 0, '
                 f"ok or empty for sound samples, add columns: {{flag: {column.heading}}}; "
-                "else columns: {flag: none}.",
-                Place(table.path, table.layout.header_line),
+                "else columns: {flag: none}."
             )
 
 

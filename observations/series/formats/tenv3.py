@@ -25,7 +25,7 @@ def matches(head: str) -> bool:
 
 
 def read(text: str, path: Path, options: SeriesOptions) -> Iterator[Samples]:
-    """Displacements from the file's first row. A component is its whole plus its fraction."""
+    """Reads displacements from each site's first row. A component is metres plus a fraction."""
     by_site: dict[str, list[tuple[int, str]]] = {}
     for number, line in enumerate(text.split("\n"), 1):
         words = line.split(maxsplit=1)

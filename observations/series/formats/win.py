@@ -20,12 +20,12 @@ from zencho.observations.waveforms.win_table import WinChannel, read_win_table
 def read(
     path: Path, options: SeriesOptions, zone: tzinfo, wanted: Container[str] | None
 ) -> Iterator[Samples]:
-    """In counts, by hexadecimal id; or with a `win_table`, in its units, as STATION.COMPONENT."""
+    """Reads counts by hexadecimal id, or with a `win_table` its units by STATION.COMPONENT."""
     table = read_win_table(options.win_table) if options.win_table else {}
     status = dict(options.status)
     for piece in read_win(path, options.timezone or zone):
         waves = [_calibrated(wave, table.get(wave.channel)) for wave in piece.waveforms]
-        described = {told.id: told for told, _ in waves}
+        described = {channel.id: channel for channel, _ in waves}
         notes = [
             f'the status channel "{name}" is not in the file, and flags nothing.'
             for name in sorted(set(status.values()) - described.keys())
@@ -38,12 +38,12 @@ def read(
             for name in described
             if wanted is None or name in wanted or name not in status.values()
         ]
-        read = [(told, wave) for told, wave in waves if wanted is None or told.id in wanted]
+        read = [pair for pair in waves if wanted is None or pair[0].id in wanted]
         flags = [
-            _flags(wave, [other for about, other in waves if about.id == _flagger(told, status)])
-            for told, wave in read
+            _flags(wave, [other for about, other in waves if about.id == _flagger(channel, status)])
+            for channel, wave in read
         ]
-        columns = np.array([names.index(told.id) for told, _ in read], dtype=np.int64)
+        columns = np.array([names.index(channel.id) for channel, _ in read], dtype=np.int64)
         yield Samples(
             tuple(described[name] for name in names),
             columns.repeat([len(wave) for _, wave in read]),
@@ -59,16 +59,17 @@ def _calibrated(wave: Waveform, channel: WinChannel | None) -> tuple[Description
     if channel is None:
         return Description(wave.channel), wave
     place = channel.latitude, channel.longitude, channel.height_m
-    told = Description(channel.id, channel.station, None, channel.unit, *place)
-    return told, replace(wave, counts=wave.counts * channel.per_count)
+    description = Description(channel.id, channel.station, None, channel.unit, *place)
+    return description, replace(wave, counts=wave.counts * channel.per_count)
 
 
 def _flagger(channel: Description, status: dict[str, str]) -> str | None:
+    """Returns the id of the status channel that flags this channel, if any."""
     return status.get(channel.id) or status.get(channel.station or "")
 
 
 def _flags(wave: Waveform, statuses: list[Waveform]) -> FlagArray:
-    """Maintenance, for every second in which a status sample is not zero."""
+    """Flags as maintenance every second in which a status sample is not zero."""
     flags = np.zeros(len(wave), dtype=np.uint8)
     for status in statuses:
         raised = np.unique(status.times_us[status.counts != 0] // SECOND_US)

@@ -119,8 +119,8 @@ def test_cascadia_moves_west_in_its_slow_slip_episodes(data):
 
 def test_tenv3_gives_potsdam_its_place_and_the_motion_of_eurasia(data):
     path = data / "gnss/format_samples/POTS.tenv3.gz"
-    rows, told = rows_of(path), describe_series(path)[0]
-    assert (told.latitude, told.longitude) == pytest.approx((52.3793, 13.0661), abs=1e-4)
+    rows, channel = rows_of(path), describe_series(path)[0]
+    assert (channel.latitude, channel.longitude) == pytest.approx((52.3793, 13.0661), abs=1e-4)
     east = rows["POTS.e"]
     assert (len(east), east[0][0], east[-1][0]) == (9164, "1995-05-19T00:00", "2021-06-06T00:00")
     years = np.array([row[0] for row in east], "M8[D]").astype(float) / 365.25

@@ -58,9 +58,9 @@ def test_win32_files_that_were_joined_are_read_as_one(tmp_path):
 def test_a_cut_file_gives_what_is_whole_and_names_the_offset(vertical):
     vertical.write_bytes(vertical.read_bytes()[:5001])
     samples, (note,) = read(vertical)
-    (own,) = samples.values()
-    assert own == COUNTS[0, 0, : len(own)].tolist()
-    assert len(own) > 1000
+    (counts,) = samples.values()
+    assert counts == COUNTS[0, 0, : len(counts)].tolist()
+    assert len(counts) > 1000
     assert "cut short or damaged at offset" in note
 
 
@@ -135,7 +135,9 @@ def test_a_channel_has_the_response_and_the_sign_of_its_epoch(tmp_path):
     stations = read_stations([tmp_path / "s.xml"])
     old, new = (stations.channel("XX.A..HHZ", START_US - back) for back in (10**13, 0))
     assert (old.sign, new.sign, new.station.elevation_m) == (1, -1, -80)
-    assert [one.response(np.ones(1))[0] for one in (old, new)] == pytest.approx([2e9, 10j * np.pi])
+    assert [epoch.response(np.ones(1))[0] for epoch in (old, new)] == pytest.approx(
+        [2e9, 10j * np.pi]
+    )
 
 
 def test_a_code_that_two_networks_have_is_told_apart_or_not_used(tmp_path):
@@ -146,7 +148,7 @@ def test_a_code_that_two_networks_have_is_told_apart_or_not_used(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("rows", "said"),
+    ("rows", "message"),
     [
         ("0,5500,3200", r":2:3: the vp .* km/s"),
         ("0,3.2,5.5", r":2:7: the vs .* below vp"),
@@ -154,7 +156,7 @@ def test_a_code_that_two_networks_have_is_told_apart_or_not_used(tmp_path):
         ("", "there is no layer"),
     ],
 )
-def test_a_wrong_model_is_refused_at_its_cell(tmp_path, rows, said):
+def test_a_wrong_model_is_refused_at_its_cell(tmp_path, rows, message):
     (tmp_path / "m.csv").write_text(f"top_km,vp,vs\n{rows}\n")
-    with pytest.raises(ZenchoError, match=said):
+    with pytest.raises(ZenchoError, match=message):
         read_model(tmp_path / "m.csv")

@@ -75,9 +75,9 @@ def test_a_gap_or_a_new_rate_starts_another_waveform_and_a_new_size_does_not():
         4: "1001 00000007",
     }
     waves, _ = read(
-        b"".join(second(f"2401010000{at:02}", "00AB", one) for at, one in blocks.items())
+        b"".join(second(f"2401010000{at:02}", "00AB", block) for at, block in blocks.items())
     )
-    assert [(one.channel, started(one)[17:19], one.counts.tolist()) for one in waves] == [
+    assert [(wave.channel, started(wave)[17:19], wave.counts.tolist()) for wave in waves] == [
         ("00ab", "00", [1, 2, 3, 4]),
         ("00ab", "03", [9, 9]),
         ("00ab", "04", [7]),
@@ -90,7 +90,7 @@ def test_win32_files_may_be_joined_and_keep_their_networks_apart():
         bytes(4) + second32(f"20240101000000{at}", *blocks, tenths=5) for at in ("00", "50")
     )
     waves, warnings = read(content)
-    assert [(one.channel, one.rate_hz, len(one)) for one in waves] == [
+    assert [(wave.channel, wave.rate_hz, len(wave)) for wave in waves] == [
         ("01010001", 4, 4),
         ("01020001", 4, 4),
     ]
@@ -110,7 +110,7 @@ def test_reading_goes_on_after_a_damaged_second():
     waves, (warning,) = read(
         WHOLE[0] + WHOLE[1].replace(b"\x10\x02", b"\x70\x02") + WHOLE[2] + WHOLE[3]
     )
-    assert [one.counts.tolist() for one in waves] == [[0, 1], [2, 3, 3, 4]]
+    assert [wave.counts.tolist() for wave in waves] == [[0, 1], [2, 3, 3, 4]]
     assert "damaged at offset 19: 19 bytes" in warning
 
 
@@ -144,9 +144,9 @@ def test_real_files_read_as_obspy_read_them(data, monkeypatch):
     assert len(rows) == 45
     for name, channel, start, rate, count, first, total in rows:
         waves, warnings = read((folder / name).read_bytes())
-        own = [one for one in waves if one.channel == channel]
-        counts = np.concatenate([one.counts for one in own]).tolist()
-        assert (started(own[0])[:19], own[0].rate_hz, warnings) == (start, int(rate), [])
+        parts = [wave for wave in waves if wave.channel == channel]
+        counts = np.concatenate([wave.counts for wave in parts]).tolist()
+        assert (started(parts[0])[:19], parts[0].rate_hz, warnings) == (start, int(rate), [])
         assert (len(counts), str(counts[:5])[1:-1], sum(counts)) == (int(count), first, int(total))
 
 
@@ -184,7 +184,7 @@ def test_win_feeds_a_tilt_channel_and_its_status_channel_flags_it(tmp_path):
         at: f"0001 0001 {tilt:08X} 0002 0001 {state:08X}" for at, (tilt, state) in states.items()
     }
     (tmp_path / "a.win").write_bytes(
-        b"".join(second(f"2401010000{at}", one) for at, one in blocks.items())
+        b"".join(second(f"2401010000{at}", block) for at, block in blocks.items())
     )
     (tmp_path / "table").write_text(
         "1 1 0 KOM X 0 24 1e4 rad 0 0 0 1e-4\n2 1 0 KOM sv 0 24 1 V 0 0 0 1\n"
@@ -199,6 +199,8 @@ def test_win_feeds_a_tilt_channel_and_its_status_channel_flags_it(tmp_path):
         series=[source],
         parameters={"t": {"processor": "series", "kind": "tilt"}},
     )
-    said = zencho(tmp_path, "values", "t", "--from", "2024-01-01T01:00", "--to", "2024-01-01T01:00")
-    assert float(said.rows[0]["raw"]) == pytest.approx(2.0)
-    assert "KOM.sv" not in said.err
+    result = zencho(
+        tmp_path, "values", "t", "--from", "2024-01-01T01:00", "--to", "2024-01-01T01:00"
+    )
+    assert float(result.rows[0]["raw"]) == pytest.approx(2.0)
+    assert "KOM.sv" not in result.err
