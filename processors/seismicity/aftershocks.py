@@ -15,6 +15,7 @@ from zencho.processors.interface import Basis, Field
 from zencho.processors.seismicity.ranges import running_total
 from zencho.processors.seismicity.rates import Counting, count_score
 from zencho.processors.seismicity.sample import Sample
+from zencho.processors.seismicity.silence import Silence
 
 OMORI_C_HOURS = 1.2
 OMORI_P = 1.1
@@ -92,8 +93,8 @@ class Aftershocks(Counting):
             raise ValueError(f"It must be a whole number of hours, such as {hour_count(window)}h.")
         return window
 
-    def look_back_us(self) -> int:
-        return super().look_back_us() + int(_LAG_HOURS[-1]) * HOUR_US
+    def first_needed(self, time_us: IntArray, now_us: int, silence: Silence) -> int:
+        return super().first_needed(time_us, now_us - int(_LAG_HOURS[-1]) * HOUR_US, silence)
 
     def measure(self, sample: Sample) -> Mapping[str, FloatArray]:
         window, length = self.windows(sample), hour_count(self.window)

@@ -14,7 +14,7 @@ from zencho.core.sentences import Instant, Sentence
 from zencho.processors.interface import Basis
 from zencho.processors.seismicity.sample import ChangePoints, Sample
 from zencho.processors.seismicity.selection import SeismicityProcessor
-from zencho.processors.seismicity.silence import silent_hours
+from zencho.processors.seismicity.silence import Silence, silent_hours
 
 FEWEST_EVENTS = 2
 MOST_EVENTS = 1_000_000
@@ -73,6 +73,12 @@ class AgainstBackground(LatestEvents):
     background: SpanOrCount = timedelta(days=365)
     """What they are compared with: a span of time that ends where they start, or a bare number
     of events before them. Less will do, if it holds as many as `events`."""
+
+    def first_needed(self, time_us: IntArray, now_us: int, silence: Silence) -> int:
+        start = max(int(time_us.searchsorted(now_us, "right")) - self.events, 0)
+        if isinstance(self.background, int):
+            return max(start - self.background, 0)
+        return start and int(time_us.searchsorted(time_us[start] - to_us(self.background)))
 
     def ranges(self, points: ChangePoints, stop: IntArray) -> tuple[IntArray, IntArray]:
         """Where the background starts, and the latest events. Too thin a background is empty."""

@@ -14,6 +14,7 @@ from zencho.processors.interface import Basis, Field
 from zencho.processors.seismicity.latest import MOST_EVENTS, LatestEvents
 from zencho.processors.seismicity.ranges import range_sum
 from zencho.processors.seismicity.sample import ChangePoints, Sample
+from zencho.processors.seismicity.silence import Silence
 
 
 def nu_value(intervals_ms: IntArray, start: IntArray, stop: IntArray) -> FloatArray:
@@ -55,6 +56,11 @@ class NuValue(LatestEvents):
 
     intervals: int = pydantic.Field(default=50, ge=3, le=MOST_EVENTS)
     """How many of the latest times between events are used. With fewer, the value is unknown."""
+
+    def first_needed(self, time_us: IntArray, now_us: int, silence: Silence) -> int:
+        # Each silent gap leaves out one interval at most.
+        events = self.intervals + 1 + len(silence.start_us)
+        return max(int(time_us.searchsorted(now_us, "right")) - events, 0)
 
     def after(self, points: ChangePoints, stop: IntArray) -> Mapping[str, FloatArray]:
         ends, time_ms = _interval_ends(points.sample), points.sample.events.time_us // 1000

@@ -13,7 +13,7 @@ from zencho.processors.medians import SIGMA_PER_MAD, median
 from zencho.processors.seismicity.ranges import distinct, running_total
 from zencho.processors.seismicity.sample import ChangePoints, Sample
 from zencho.processors.seismicity.selection import SeismicityProcessor
-from zencho.processors.seismicity.silence import first_event_us
+from zencho.processors.seismicity.silence import Silence, first_event_us
 
 EMPTY_SPAN_EVENTS = 0.5
 _PARTS = 30
@@ -45,9 +45,9 @@ class Counting(SeismicityProcessor):
     window: Duration
     background: Duration
 
-    def look_back_us(self) -> int:
+    def first_needed(self, time_us: IntArray, now_us: int, silence: Silence) -> int:
         # The parts of a very short background may start a little before it.
-        return to_us(self.window + self.background) + HOUR_US
+        return int(time_us.searchsorted(now_us - to_us(self.window + self.background) - HOUR_US))
 
     def windows(self, sample: Sample) -> Window:
         now_us = sample.hours.times_us

@@ -72,9 +72,9 @@ class SeismicityProcessor(Processor):
     def describe(self, sample: Sample) -> Basis:
         """Says what the fields rest on, for a sample of one subject at one hour."""
 
-    def look_back_us(self) -> int:
-        """The age beyond which an event has no bearing on any field."""
-        return FOREVER_US
+    @abstractmethod
+    def first_needed(self, time_us: IntArray, now_us: int, silence: Silence) -> int:
+        """Returns the first of a series' events that can bear on a field from `now_us` on."""
 
     def silence(self, inputs: Inputs, subject: str) -> Silence:
         """When the catalogue was not reporting for the subject."""
@@ -108,43 +108,51 @@ class SeismicityProcessor(Processor):
         return np.asarray(np.logical_or.reduce([types == name for name in self.types]))
 
     def _sample(self, inputs: Inputs, subjects: tuple[str, ...], hours: Hours) -> Sample:
-        now_us = hours.times_us
-        span_us = np.array([now_us[0] - self.look_back_us(), now_us[-1]])
-        columns: list[int] = []
-        mcs: list[int] = []
+        now_us, silence = hours.times_us, self.silence(inputs, subjects[0])
+        series: list[tuple[int, int]] = []
         in_force, parts = np.empty((len(subjects), len(hours)), np.int64), []
         for column, subject in enumerate(subjects):
             since_us, levels = self._mc_history(inputs, subject)
             edges = now_us.searchsorted(np.concatenate([since_us, [FOREVER_US]]))
             lasting = edges[1:] - edges[:-1]
-            used = np.array(sorted(set(levels[lasting > 0].tolist())))
-            in_force[column] = (len(mcs) + used.searchsorted(levels)).repeat(lasting)
-            events = self.candidates(inputs, subject)
-            events = events[slice(*events.time_us.searchsorted(span_us, "right"))]
-            magnitude = inputs.catalog.magnitude[events.rows]
-            magnitude[np.isnan(magnitude)] = lowest_bin(ANY_MAGNITUDE, self.bin) * self.bin
-            bins = to_bins(magnitude, self.bin)
-            series, keep = np.divmod(np.flatnonzero(bins >= used[:, None]), len(bins))
-            events = events[keep]
-            parts.append(
-                (events.rows, events.time_us, events.values, bins[keep], len(mcs) + series)
-            )
-            columns += [column] * len(used)
-            mcs += used.tolist()
-        rows, time_us, values, bins, series = map(np.concatenate, zip(*parts, strict=True))
+            used = sorted(set(levels[lasting > 0].tolist()))
+            in_force[column] = (len(series) + np.searchsorted(used, levels)).repeat(lasting)
+            for mc in used:
+                rows, time_us, values, bins = self._at_or_above(inputs, subject, mc)
+                first = self.first_needed(time_us, now_us[0], silence)
+                keep = slice(first, time_us.searchsorted(now_us[-1], "right"))
+                parts.append((rows[keep], time_us[keep], values[keep], bins[keep]))
+                series.append((column, mc))
+        rows, time_us, values, bins = map(np.concatenate, zip(*parts, strict=True))
+        columns, mcs = np.array(series).T
         return Sample(
             inputs=inputs,
             subjects=subjects,
             hours=hours,
-            silence=self.silence(inputs, subjects[0]),
+            silence=silence,
             bin=self.bin,
             events=EventValues(rows, time_us, values),
             bins=bins,
-            series=series,
-            subject=np.array(columns),
-            mc=np.array(mcs),
+            series=np.arange(len(parts)).repeat([len(part[0]) for part in parts]),
+            subject=columns,
+            mc=mcs,
             in_force=in_force,
         )
+
+    def _at_or_above(
+        self, inputs: Inputs, subject: str, mc: int
+    ) -> tuple[IntArray, IntArray, FloatArray, IntArray]:
+        """Returns the rows, times, values and bins of the subject's events at or above an Mc."""
+
+        def select() -> tuple[IntArray, IntArray, FloatArray, IntArray]:
+            magnitude = inputs.catalog.magnitude[events.rows]
+            magnitude[np.isnan(magnitude)] = lowest_bin(ANY_MAGNITUDE, self.bin) * self.bin
+            bins = to_bins(magnitude, self.bin)
+            keep = np.flatnonzero(bins >= mc)
+            return events.rows[keep], events.time_us[keep], events.values[keep], bins[keep]
+
+        events = self.candidates(inputs, subject)
+        return inputs.cached((events, self.bin, mc), select)
 
     def _with_magnitudes(self, inputs: Inputs, region: str | None) -> EventValues:
         """The events of the wanted types that have a magnitude, in a region or anywhere."""
