@@ -1,28 +1,29 @@
-"""One hourly `zencho run`, with one year of observations stored and with ten.
+"""An hourly cycle, of `zencho run` and of a running watch, with one year stored and with ten.
 
 The network is simulated: 960 hourly channels, 60 regions, 217 cells, 100 rules, and 20,000
 earthquakes a year. The archive and the cache hold all the years, and the store the last ten days.
-Ten years need 3 GB of disk. Preparing takes most of the time; the cycles are whole processes.
+Ten years need 3 GB of disk. Preparing takes most of the time. A `run` is a whole process, and the
+watch is one process that goes through a day. With ZENCHO_RELEASED, that version has a turn too.
 
     python benchmarks/bench_cycle.py [YEARS ...]
 """
 
 import json
-import multiprocessing
 import statistics
+import subprocess
 import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
+import time
 from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 import yaml
-from measuring import command, figure
+from measuring import RELEASED, command, environment, figure
 
 END = pd.Timestamp("2024-01-05T05:00Z")
-CYCLES, STORED_DAYS, EVENTS_A_YEAR = 3, 10, 20_000
+RUNS, WATCHED_HOURS, STORED_DAYS, EVENTS_A_YEAR = 3, 24, 10, 20_000
 STATIONS = 120
 SENSORS = [("strain", "nanostrain", azimuth) for azimuth in (0, 45, 90)]
 SENSORS += [("tilt", "urad", 0), ("tilt", "urad", 90), ("water_level", "mm", None)]
@@ -112,10 +113,10 @@ def observations(times, channels, random):
     return {"series": series, "events": pd.DataFrame(events)}
 
 
-def all_computed(said):
+def all_computed(messages):
     """A run goes on without a processor that fails, and would then be timed too fast."""
-    if "cannot be computed" in said:
-        raise RuntimeError(said)
+    if "cannot be computed" in messages:
+        raise RuntimeError(messages)
 
 
 def prepare(folder, years):
@@ -126,11 +127,16 @@ def prepare(folder, years):
     """
     from support.commands import zencho
     from zencho.processors.checkpoints import carried
-    from zencho.processors.slow_slip import scan
+
+    try:
+        from zencho.processors.slow_slip import scan
+    except ImportError:  # as in version 0.1
+        from zencho.processors.sources import scan
 
     def started_late(checkpoints, key, start, hours, *more):
         return carried(checkpoints, key, max(start, hours.first // 24 * 24 - 48), hours, *more)
 
+    folder, years = Path(folder), float(years)
     folder.mkdir()
     random = np.random.default_rng(0)
     channels = write_project(folder, random)
@@ -145,42 +151,100 @@ def prepare(folder, years):
         path.unlink()
 
 
-def cycle(folder, number):
-    """It finds one more hour at the end of two CSV files."""
+def add_hour(folder, number):
+    """Appends one more hour to two CSV files, and returns that hour."""
     hour = pd.DatetimeIndex([END + pd.Timedelta(hours=number)])
     channels, random = pd.read_csv(folder / "channels.csv"), np.random.default_rng(number)
     for name, table in observations(hour, channels, random).items():
         table.to_csv(folder / name / "today.csv", mode="a", header=number == 1, index=False)
-    cost = command(folder, "run", "--json")
+    return hour[0]
+
+
+def run_once(folder, python, number):
+    add_hour(folder, number)
+    cost = command(folder, "run", "--json", python=python)
     result = json.loads(cost.out)
-    if result["assessed_hours"] != 1 or any(one["coverage"] == 0 for one in result["regions"]):
+    if result["assessed_hours"] != 1 or any(row["coverage"] == 0 for row in result["regions"]):
         sys.exit(f"The cycle did not assess its hour:\n{cost.err}")
     all_computed(cost.err)
     return cost
 
 
-def main():
-    spans = [float(one) for one in sys.argv[1:]] or [1, 10]
+def watch(folder, first, count):
+    """Prints the seconds and the CPU seconds of a watch's cycles, each of which finds a new hour.
+
+    The cycle with which the watch starts is left out.
+    """
+    from zencho.engine.live.last_good import running_project
+    from zencho.watch.log import Log
+    from zencho.watch.loop import Time, Watch
+
+    folder, lines, now_us = Path(folder), [], END.value // 1000
+    clock = Time(lambda: now_us, lambda: now_us, lambda seconds: False)
+    running = None
+    for number in range(int(first), int(first) + int(count) + 1):
+        hour = add_hour(folder, number)
+        now_us = (hour + pd.Timedelta(minutes=5)).value // 1000
+        log = Log(lines.append, clock.now_us, as_json=True)
+        running = running or Watch(running_project(folder)[0], None, clock, log)
+        start, cpu_start = time.perf_counter(), time.process_time()
+        running.step()
+        if number > int(first):
+            print(time.perf_counter() - start, time.process_time() - cpu_start, flush=True)
+        heartbeat = json.loads((folder / ".zencho/heartbeat.json").read_text())
+        if pd.Timestamp(heartbeat["last_hour"]) != hour:
+            sys.exit("\n".join(["The watch did not assess its hour:", *lines]))
+    all_computed("\n".join(lines))
+
+
+def in_child(python, job, *arguments):
+    """Does a job in a process of its own, since a child's peak memory starts from its parent's."""
+    words = [python, __file__, job.__name__, *map(str, arguments)]
+    return subprocess.check_output(words, env=environment(python), text=True)
+
+
+def watched(folder, python):
+    """The median seconds of a day's cycles, their median CPU seconds, and the slowest's seconds."""
+    out = in_child(python, watch, folder, RUNS + 1, WATCHED_HOURS)
+    costs = np.loadtxt(out.splitlines())
+    return *np.median(costs, axis=0), costs[:, 0].max()
+
+
+def main(*spans):
+    """The released version is timed with the first span alone."""
+    sites = [(sys.executable, years) for years in spans] + [(RELEASED, spans[0])] * bool(RELEASED)
     with tempfile.TemporaryDirectory() as name:
-        folders = [Path(name) / str(years) for years in spans]
-        # In processes of their own, since a child's peak memory starts from its parent's.
-        with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-            list(pool.map(prepare, folders, spans))
+        folders = {Path(name) / str(number): python for number, (python, _) in enumerate(sites)}
+        for folder, (python, years) in zip(folders, sites, strict=True):
+            in_child(python, prepare, folder, years)
         # In turns, so that a change in the machine's load falls on all alike.
-        turns = [[cycle(folder, number + 1) for folder in folders] for number in range(CYCLES)]
-    cpu_seconds = []
-    for years, costs in zip(spans, zip(*turns, strict=True), strict=True):
-        what = f"An hourly cycle at 960 channels, {years:g} y stored"
-        cpu_seconds.append(statistics.median(one.cpu_seconds for one in costs))
-        seconds = statistics.median(one.seconds for one in costs)
-        figure(what, seconds, "s", most=5, beside=f"{cpu_seconds[-1]:.2f} s of CPU; simulated")
-        figure(f"{what}: memory", max(one.megabytes for one in costs), "MB", most=1500)
+        turns = [[run_once(*site, run + 1) for site in folders.items()] for run in range(RUNS)]
+        watches = [watched(*site) for site in folders.items()]
+    runs = list(zip(*turns, strict=True))
+    seconds = [statistics.median(cost.seconds for cost in costs) for costs in runs]
+    cpu_seconds = [statistics.median(cost.cpu_seconds for cost in costs) for costs in runs]
+    for site, years in enumerate(spans):
+        compared = RELEASED and not site
+        what = f"An hourly run at 960 channels, {years:g} y stored"
+        beside = f"{cpu_seconds[site]:.2f} s of CPU; simulated"
+        beside += f"; released: {seconds[-1]:.2f} s" if compared else ""
+        figure(what, seconds[site], "s", most=5, beside=beside)
+        figure("… its memory", max(cost.megabytes for cost in runs[site]), "MB", most=1500)
+        usual, cpu, slowest = watches[site]
+        beside = f"{cpu:.2f} s of CPU; the day's slowest {slowest:.2f} s"
+        beside += f"; released: {watches[-1][0]:.2f} s" if compared else ""
+        figure("… as a cycle of a running watch", usual, "s", most=1, beside=beside)
     if len(spans) > 1:
-        what = f"A cycle's CPU time with {spans[-1]:g} y stored ÷ with {spans[0]:g} y"
-        figure(
-            what, cpu_seconds[-1] / cpu_seconds[0], most=1, beside="runs differ by about a tenth"
-        )
+        what = f"A run's CPU time with {spans[-1]:g} y stored ÷ with {spans[0]:g} y"
+        ratio = cpu_seconds[len(spans) - 1] / cpu_seconds[0]
+        figure(what, ratio, most=1, beside="runs differ by about a tenth")
 
 
 if __name__ == "__main__":
-    main()
+    match sys.argv[1:]:
+        case "prepare", *arguments:
+            prepare(*arguments)
+        case "watch", *arguments:
+            watch(*arguments)
+        case spans:
+            main(*map(float, spans or [1, 10]))

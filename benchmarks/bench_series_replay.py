@@ -4,7 +4,8 @@
 
 Each site has two strainmeters, two tiltmeters and a radon counter, which are the channels counted,
 and four weather channels besides. Every correction is taken off strain and tilt, and each station
-processor runs on its usual kinds, under builtin:combined.
+processor runs on its usual kinds, under builtin:combined. With ZENCHO_RELEASED, that version
+replays the first network too.
 """
 
 import sys
@@ -13,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import command, figure
+from measuring import RELEASED, command, figure
 from scipy.signal import lfilter
 
 TIMES = pd.date_range("2022-01-01T01:00Z", "2023-01-01T00:00Z", freq="h", name="time")
@@ -61,25 +62,33 @@ def write_network(folder, count):
     (folder / "zencho.yaml").write_text(PROJECT)
 
 
-def replay(count):
+def replay(count, pythons=(sys.executable,), runs=1):
+    """The cost of each Python's quickest replay. They take turns, to share the machine's load."""
+    words = "replay", "--from", "2022-01-01", "--to", "2022-12-31", "--out", "out", "--no-reports"
     with tempfile.TemporaryDirectory() as name:
         write_network(Path(name), count)
-        span = "--from", "2022-01-01", "--to", "2022-12-31"
-        cost = command(name, "replay", *span, "--out", "out", "--no-reports")
-    assert "cannot be computed" not in cost.err, cost.err
-    return cost
+        turns = [[command(name, *words, python=python) for python in pythons] for _ in range(runs)]
+    for cost in turns[0]:
+        assert "cannot be computed" not in cost.err, cost.err
+    return [min(costs) for costs in zip(*turns, strict=True)]
 
 
 def main(first, *others):
-    replay(5)  # numba compiles once, and keeps the result
-    base = replay(first)
-    figure(f"Replay of a year, {first} channels, all corrections", base.seconds, "s", most=20)
+    pythons = [sys.executable, *filter(None, [RELEASED])]
+    replay(5, pythons)  # numba compiles once, and keeps the result
+    base, *released = replay(first, pythons, runs=2)
+    what = f"Replay of a year, {first} channels, all corrections"
+    figure(what, base.seconds, "s", most=20, beside=f"{base.cpu_seconds:.1f} s of CPU")
     figure("… its memory", base.megabytes, "MB", most=2000)
-    for count in others:
-        cost = replay(count)
-        beside = f"{cost.seconds:.0f} s, {cost.megabytes:,.0f} MB"
+    for cost in released:
+        beside = f"{cost.seconds:.1f} s, {cost.cpu_seconds:.1f} s of CPU, {cost.megabytes:,.0f} MB"
         ratio = cost.seconds / base.seconds
-        figure(f"… time with {count} channels", ratio, "×", most=8, beside=beside)
+        figure("… its speed against the released version", ratio, "×", least=2, beside=beside)
+    for count in others:
+        [cost] = replay(count)
+        beside = f"{cost.seconds:.0f} s, {cost.cpu_seconds:.0f} s of CPU, {cost.megabytes:,.0f} MB"
+        ratio = cost.seconds / base.seconds
+        figure(f"… time with {count} channels", ratio, "×", most=7, beside=beside)
 
 
 if __name__ == "__main__":

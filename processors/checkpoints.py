@@ -3,7 +3,7 @@
 A checkpoint is only ever a short cut. With none, every value comes out the same, more slowly.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -65,9 +65,10 @@ def carried(
         pieces.append(advance(_copy(initial), Hours(hours.first, min(hours.last, start - 1))))
     if hours.last >= start:
         end = hours.first // block_hours * block_hours - 1
-        while end >= start and checkpoints.get(key, end) is None:
+        kept = None
+        while end >= start and (kept := checkpoints.get(key, end)) is None:
             end -= block_hours
-        state = _copy((end >= start and checkpoints.get(key, end)) or initial)
+        state = _copy(kept or initial)
         first = max(start, end + 1)
         while first <= hours.last:
             end = (first // block_hours + 1) * block_hours - 1
@@ -79,8 +80,52 @@ def carried(
                 rows = block.rows(block.overlap(hours))
                 pieces.append({name: values[rows] for name, values in outputs.items()})
             first = end + 1
+    if len(pieces) == 1:
+        return pieces[0]
     return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
 
 
 def _copy(state: Arrays) -> Arrays:
     return {name: values.copy() for name, values in state.items()}
+
+
+class KeptBlocks:
+    """A carried filter's outputs, kept by the block so that no reader has it run twice.
+
+    `run` gives them over any hours. The latest `most` blocks are held in memory. Finished ones are
+    also checkpoints where those are on disk, since each live hour looks back over the same blocks.
+    """
+
+    def __init__(
+        self,
+        checkpoints: Checkpoints,
+        key: str,
+        run: Callable[[Hours], Arrays],
+        block_hours: int,
+        most: int,
+    ) -> None:
+        self._checkpoints, self._key, self._run = checkpoints, f"{key}/outputs", run
+        self._block_hours, self._most = block_hours, most
+        self._held: dict[int, tuple[Hours, Arrays]] = {}
+
+    def pieces(self, hours: Hours) -> Iterator[tuple[Hours, Arrays]]:
+        """Yields the parts of `hours` in order, each with its outputs. Do not write to them."""
+        size = self._block_hours
+        for wanted in hours.back(hours.first % size).split(size) if hours else ():
+            held = self._held.pop(wanted.first, None)
+            if held is None or held[0].last < wanted.last:
+                held = self._block(wanted)
+            block, outputs = self._held[wanted.first] = held
+            if len(self._held) > self._most:
+                del self._held[next(iter(self._held))]
+            part = wanted.overlap(hours)
+            yield part, {name: values[block.rows(part)] for name, values in outputs.items()}
+
+    def _block(self, wanted: Hours) -> tuple[Hours, Arrays]:
+        whole = Hours(wanted.first, wanted.first + self._block_hours - 1)
+        if self._checkpoints.on_disk and (kept := self._checkpoints.get(self._key, whole.last)):
+            return whole, kept
+        outputs = self._run(wanted)
+        if self._checkpoints.on_disk and wanted == whole:
+            self._checkpoints.put(self._key, whole.last, outputs)
+        return wanted, outputs

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zencho.core.arrays import FloatArray
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.processors.compiled import compiled
 
 Objective = Callable[[FloatArray], FloatArray]
 """Takes points × parameters, and gives each point's cost. NaN counts as the worst."""
@@ -35,6 +36,7 @@ def sce_ua(
     max_evaluations: int = 50_000,
     tolerance: float = 1e-6,
     patience: int = 10,
+    eager: bool = False,
 ) -> Minimum:
     """The least cost within the bounds. The same seed gives the same answer.
 
@@ -45,6 +47,10 @@ def sce_ua(
     Equal bounds fix a parameter. `start` is a point, or rows of points, to put in the first
     population. The search ends when `patience` shuffles have lowered the best cost by less than
     the share `tolerance`, or at the first shuffle after `max_evaluations`.
+
+    A step tries a reflection, then a contraction, then a random point, until one is better. With
+    `eager` the objective gets all three at once, which suits one whose calls cost more than its
+    points. The answer is the same, and so is the count, which leaves out the needless points.
     """
     low, high = np.asarray(lower, dtype=np.float64), np.asarray(upper, dtype=np.float64)
     if low.ndim != 1 or low.shape != high.shape or not np.all(np.isfinite(high - low)):
@@ -53,7 +59,7 @@ def sce_ua(
         raise ValueError("A lower bound is above its upper bound.")
     free = max(1, int(np.count_nonzero(high > low)))
     complexes, size = complexes or free + 2, 2 * free + 1
-    search = _Search(objective, low, high, free, np.random.default_rng(seed))
+    search = _Search(objective, low, high, free, eager, np.random.default_rng(seed))
 
     points = search.random.uniform(low, high, (complexes * size, low.size))
     if start is not None:
@@ -80,6 +86,7 @@ class _Search:
     low: FloatArray
     high: FloatArray
     free: int
+    eager: bool
     random: np.random.Generator
     evaluations: int = 0
 
@@ -90,35 +97,84 @@ class _Search:
     def evolve(self, points: FloatArray, costs: FloatArray, complexes: int) -> None:
         """Competitive complex evolution, in place, of a population that is sorted by cost."""
         size = len(points) // complexes
-        members = np.arange(len(points)).reshape(size, complexes).T
-        each = np.arange(complexes)[:, None]
+        members = np.arange(len(points)).reshape(size, complexes).T.copy()
         # A race of exponential clocks draws ranks by the triangular law, without replacement.
         clocks = self.random.exponential(size=(size, complexes, size)) / np.arange(size, 0, -1)
         draws = np.sort(clocks.argsort(axis=-1)[..., : self.free + 1], axis=-1)
-        for ranks, chance in zip(
-            draws, self.random.random((size, complexes, self.low.size)), strict=True
-        ):
-            simplex = members[each, ranks]
-            worst = simplex[:, -1]
-            centroid = points[simplex[:, :-1]].sum(axis=1) / self.free
-            old, old_cost = points[worst], costs[worst]
+        chances = self.random.random((size, complexes, self.low.size))
+        for ranks, chance in zip(draws, chances, strict=True):
+            trials, worst = _propose(points, members, ranks, chance, self.low, self.high)
+            if self.eager:
+                tried = self.objective(trials.reshape(3 * complexes, -1)).reshape(3, -1)
+            else:
+                tried, failed = np.full((3, complexes), np.inf), np.arange(complexes)
+                for turn in range(3):
+                    if failed.size:
+                        tried[turn, failed] = self.objective(trials[turn, failed])
+                        failed = failed[~(tried[turn, failed] < costs[worst[failed]])]
+            self.evaluations += _accept(points, costs, members, worst, trials, tried)
 
-            held = points[members]
-            corner = held.min(axis=1)
-            mutant = corner + chance * (held.max(axis=1) - corner)
-            new = 2 * centroid - old
-            slack = 1e-12 * np.abs(self.high)  # rounding must not push a fixed parameter outside
-            outside = ((new < self.low - slack) | (new > self.high + slack)).any(axis=1)
-            new[outside] = mutant[outside]
-            new = np.minimum(np.maximum(new, self.low), self.high)
-            new_cost = self.cost(new)
-            contracted = np.minimum(np.maximum((centroid + old) / 2, self.low), self.high)
-            for fallback in (contracted, mutant):
-                failed = (new_cost >= old_cost).nonzero()[0]
-                if not failed.size:
-                    break
-                new[failed] = fallback[failed]
-                new_cost[failed] = self.cost(new[failed])
 
-            points[worst], costs[worst] = new, new_cost
-            members = members[each, costs[members].argsort(axis=1, kind="stable")]
+@compiled
+def _propose(
+    points: FloatArray,
+    members: IntArray,
+    ranks: IntArray,
+    chance: FloatArray,
+    low: FloatArray,
+    high: FloatArray,
+) -> tuple[FloatArray, IntArray]:
+    """The reflection, contraction and random point of each complex, and the row they may replace.
+
+    `ranks` picks a simplex from each complex's `members`, and its last is the worst. A random
+    point lies at `chance` within the box that holds its complex.
+    """
+    trials, worst = np.empty((3, *chance.shape)), np.empty(len(members), np.int64)
+    for number, rows in enumerate(members):
+        worst[number], outside = rows[ranks[number, -1]], False
+        for axis in range(len(low)):
+            total, least, most, old = 0.0, np.inf, -np.inf, points[worst[number], axis]
+            for rank in ranks[number, :-1]:
+                total += points[rows[rank], axis]
+            for row in rows:
+                least, most = min(least, points[row, axis]), max(most, points[row, axis])
+            centroid = total / (ranks.shape[1] - 1)
+            reflected = trials[0, number, axis] = 2 * centroid - old
+            trials[1, number, axis] = min(max((centroid + old) / 2, low[axis]), high[axis])
+            trials[2, number, axis] = least + chance[number, axis] * (most - least)
+            slack = 1e-12 * abs(high[axis])  # rounding must not push a fixed parameter outside
+            outside |= reflected < low[axis] - slack or reflected > high[axis] + slack
+        for axis in range(len(low)):
+            first = trials[2 if outside else 0, number, axis]
+            trials[0, number, axis] = min(max(first, low[axis]), high[axis])
+    return trials, worst
+
+
+@compiled
+def _accept(
+    points: FloatArray,
+    costs: FloatArray,
+    members: IntArray,
+    worst: IntArray,
+    trials: FloatArray,
+    tried: FloatArray,
+) -> int:
+    """Replaces each `worst` by its first better trial, else its last, and sorts `members` again.
+
+    Returns how many of the trials' costs, which are `tried`, were needed.
+    """
+    needed = 0
+    for number, rows in enumerate(members):
+        turn = 0
+        while turn < 2 and not tried[turn, number] < costs[worst[number]]:
+            turn += 1
+        needed += turn + 1
+        for axis in range(points.shape[1]):
+            points[worst[number], axis] = trials[turn, number, axis]
+        costs[worst[number]] = np.fmin(tried[turn, number], np.inf)
+        for end in range(1, len(rows)):  # an insertion sort, which is stable
+            place = end
+            while place and costs[rows[place]] < costs[rows[place - 1]]:
+                rows[place], rows[place - 1] = rows[place - 1], rows[place]
+                place -= 1
+    return needed

@@ -6,9 +6,7 @@ import numpy as np
 
 from zencho.core.arrays import FloatArray
 from zencho.processors.corrections import rain as rain_models
-from zencho.processors.corrections.differences import (
-    delay_windows,
-)
+from zencho.processors.corrections.differences import delay_windows
 from zencho.processors.corrections.fit import Coefficient, Fit, Plan
 from zencho.processors.corrections.regression import Regression
 from zencho.processors.corrections.tide import LINES
@@ -16,13 +14,13 @@ from zencho.processors.corrections.tide import LINES
 _UNITS = {"pressure": "hPa", "temperature": "°C", "geomagnetic": "nT"}
 
 
-def tide_rows(lines: list[int], spread: FloatArray, found: Regression) -> Iterator[Coefficient]:
+def tide_rows(lines: list[int], spread: FloatArray, solution: Regression) -> Iterator[Coefficient]:
     """The fitted `lines`, whose columns follow the drift's, and those that `spread` infers."""
     for row, line in enumerate(LINES):
         for column in np.flatnonzero(spread[2 * row, ::2]):
             pair = slice(1 + 2 * column, 3 + 2 * column)
-            wave = complex(*found.coefficients[pair])
-            error = float(np.sqrt(np.trace(found.covariance[pair, pair]) / 2))
+            wave = complex(*solution.coefficients[pair])
+            error = float(np.sqrt(np.trace(solution.covariance[pair, pair]) / 2))
             share, phase = spread[2 * row, 2 * column], float(np.angle(wave, deg=True) % 360)
             if lines[column] == row:
                 blur = float(np.degrees(error / abs(wave))) if abs(wave) > error else None
@@ -34,10 +32,10 @@ def tide_rows(lines: list[int], spread: FloatArray, found: Regression) -> Iterat
                 )
 
 
-def other_rows(plan: Plan, fit: Fit, found: Regression, first: int) -> Iterator[Coefficient]:
+def other_rows(plan: Plan, fit: Fit, solution: Regression, first: int) -> Iterator[Coefficient]:
     """The coefficients of the references, which begin at the column `first`, and the drift."""
-    errors = np.sqrt(np.diag(found.covariance))
-    estimates = zip(found.coefficients[first:].tolist(), errors[first:].tolist(), strict=True)
+    errors = np.sqrt(np.diag(solution.covariance))
+    estimates = zip(solution.coefficients[first:].tolist(), errors[first:].tolist(), strict=True)
     for kind, chain in plan.levels:
         unit = f"{{}}/{_UNITS[kind]}"
         yield Coefficient(kind, chain[0], *next(estimates), unit)
@@ -58,5 +56,5 @@ def other_rows(plan: Plan, fit: Fit, found: Regression, first: int) -> Iterator[
             )
             for name, value in equation.items():
                 yield Coefficient("rain", name, value, None, "" if "a" in name else "{}/mm")
-    drift, error = float(found.coefficients[0]), float(errors[0])
+    drift, error = float(solution.coefficients[0]), float(errors[0])
     yield Coefficient("drift", "rate", drift, error, "{}/day", note="not removed")

@@ -2,19 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from zencho.core.arrays import BoolArray, FloatArray
 from zencho.core.errors import ZenchoError
-from zencho.core.hours import Hours, format_hour
+from zencho.core.hours import Hours
+from zencho.core.sentences import Paragraph, Sentence
 from zencho.observations.channels import Channel
 from zencho.observations.series.hourly import Hourly, Series
-from zencho.processors.checkpoints import Arrays, Checkpoints
+from zencho.processors.checkpoints import Checkpoints
 from zencho.processors.corrections.fit import Fit, Plan
 from zencho.processors.corrections.options import (
+    KIND_WORDS,
     REFERENCE_KINDS,
     Correction,
     ReferenceKind,
@@ -22,11 +24,12 @@ from zencho.processors.corrections.options import (
     correction_for,
 )
 from zencho.processors.corrections.references import Chain, choose_references
+from zencho.processors.notes import AtHour
 
 if TYPE_CHECKING:
-    from zencho.processors.corrections.channel import ChannelFilter
-    from zencho.processors.corrections.weather import Weather
+    from zencho.processors.corrections.filter import GroupFilter
 
+GROUP_CHANNELS = 64
 _KEPT_VALUES = 10_000_000
 """Several processors ask for much the same hours, so up to this many channel-hours are kept."""
 
@@ -50,6 +53,8 @@ class Corrected:
 
 
 class Corrector:
+    """Applies a project's `corrections`. It fits and filters a channel when first asked for it."""
+
     def __init__(
         self,
         series: Series,
@@ -61,27 +66,33 @@ class Corrector:
         self.channels = {channel.id: channel for channel in channels}
         self._corrections = corrections
         self._checkpoints = checkpoints
-        self._chosen: dict[tuple[str, ReferenceKind], tuple[Chain, ...]] = {}
-        self._by_site: dict[object, tuple[Chain, ...]] = {}
-        self._filters: dict[str, ChannelFilter] = {}
-        self._kept: dict[str, tuple[Hours, Arrays]] = {}
+        self._chosen = _chosen_references(tuple(channels))
+        self._plans: dict[str, Plan | None] = {}
+        self._groups: dict[str, tuple[str, ...]] = {}
+        self._filters: dict[tuple[str, ...], GroupFilter] = {}
 
     def corrected(self, channel_ids: Sequence[str], hours: Hours) -> Corrected:
+        """These channels over any hours. One that has no corrections is given as it is."""
         hourly = self.series.hourly(channel_ids, hours)
         raw = hourly.value
-        value, step, known = raw.copy(), raw - raw, np.ones(raw.shape, np.bool_)
-        last = hourly.last.copy()
-        for column, name in enumerate(channel_ids):
-            if (options := self.correction(name)) is None:
-                continue
-            if runner := self._runner(name, hours):
-                found = self._outputs(runner, hours)
-                value[:, column], step[:, column] = found["value"], found["step"]
-                last[:, column], known[:, column] = found["last"], found["known"]
-            else:
-                value[:, column] = last[:, column] = step[:, column] = np.nan
-                known[:, column] = set(options.remove) == {"steps"}
-        return Corrected(raw, value, last, step, known, hourly)
+        wanted = {at: name for at, name in enumerate(channel_ids) if name in self._options}
+        unknown = np.where([at in wanted for at in range(len(channel_ids))], np.nan, 1.0)
+        known = np.ones(raw.shape, np.bool_)
+        known[:, list(wanted)] = [
+            {*self._options[name].remove} == {"steps"} for name in wanted.values()
+        ]
+        value, last = raw * unknown, hourly.last * unknown
+        result = Corrected(raw, value, last, value - value, known, hourly)
+        for group in self._filters_of(list(wanted.values()), hours):
+            places = {name: place for place, name in enumerate(group.channels)}
+            columns = [at for at, name in wanted.items() if name in places]
+            into, out_of = _selector(columns), _selector([places[wanted[at]] for at in columns])
+            for part, outputs in group.outputs.pieces(
+                hours.overlap(Hours(group.start, hours.last))
+            ):
+                for field, values in outputs.items():
+                    getattr(result, field)[hours.rows(part), into] = values[:, out_of]
+        return result
 
     def reference(self, channel_id: str, kind: ReferenceKind) -> Chain:
         """The named, else the nearest, channel of this kind, then its backups. It may be empty."""
@@ -89,12 +100,15 @@ class Corrector:
 
     def correction(self, channel_id: str) -> Correction | None:
         """The entries for this channel, merged. None if nothing is to be removed from it."""
-        channel = self.channels.get(channel_id)
-        options = correction_for(channel, self._corrections) if channel else None
-        return options if options and options.remove else None
+        return self._options.get(channel_id)
 
     def plan(self, channel_id: str) -> Plan | None:
         """None if nothing is to be removed from the channel, or if it has no data."""
+        if channel_id not in self._plans:
+            self._plans[channel_id] = self._plan(channel_id)
+        return self._plans[channel_id]
+
+    def _plan(self, channel_id: str) -> Plan | None:
         options, first = self.correction(channel_id), self.series.first_hour(channel_id)
         if options is None or first is None:
             return None
@@ -110,101 +124,114 @@ class Corrector:
 
     def fits(self, channel_id: str, hours: Hours) -> list[Fit]:
         """The fits that correct these hours, in order."""
-        runner = self._runner(channel_id, hours)
-        if runner is None or not runner.plan.fitted_terms:
+        plan, group = self.plan(channel_id), self._filter_of(channel_id, hours)
+        if not (plan and plan.fitted_terms and group):
             return []
-        first, last = (runner.plan.number_at(hour) for hour in (hours.first, hours.last))
-        return [runner.fit(number) for number in range(first, last + 1)]
+        first, last = plan.number_at(hours.first), plan.number_at(hours.last)
+        return [group.fits[channel_id][number] for number in range(first, last + 1)]
 
     def terms(self, channel_id: str, hours: Hours) -> dict[Term, FloatArray]:
         """What is removed, term by term. Together they are `raw` less `value`."""
-        runner = self._runner(channel_id, hours)
-        if runner is None:
+        plan, group = self.plan(channel_id), self._filter_of(channel_id, hours)
+        if not (plan and group):
             return {}
-        names: tuple[Term, ...] = (*runner.plan.fitted_terms, "steps")
-        terms = dict(zip(names, runner.run(hours)["terms"].T, strict=True))
-        if "steps" not in runner.plan.options.remove and not terms["steps"].any():
-            del terms["steps"]
+        outputs = group.run(hours, terms_of=channel_id)
+        terms = {term: outputs[term] for term in plan.fitted_terms}
+        if "steps" in plan.options.remove or outputs["steps"].any():
+            terms["steps"] = outputs["steps"]
         return terms
 
     def note(self, channel_id: str, hour: int) -> str:
         """Why the corrected value is unknown at this hour, if the corrections are the cause."""
-        plan, hours = self.plan(channel_id), Hours(hour, hour)
+        plan, now = self.plan(channel_id), Hours(hour, hour)
         if plan is None or not plan.fitted_terms or hour < plan.first_hour:
             return ""
-        if hour < (end := plan.span().last):
-            return f"The corrections are unknown until their fit span ends, at {format_hour(end)}."
-        if problem := self.fits(channel_id, hours)[0].problem:
-            return f"The corrections could not be fitted. {problem}"
-        terms = self.terms(channel_id, hours)
-        return " ".join(
-            f"There is no {kind} from {' or '.join(sum(chains, ()))} to correct with."
+        if hour < (end := plan.first_span.last):
+            return Sentence(
+                "The corrections are unknown until their fit span ends, at {time}.",
+                time=AtHour(end),
+            )
+        [group] = self._filters_of([channel_id], now)
+        if problem := group.fits[channel_id].problem(plan.number_at(hour)):
+            return Paragraph([Sentence("The corrections could not be fitted."), problem])
+        terms = self.terms(channel_id, now)
+        return Paragraph(
+            Sentence(
+                "There is no {kind} from {channels} to correct with.",
+                kind=KIND_WORDS[kind],
+                channels=" or ".join(sum(chains, ())),
+            )
             for kind, chains in plan.references.items()
             if np.isnan(terms[kind][0])
         )
 
-    def _chains(self, channel_id: str, kind: ReferenceKind) -> tuple[Chain, ...]:
-        if (channel_id, kind) not in self._chosen:
-            channel = self.channels[channel_id]
-            options = correction_for(channel, self._corrections)
-            named = getattr(options.references, kind) if options else ()
-            # Ranking a network by distance is slow, and a station's sensors share the answer.
-            itself = channel_id if channel.kind == kind else None
-            site = channel.station, channel.latitude, channel.longitude, kind, tuple(named), itself
-            if site not in self._by_site:
-                self._by_site[site] = choose_references(channel, self._of_kind[kind], named)
-            self._chosen[channel_id, kind] = self._by_site[site]
-        return self._chosen[channel_id, kind]
+    @cached_property
+    def _entries(self) -> dict[str, Correction | None]:
+        return {
+            name: correction_for(channel, self._corrections)
+            for name, channel in self.channels.items()
+        }
 
     @cached_property
-    def _of_kind(self) -> dict[ReferenceKind, list[Channel]]:
-        channels = self.channels.values()
-        return {kind: [each for each in channels if each.kind == kind] for kind in REFERENCE_KINDS}
-
-    @cached_property
-    def _weather(self) -> "Weather":
-        from zencho.processors.corrections.weather import Weather
-
-        return Weather(self.series, self._checkpoints)
+    def _options(self) -> dict[str, Correction]:
+        """The merged entries of the channels that have something to remove."""
+        return {name: entry for name, entry in self._entries.items() if entry and entry.remove}
 
     @cached_property
     def _data_span(self) -> Hours | None:
         return self.series.span
 
-    def _runner(self, channel_id: str, hours: Hours) -> "ChannelFilter | None":
-        """None if there is nothing to run: no correction, no data, or a fit span yet to end."""
-        if channel_id not in self._filters:
-            if (plan := self.plan(channel_id)) is None:
-                return None
-            from zencho.processors.corrections.channel import ChannelFilter
+    def _chains(self, channel_id: str, kind: ReferenceKind) -> tuple[Chain, ...]:
+        channel, entry = self.channels[channel_id], self._entries[channel_id]
+        named = getattr(entry.references, kind) if entry else ()
+        itself = channel_id if channel.kind == kind else None
+        site = channel.station, channel.latitude, channel.longitude, kind, tuple(named), itself
+        if site not in self._chosen:
+            candidates = [other for other in self.channels.values() if other.kind == kind]
+            self._chosen[site] = choose_references(channel, candidates, named)
+        return self._chosen[site]
 
-            self._filters[channel_id] = ChannelFilter(
-                plan, self.series, self._weather, self._checkpoints
-            )
-        runner = self._filters[channel_id]
-        reached = max(hours.last, (self._data_span or hours).last)
-        waiting = runner.plan.fitted_terms and reached < runner.plan.span().last
-        return None if waiting or not len(hours) else runner
+    def _filter_of(self, channel_id: str, hours: Hours) -> "GroupFilter | None":
+        groups = self._filters_of([channel_id], hours) if channel_id in self._options else []
+        return groups[0] if groups else None
 
-    def _outputs(self, runner: "ChannelFilter", hours: Hours) -> Arrays:
-        """Runs the filter over those of the hours that it has not just been run over."""
+    def _filters_of(self, channel_ids: Sequence[str], hours: Hours) -> "list[GroupFilter]":
+        """The filters that hold these corrected channels, but for those with nothing to run."""
+        # Checkpoints on disk must serve whoever asks next, so there the groups are always the same.
+        asked = self._options if self._checkpoints.on_disk else dict.fromkeys(channel_ids)
+        loose = [name for name in asked if name not in self._groups]
+        for first in range(0, len(loose), GROUP_CHANNELS):
+            members = tuple(loose[first : first + GROUP_CHANNELS])
+            self._groups |= dict.fromkeys(members, members)
+        ready = [name for name in channel_ids if self._ready_plan(name, hours)]
+        groups = dict.fromkeys(self._groups[name] for name in ready)
+        return [
+            self._filter([plan for name in group if (plan := self._ready_plan(name, hours))])
+            for group in groups
+        ]
 
-        def run(part: Hours) -> list[Arrays]:
-            return runner.outputs(part) if len(part) else []
+    def _ready_plan(self, channel_id: str, hours: Hours) -> Plan | None:
+        """None if there is nothing to run: no data, no hours, or a fit span that is yet to end."""
+        plan, reached = self.plan(channel_id), max(hours.last, (self._data_span or hours).last)
+        waiting = plan and plan.fitted_terms and reached < plan.first_span.last
+        return None if waiting or not hours else plan
 
-        held, kept = self._kept.get(runner.plan.channel, (Hours(0, -1), {}))
-        if len(held.overlap(hours)):
-            head, tail = Hours(hours.first, held.first - 1), Hours(held.last + 1, hours.last)
-            pieces = [*run(head), kept, *run(tail)]
-            held = Hours(min(held.first, hours.first), max(held.last, hours.last))
-        else:
-            pieces, held = run(hours), hours
-        kept = {
-            name: np.concatenate([piece[name] for piece in pieces])
-            for name in ("value", "last", "step", "known")
-        }
-        if len(held) * len(self._filters) <= _KEPT_VALUES:
-            self._kept[runner.plan.channel] = held, kept
-        else:
-            self._kept.pop(runner.plan.channel, None)
-        return {name: values[held.rows(hours)] for name, values in kept.items()}
+    def _filter(self, plans: list[Plan]) -> "GroupFilter":
+        if (members := tuple(plan.channel for plan in plans)) not in self._filters:
+            from zencho.processors.corrections.filter import GroupFilter
+
+            kept_hours = _KEPT_VALUES // len(self._options)
+            self._filters[members] = GroupFilter(plans, self.series, self._checkpoints, kept_hours)
+        return self._filters[members]
+
+
+@lru_cache(maxsize=2)
+def _chosen_references(channels: tuple[Channel, ...]) -> dict[object, tuple[Chain, ...]]:
+    """A place to keep the chains chosen from this table, since ranking it by distance is slow."""
+    return {}
+
+
+def _selector(columns: list[int]) -> slice | list[int]:
+    """A slice where one will do, since it copies several times faster."""
+    run = range(columns[0], columns[0] + len(columns))
+    return slice(run.start, run.stop) if columns == list(run) else columns

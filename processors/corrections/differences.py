@@ -6,11 +6,13 @@ import numpy as np
 
 from zencho.core.arrays import BoolArray, FloatArray, IntArray
 from zencho.core.hours import Hours
+from zencho.core.sentences import Paragraph, Sentence
 from zencho.observations.series.hourly import AgeArray, Hourly, Series
 from zencho.processors.corrections.fit import Plan
-from zencho.processors.corrections.options import ReferenceKind
+from zencho.processors.corrections.options import KIND_WORDS, ReferenceKind
+from zencho.processors.corrections.references import Chain
 from zencho.processors.corrections.regression import Regression, regress
-from zencho.processors.corrections.weather import Reading, Weather
+from zencho.processors.corrections.weather import Regressors, Weather
 
 LAG_HOURS = 3
 """Over one hour, a barometer some way off shares too little with the air over the station."""
@@ -23,11 +25,15 @@ _RESTRAINT = 0.001
 _GLITCH = 20
 """A reference that changes by this many times its 95th percentile is at fault."""
 _WINDOWS = {"pressure": (3, 12), "temperature": (6, 24, 96), "geomagnetic": ()}
-_MEND = 'Choose another span under "fit", or add "refit".'
+_REMEDY = Sentence('Choose another span under "fit", or add "refit".')
 
 
 class NoFitError(Exception):
-    """Carries the reason."""
+    """Says why a span cannot be fitted, and what to do about it."""
+
+    def __init__(self, reason: Sentence, remedy: Sentence = _REMEDY) -> None:
+        self.note = Paragraph([reason, remedy])
+        super().__init__(self.note)
 
 
 def delay_windows(kind: ReferenceKind, step_hours: int) -> tuple[int, ...]:
@@ -35,8 +41,8 @@ def delay_windows(kind: ReferenceKind, step_hours: int) -> tuple[int, ...]:
 
     A slow channel's sample may be a reading or a mean over its step. With both, the fit decides.
     """
-    own = (step_hours,) if step_hours > 1 else ()
-    return own + tuple(window for window in _WINDOWS[kind] if window >= 2 * step_hours)
+    step = (step_hours,) if step_hours > 1 else ()
+    return step + tuple(window for window in _WINDOWS[kind] if window >= 2 * step_hours)
 
 
 @dataclass(frozen=True)
@@ -46,21 +52,25 @@ class Differences:
     change: FloatArray
     step_hours: int
     covered_hours: int
-    readings: list[Reading]
+    references: list[Regressors]
     age: AgeArray
     """Of the samples of each hour of the span."""
 
     def of(self, values: FloatArray) -> FloatArray:
-        return values[self.pairs[:, 1]] - values[self.pairs[:, 0]]
+        """The same differences of other `values`, which have a row for each hour of the span."""
+        return values.take(self.pairs[:, 1], axis=0) - values.take(self.pairs[:, 0], axis=0)
 
     def regress(
         self, blocks: list[FloatArray], stores: FloatArray | None, restraint: float = _RESTRAINT
     ) -> Regression:
         design = np.column_stack(blocks if stores is None else [*blocks, stores])
-        if len(design) < ROWS_PER_UNKNOWN * design.shape[1]:
+        if len(design) < (needed := ROWS_PER_UNKNOWN * design.shape[1]):
             raise NoFitError(
-                f"The span gives {len(design)} differences, and these terms need "
-                f"{ROWS_PER_UNKNOWN * design.shape[1]}. {_MEND}"
+                Sentence(
+                    "The span gives {count} differences, and these terms need {needed}.",
+                    count=len(design),
+                    needed=needed,
+                )
             )
         ridge = np.zeros(design.shape[1])
         if stores is not None:
@@ -93,40 +103,57 @@ def differences(plan: Plan, span: Hours, series: Series, weather: Weather) -> Di
     def require(count: int, what: str) -> None:
         if count * step < needed:
             raise NoFitError(
-                f"The span has {count * step / 24:.1f} days of {what}, "
-                f"and a fit needs {needed / 24:.1f}. {_MEND}"
+                Sentence(
+                    "The span has {days:.1f} days of {what}, and a fit needs {needed:.1f}.",
+                    days=count * step / 24,
+                    what=what,
+                    needed=needed / 24,
+                )
             )
 
-    require(int(usable.sum()), "data")
-    readings = []
+    def require_reference(kind: ReferenceKind, chain: Chain) -> None:
+        what = Sentence(
+            "data with {kind} from {channels}", kind=KIND_WORDS[kind], channels=" or ".join(chain)
+        )
+        require(int(usable.sum()), what)
+
+    require(int(usable.sum()), Sentence("data"))
+    references = []
     breaks = np.zeros(len(span), np.bool_)
     for kind, chain in plan.levels:
-        readings.append(weather.reading(chain, delay_windows(kind, step), span))
-        usable &= ~readings[-1].missing
-        breaks |= readings[-1].seam
-        require(int(usable.sum()), f"data with {kind} from {' or '.join(chain)}")
-    for chain in plan.references.get("rain", ()):
-        unreported = np.isnan(weather.rain(chain, span))
+        references.append(weather.regressors(chain, delay_windows(kind, step), span))
+        usable &= references[-1].seen
+        breaks |= references[-1].seam
+        require_reference(kind, chain)
+    if plan.gauges:
+        unreported = np.isnan(weather.rain((plan.gauges,), span)[0])
         usable &= ~unreported
         breaks |= unreported
-        require(int(usable.sum()), f"data with rain from {' or '.join(chain)}")
+        require_reference("rain", plan.gauges)
 
     pairs = _pairs(hourly, usable, breaks, step)
-    require(2 * len(pairs), "unbroken data")
-    for (kind, chain), reading in zip(plan.levels, readings, strict=True):
-        moves = np.abs(np.diff(reading.columns[pairs, 0])[:, 0])
+    require(2 * len(pairs), Sentence("unbroken data"))
+    for (kind, chain), reference in zip(plan.levels, references, strict=True):
+        level = reference.columns[:, 0]
+        moves = np.abs(level[pairs[:, 1]] - level[pairs[:, 0]])
         if not moves.any():
-            raise NoFitError(f"The {kind} at {chain[0]} never changes in the span. {_MEND}")
+            raise NoFitError(
+                Sentence(
+                    "The {kind} at {channel} never changes in the span.",
+                    kind=KIND_WORDS[kind],
+                    channel=chain[0],
+                )
+            )
         # A glitch would pull the fit to itself, and so would not look like an outlier.
         glitches = pairs[moves > _GLITCH * np.quantile(moves[moves > 0], 0.95), 1]
         for row in glitches:
             echo = max(delay_windows(kind, step), default=0)
             pairs = pairs[(pairs[:, 1] < row) | (pairs[:, 0] >= row + echo)]
-    require(2 * len(pairs), "data with sound references")
+    require(2 * len(pairs), Sentence("data with sound references"))
     if len(pairs) > _PLENTY:
         pairs = pairs[apart(pairs)]
     change = value[pairs[:, 1]] - value[pairs[:, 0]]
-    return Differences(pairs, change, step, int(usable.sum()) * step, readings, hourly.age[:, 0])
+    return Differences(pairs, change, step, int(usable.sum()) * step, references, hourly.age[:, 0])
 
 
 def _pairs(hourly: Hourly, usable: BoolArray, breaks: BoolArray, step: int) -> IntArray:

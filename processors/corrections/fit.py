@@ -3,14 +3,22 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from zencho.core.hours import Hours, hour_at_or_after, hour_count
 from zencho.processors.checkpoints import Arrays
-from zencho.processors.corrections.options import DEFAULT_FIT, Correction, ReferenceKind, Term
+from zencho.processors.corrections.options import (
+    DEFAULT_FIT,
+    REFERENCE_KINDS,
+    Correction,
+    ReferenceKind,
+    Term,
+)
 from zencho.processors.corrections.references import Chain
 
+FITTED_TERMS: tuple[Term, ...] = ("tide", *REFERENCE_KINDS)
 LONGEST_REFIT_HOURS = 366 * 24
 """A refit takes the past back to the first fit's start, but no more than this or that fit had."""
 
@@ -25,20 +33,35 @@ class Plan:
     references: Mapping[ReferenceKind, tuple[Chain, ...]]
     """For each kind to remove. Only geomagnetic can have more than one chain."""
 
-    @property
+    @cached_property
     def fitted_terms(self) -> tuple[Term, ...]:
         tide: tuple[Term, ...] = ("tide",) if "tide" in self.options.remove else ()
         return (*tide, *self.references)
 
-    @property
+    @cached_property
     def levels(self) -> list[tuple[ReferenceKind, Chain]]:
         """The references other than rain."""
         kinds = [kind for kind in self.references if kind != "rain"]
         return [(kind, chain) for kind in kinds for chain in self.references[kind]]
 
     @property
+    def gauges(self) -> Chain:
+        """Empty if rain is not removed."""
+        return self.references.get("rain", ((),))[0]
+
+    @property
+    def step_limits(self) -> tuple[float, float]:
+        """The step detector's `threshold`, which is infinite if steps stay, and `min_size`."""
+        steps = self.options.steps
+        return steps.threshold if "steps" in self.options.remove else np.inf, steps.min_size
+
+    @property
     def refit_hours(self) -> int | None:
         return hour_count(self.options.refit) if self.options.refit else None
+
+    @cached_property
+    def first_span(self) -> Hours:
+        return self.span()
 
     def span(self, number: int = 0) -> Hours:
         """The hours that a fit rests on. The first fit is number 0."""
@@ -54,7 +77,7 @@ class Plan:
         """Which fit corrects this hour. A refit takes over in the hour after its span."""
         if self.refit_hours is None:
             return 0
-        return max(0, (hour - 1 - self.span().last) // self.refit_hours)
+        return max(0, (hour - 1 - self.first_span.last) // self.refit_hours)
 
 
 @dataclass(frozen=True)
@@ -77,7 +100,7 @@ class Fit:
     first: int
     last: int
     problem: str = ""
-    """Why there is no fit, and the mend. Empty if there is one."""
+    """Why there is no fit, and what to do about it. Empty if there is one."""
     refit_problem: str = ""
     """Why this fit still stands after a later one's turn has come."""
     remarks: list[str] = field(default_factory=list)
@@ -86,9 +109,9 @@ class Fit:
     tide: list[float] = field(default_factory=list)
     """A weight for each of `tidal_waves`."""
     levels: list[list[float]] = field(default_factory=list)
-    """For each of the plan's `levels`: a weight for each column of its reading."""
+    """For each of the plan's `levels`: a weight for each of its `Regressors`."""
     centres: list[float] = field(default_factory=list)
-    """And its mean over the span, where its term is zero."""
+    """For each of those: its mean over the span, at which its term is zero."""
     rain_shape: list[float] = field(default_factory=list)
     rain_weights: list[float] = field(default_factory=list)
     shape_rain_mm: float = 0.0

@@ -11,16 +11,13 @@ from dataclasses import replace
 import numpy as np
 
 from zencho.core.arrays import FloatArray
-from zencho.core.hours import Hours
+from zencho.core.hours import Hours, format_hour
+from zencho.core.sentences import Sentence
 from zencho.observations.series.hourly import Series
+from zencho.processors.checkpoints import Arrays, Checkpoints
 from zencho.processors.corrections import rain as rain_models
 from zencho.processors.corrections.coefficients import other_rows, tide_rows
-from zencho.processors.corrections.differences import (
-    Differences,
-    NoFitError,
-    apart,
-    differences,
-)
+from zencho.processors.corrections.differences import Differences, NoFitError, apart, differences
 from zencho.processors.corrections.fit import Fit, Plan
 from zencho.processors.corrections.tide import inference, resolved_lines, tidal_waves
 from zencho.processors.corrections.weather import Weather
@@ -31,17 +28,50 @@ WARM_UP_HOURS = 365 * 24
 _SEARCH_WARM_UP_HOURS = 20 * 24
 
 
-def fit_channel(
-    plan: Plan, span: Hours, series: Series, weather: Weather, earlier: Fit | None = None
-) -> Fit:
-    """The fit on `span`, or one that holds only a `problem`.
+class Fits:
+    """One channel's fits, by their number. Each is made once, and kept as a checkpoint."""
 
-    The rain model's shape is taken from the `earlier` fit until there is twice the rain to go on.
-    """
-    try:
-        return _fit(plan, span, differences(plan, span, series, weather), weather, earlier)
-    except NoFitError as reason:
-        return Fit(span.first, span.last, problem=str(reason))
+    def __init__(
+        self, plan: Plan, series: Series, weather: Weather, checkpoints: Checkpoints
+    ) -> None:
+        self.plan, self._series, self._weather = plan, series, weather
+        self._checkpoints = checkpoints
+        self._fits: dict[int, Fit] = {}
+        asked = plan.fitted_terms, plan.references, plan.options.rain_model, plan.refit_hours
+        self.key = f"corrections/{plan.channel}/{plan.first_hour}/{plan.first_span}/{asked}"
+
+    def __getitem__(self, number: int) -> Fit:
+        """The fit in force from this one's turn on. If a refit fails, the one before it stands."""
+        if number not in self._fits:
+            start = number
+            while start and self._checkpoints.get(self.key, self.plan.span(start).last) is None:
+                start -= 1
+            earlier = None
+            for turn in range(start, number + 1):
+                earlier = self._fits[turn] = self._remembered(self.plan.span(turn), earlier)
+        return self._fits[number]
+
+    def problem(self, number: int) -> str:
+        """The fit's `problem` as a note that can be translated. A checkpoint keeps only English."""
+        return self[number].problem and self._attempt(self.plan.span(number), None).problem
+
+    def _remembered(self, span: Hours, earlier: Fit | None) -> Fit:
+        def compute() -> Arrays:
+            fit = self._attempt(span, earlier)
+            if fit.problem and earlier and not earlier.problem:
+                remark = f"The refit at {format_hour(span.last)} failed. {fit.problem}"
+                fit = replace(earlier, refit_problem=remark)
+            return fit.to_arrays()
+
+        return Fit.from_arrays(self._checkpoints.remember(self.key, span.last, compute))
+
+    def _attempt(self, span: Hours, earlier: Fit | None) -> Fit:
+        """The fit on `span`, or one that holds only a `problem`."""
+        try:
+            data = differences(self.plan, span, self._series, self._weather)
+            return _fit(self.plan, span, data, self._weather, earlier)
+        except NoFitError as error:
+            return Fit(span.first, span.last, problem=error.note)
 
 
 def _fit(plan: Plan, span: Hours, data: Differences, weather: Weather, earlier: Fit | None) -> Fit:
@@ -53,28 +83,28 @@ def _fit(plan: Plan, span: Hours, data: Differences, weather: Weather, earlier: 
     blocks = [
         np.diff(data.pairs) / 24,
         data.of(tidal_waves(span, data.age)) @ spread,
-        *(data.of(reading.columns) for reading in data.readings),
+        *(data.of(reference.columns) for reference in data.references),
     ]
     fit = Fit(span.first, span.last, differences=len(data.pairs), step_hours=data.step_hours)
     stores = None
-    for chain in plan.references.get("rain", ()):
-        rain = np.nan_to_num(weather.rain(chain, span.back(WARM_UP_HOURS)))
+    if plan.gauges:
+        rain = np.nan_to_num(weather.rain((plan.gauges,), span.back(WARM_UP_HOURS))[0])
         fit = _with_rain_shape(fit, plan, data, blocks, rain, earlier)
         filled = rain_models.stores(
             plan.options.rain_model, np.array(fit.rain_shape), rain, np.zeros(3)
         )
         stores = data.of(filled[WARM_UP_HOURS:])
 
-    found = data.regress(blocks, stores)
+    solution = data.regress(blocks, stores)
     if stores is not None:
-        found = data.regress(blocks, stores, data.restraint(found, stores))
+        solution = data.regress(blocks, stores, data.restraint(solution, stores))
     edges = np.cumsum([block.shape[1] for block in blocks])
-    _, tide, *levels, rain_weights = np.split(found.coefficients, edges)
+    _, tide, *levels, rain_weights = np.split(solution.coefficients, edges)
     fit = replace(
         fit,
         tide=(spread @ tide).tolist(),
         levels=[weights.tolist() for weights in levels],
-        centres=[float(reading.columns[data.pairs, 0].mean()) for reading in data.readings],
+        centres=[float(source.columns[data.pairs, 0].mean()) for source in data.references],
         rain_weights=rain_weights.tolist(),
     )
     if wanted and not lines:
@@ -82,7 +112,7 @@ def _fit(plan: Plan, span: Hours, data: Differences, weather: Weather, earlier: 
             f"Samples {data.step_hours} h apart resolve no tidal line in this span, "
             "so no tide is removed. A span of a year resolves the largest."
         )
-    rows = [*tide_rows(lines, spread, found), *other_rows(plan, fit, found, int(edges[1]))]
+    rows = [*tide_rows(lines, spread, solution), *other_rows(plan, fit, solution, int(edges[1]))]
     return replace(fit, table=[list(vars(row).values()) for row in rows])
 
 
@@ -94,20 +124,27 @@ def _with_rain_shape(
     rain: FloatArray,
     earlier: Fit | None,
 ) -> Fit:
+    """The shape is taken from the `earlier` fit until there is twice the rain to go on."""
     covered = np.zeros(len(rain) - WARM_UP_HOURS + 1)
     np.add.at(covered, data.pairs + 1, [1, -1])
     # A refit searches only its wettest stretch as long as the first span, to bound the cost.
     total = np.append(0.0, np.cumsum(rain[WARM_UP_HOURS:] * (covered.cumsum()[:-1] > 0)))
-    length = min(len(plan.span()), len(total) - 1)
+    length = min(len(plan.first_span), len(total) - 1)
     # The latest of equals, since what follows a storm shows how the ground drains.
     sums = np.round(total[length:] - total[:-length], 6)
     first = len(sums) - 1 - int(sums[::-1].argmax())
     fallen = float(sums[first])
     if fallen < LEAST_RAIN_MM:
         raise NoFitError(
-            f"Only {fallen:.1f} mm of rain fell on the span's data, and the rain model needs "
-            f'{LEAST_RAIN_MM:g}. Choose a wetter span under "fit", add "refit", '
-            'or take rain out of "remove".'
+            Sentence(
+                "Only {fallen:.1f} mm of rain fell on the span's data, and the rain model needs "
+                "{needed:g}.",
+                fallen=fallen,
+                needed=LEAST_RAIN_MM,
+            ),
+            Sentence(
+                'Choose a wetter span under "fit", add "refit", or take rain out of "remove".'
+            ),
         )
     if earlier and earlier.rain_shape and fallen < 2 * earlier.shape_rain_mm:
         return replace(fit, rain_shape=earlier.rain_shape, shape_rain_mm=earlier.shape_rain_mm)

@@ -7,11 +7,18 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from zencho.core.options import Duration, EndUs, Names, OneOrMany, Options, StartUs
+from zencho.core.sentences import Sentence
 from zencho.observations.channels import Channel, Kind
 
 ReferenceKind = Literal["pressure", "geomagnetic", "temperature", "rain"]
 Term = Literal["tide", "pressure", "geomagnetic", "temperature", "rain", "steps"]
 REFERENCE_KINDS: tuple[ReferenceKind, ...] = ("pressure", "geomagnetic", "temperature", "rain")
+KIND_WORDS = {
+    "pressure": Sentence("pressure"),
+    "geomagnetic": Sentence("geomagnetic"),
+    "temperature": Sentence("temperature"),
+    "rain": Sentence("rain"),
+}
 DEFAULT_FIT = timedelta(days=60)
 SHORTEST_FIT = timedelta(days=3)
 

@@ -21,6 +21,7 @@ import numpy as np
 from numba import njit
 
 from zencho.core.arrays import FloatArray, IntArray
+from zencho.processors.kernels import dot
 from zencho.processors.sce_ua import sce_ua
 
 RainModel = Literal["tank", "autoregressive"]
@@ -44,13 +45,18 @@ STORES: dict[RainModel, tuple[str, str, str]] = {
     "autoregressive": ("fast store", "slow store", "the hour's rain"),
 }
 _EVALUATIONS_PER_PARAMETER = 100
+_Three = tuple[float, float, float]
+_COMPLEXES = 4
+_LANES = 3 * _COMPLEXES
+"""How many shapes are tried side by side: those of one step of the search."""
 
 
 def stores(model: RainModel, shape: FloatArray, rain: FloatArray, state: FloatArray) -> FloatArray:
-    """Hours × 3, in mm. `state` holds the stores before the first hour, and is moved on."""
-    levels = np.empty((len(rain), 3))
-    _fill(model == "tank", shape, rain, state, levels)
-    return levels
+    """Hours × 3, in mm. `state` holds the stores before the first hour, and is moved on.
+
+    Rain that is not known counts as none.
+    """
+    return fill_stores(model == "tank", shape, rain, state).T
 
 
 def search_shape(
@@ -62,7 +68,7 @@ def search_shape(
     others: FloatArray,
     restraint: float,
 ) -> FloatArray:
-    """The shape whose stores best explain `change`, found by SCE-UA over its logarithms.
+    """The shape whose stores best explain `change`, best by SCE-UA over its logarithms.
 
     `pairs` holds the earlier and the later row of `rain` for each change, and `weight` is the
     root of its weight. The stores' weights, and those of the columns of `others`, are linear, so
@@ -73,19 +79,21 @@ def search_shape(
     target = change * weight
     target = target - basis @ (basis.T @ target)
     against = np.ascontiguousarray(np.column_stack([target, basis]).T)
+    rows, places = np.unique(pairs, return_inverse=True)
     bounds = np.log([(low, high) for low, high, _ in SHAPES[model].values()])
-    found = sce_ua(
+    best = sce_ua(
         lambda points: _misfits(
-            model == "tank", np.exp(points), rain, pairs, weight, against, restraint
+            model == "tank", np.exp(points), rain, rows, places, weight, against, restraint
         ),
         bounds[:, 0],
         bounds[:, 1],
-        complexes=4,
+        complexes=_COMPLEXES,
         max_evaluations=_EVALUATIONS_PER_PARAMETER * len(bounds),
         tolerance=1e-4,
         patience=3,
+        eager=True,
     )
-    return np.exp(found.point)
+    return np.exp(best.point)
 
 
 def autoregression(shape: FloatArray, weights: FloatArray) -> dict[str, float]:
@@ -101,34 +109,66 @@ def autoregression(shape: FloatArray, weights: FloatArray) -> dict[str, float]:
     }
 
 
+@njit(cache=True, inline="always")
+def _hour_on(
+    tank: bool, stores: _Three, drain: _Three, spill: float, outlet: float, rain: float
+) -> _Three:
+    """The stores an hour later. `drain` and `spill` are the shares that leave them in an hour."""
+    top, middle, bottom = stores
+    first, second = drain[0] * top, drain[1] * middle
+    if tank:
+        top -= first
+        top += rain - spill * max(top - outlet, 0.0)
+        bottom += second - drain[2] * bottom
+    else:
+        top += rain - first
+        bottom = rain
+    return 0.0 if top < 1e-30 else top, middle + (first - second), bottom  # subnormals are slow
+
+
 @njit(cache=True)
-def _fill(
-    tank: bool, shape: FloatArray, rain: FloatArray, state: FloatArray, levels: FloatArray
-) -> None:
-    drain = -np.expm1(-1 / shape)
-    top, middle, bottom = state
+def _rates(shapes: FloatArray) -> FloatArray:
+    """Rows of the three drains, the spill and the outlet of `_hour_on`, a column for each shape."""
+    rates = np.zeros((5, len(shapes)))
+    for point in range(len(shapes)):
+        for row, value in enumerate(shapes[point]):
+            rates[row, point] = -np.expm1(-1 / value) if row < 4 else value
+    return rates
+
+
+@njit(cache=True)
+def fill_stores(tank: bool, shape: FloatArray, rain: FloatArray, state: FloatArray) -> FloatArray:
+    """`stores` for compiled loops, as 3 × hours."""
+    fast, middling, slow, spill, outlet = _rates(shape.reshape(1, -1))[:, 0]
+    levels, now = np.empty((3, len(rain))), (state[0], state[1], state[2])
     for row in range(len(rain)):
-        first, second = drain[0] * top, drain[1] * middle
-        if tank:
-            top -= first
-            top += rain[row] - drain[3] * max(top - shape[4], 0.0)
-            bottom += second - drain[2] * bottom
-        else:
-            top += rain[row] - first
-            bottom = rain[row]
-        middle += first - second
-        if top < 1e-30:  # subnormal numbers are slow
-            top = 0.0
-        levels[row, 0], levels[row, 1], levels[row, 2] = top, middle, bottom
-    state[0], state[1], state[2] = top, middle, bottom
+        fallen = 0.0 if np.isnan(rain[row]) else rain[row]
+        now = _hour_on(tank, now, (fast, middling, slow), spill, outlet, fallen)
+        levels[0, row], levels[1, row], levels[2, row] = now
+    state[0], state[1], state[2] = now
+    return levels
 
 
-@njit(cache=True, fastmath={"reassoc"})
-def _dot(one: FloatArray, other: FloatArray) -> float:
-    total = 0.0
-    for row in range(len(one)):
-        total += one[row] * other[row]
-    return total
+@njit(cache=True)
+def _stores_at(tank: bool, shapes: FloatArray, rain: FloatArray, rows: IntArray) -> FloatArray:
+    """`rows` × 3 × `_LANES`: the stores under each of up to that many shapes, from empty."""
+    # One flat array with fixed strides is what the compiler turns into vector instructions.
+    n, table, rates = _LANES, np.zeros(8 * _LANES), _rates(shapes)
+    for row, point in np.ndindex(rates.shape):
+        table[(3 + row) * n + point] = rates[row, point]
+    levels, done = np.empty((len(rows), 3 * n)), 0
+    for place, row in enumerate(rows):
+        for hour in range(done, row + 1):
+            fallen = rain[hour]
+            for i in range(n):
+                now = table[i], table[n + i], table[2 * n + i]
+                drain = table[3 * n + i], table[4 * n + i], table[5 * n + i]
+                now = _hour_on(tank, now, drain, table[6 * n + i], table[7 * n + i], fallen)
+                table[i], table[n + i], table[2 * n + i] = now
+        done = row + 1
+        for i in range(3 * n):
+            levels[place, i] = table[i]
+    return levels.reshape(-1, 3, n)
 
 
 @njit(cache=True)
@@ -136,28 +176,36 @@ def _misfits(
     tank: bool,
     shapes: FloatArray,
     rain: FloatArray,
+    rows: IntArray,
     pairs: IntArray,
     weight: FloatArray,
     against: FloatArray,
     restraint: float,
 ) -> FloatArray:
-    """The sum of squares that each shape leaves. `against` is the target, then orthonormal rows."""
-    misfits = np.full(len(shapes), _dot(against[0], against[0]))
-    levels, moves = np.empty((len(rain), 3)), np.empty((3, len(pairs)))
+    """The sum of squares that each shape leaves.
+
+    `pairs` are places in `rows`, which are those of `rain`. `against` is the target, and then
+    orthonormal rows.
+    """
+    misfits = np.full(len(shapes), dot(against[0], against[0]))
+    moves = np.empty((3, len(pairs)))
+    earlier, later = pairs[:, 0].astype(np.uint64), pairs[:, 1].astype(np.uint64)
     along, system = np.empty((3, len(against))), np.empty((3, 3))
     for point in range(len(shapes)):
-        _fill(tank, shapes[point], rain, np.zeros(3), levels)
+        if not point % _LANES:
+            levels = _stores_at(tank, shapes[point : point + _LANES], rain, rows)
         for i in range(3):
+            level = levels[:, i, point % _LANES]
             for row in range(len(pairs)):
-                moves[i, row] = weight[row] * (levels[pairs[row, 1], i] - levels[pairs[row, 0], i])
+                moves[i, row] = weight[row] * (level[later[row]] - level[earlier[row]])
             for other in range(len(against)):
-                along[i, other] = _dot(moves[i], against[other])
+                along[i, other] = dot(moves[i], against[other])
         power = 0.0
         for i in range(3):
             for j in range(i + 1):
-                system[i, j] = _dot(moves[i], moves[j])
+                system[i, j] = dot(moves[i], moves[j])
                 power += system[i, j] * (i == j) / 3
-                system[i, j] -= _dot(along[i, 1:], along[j, 1:])
+                system[i, j] -= dot(along[i, 1:], along[j, 1:])
         misfits[point] -= _explained(system, along[:, 0], restraint * power + 1e-300)
     return misfits
 

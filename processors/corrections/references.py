@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from math import asin, cos, radians, sin, sqrt
 
+import numpy as np
+
+from zencho.core.arrays import FloatArray, IntArray
 from zencho.observations.channels import Channel
 
 BACKUP_REACH_KM = 100.0
@@ -14,9 +17,9 @@ Chain = tuple[str, ...]
 """The channels that measure one quantity: the usual one, then its backups."""
 
 
-def distance_km(one: Channel, other: Channel) -> float:
-    north, east = radians(other.latitude - one.latitude), radians(other.longitude - one.longitude)
-    shrink = cos(radians(one.latitude)) * cos(radians(other.latitude))
+def distance_km(start: Channel, end: Channel) -> float:
+    north, east = radians(end.latitude - start.latitude), radians(end.longitude - start.longitude)
+    shrink = cos(radians(start.latitude)) * cos(radians(end.latitude))
     half_chord = sqrt(sin(north / 2) ** 2 + shrink * sin(east / 2) ** 2)
     return 2 * _EARTH_RADIUS_KM * asin(min(1.0, half_chord))
 
@@ -25,29 +28,50 @@ def choose_references(
     channel: Channel, candidates: Sequence[Channel], named: Sequence[str]
 ) -> tuple[Chain, ...]:
     """One chain from `candidates`, which are of one kind; for geomagnetic, one a component."""
-    others = {each.id: each for each in candidates if each.id != channel.id}
+    others = {other.id: other for other in candidates if other.id != channel.id}
     if named:
-        ranked = [others[name] for name in dict.fromkeys(named) if name in others]
+        ranked = spare = [others[name] for name in dict.fromkeys(named) if name in others]
     else:
-        away = {name: distance_km(channel, each) for name, each in others.items()}
+        away = {name: distance_km(channel, other) for name, other in others.items()}
         ranked = sorted(
-            others.values(), key=lambda each: (each.station != channel.station, away[each.id])
+            others.values(), key=lambda other: (other.station != channel.station, away[other.id])
         )
+        spare = [other for other in ranked if away[other.id] <= BACKUP_REACH_KM]
     if not ranked:
         return ()
-    vector = ranked[0].kind == "geomagnetic"
-    usual = [each for each in ranked if each.station == ranked[0].station] if vector else ranked[:1]
-    spare = [
-        each for each in ranked if each not in usual and (named or away[each.id] <= BACKUP_REACH_KM)
-    ]
+    usual, vector = ranked[:1], ranked[0].kind == "geomagnetic"
+    if vector:
+        usual = [other for other in ranked if other.station == ranked[0].station]
+    spare = [other for other in spare if other not in usual]
     chains = []
     for first in usual:
-        backups = [each.id for each in spare if not vector or _parallel(first, each, usual)]
+        backups = [other.id for other in spare if not vector or _parallel(first, other, usual)]
         chains.append((first.id, *(backups if named else backups[:BACKUP_COUNT])))
     return tuple(chains)
 
 
 def _parallel(component: Channel, other: Channel, components: Sequence[Channel]) -> bool:
     """Whether `other` points the way of this component, and of this one alone."""
-    alike = [each for each in components if (each.azimuth, each.dip) == (other.azimuth, other.dip)]
+    alike = [axis for axis in components if (axis.azimuth, axis.dip) == (other.azimuth, other.dip)]
     return alike == [component]
+
+
+def sensors_of(chains: Sequence[Chain]) -> tuple[list[str], IntArray]:
+    """The channels in these chains, and each chain as a row of places in that list.
+
+    A short chain is filled out with its last sensor, which changes nothing. None may be empty.
+    """
+    places: dict[str, int] = {}
+    width = max(map(len, chains), default=1)
+    filled = (chain + chain[-1:] * (width - len(chain)) for chain in chains)
+    members = [[places.setdefault(name, len(places)) for name in chain] for chain in filled]
+    return list(places), np.array(members, np.int64).reshape(-1, width)
+
+
+def first_known(values: FloatArray, members: IntArray) -> FloatArray:
+    """Hours × chains, from the hours × sensors of `sensors_of`: the first value that is known."""
+    chosen = values.take(members[:, 0], axis=1)
+    for backups in members.T[1:]:
+        if (gaps := np.isnan(chosen)).any():
+            chosen = np.where(gaps, values.take(backups, axis=1), chosen)
+    return chosen

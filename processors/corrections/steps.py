@@ -10,13 +10,13 @@ at once, and the next sample decides:
 So a real movement shows in full from its second sample on.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
 from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.processors.checkpoints import Arrays
+from zencho.processors.kernels import at_rank
 
 MEMORY = 168
 """How many of the latest changes give the usual change and its scatter."""
@@ -27,7 +27,7 @@ STIRRING = 4.0
 MINOR = 0.1
 """Beside a jump, a change of under this share of it does not make a run."""
 
-_STATE = np.dtype(
+STATE = np.dtype(
     [
         ("previous", "f8"),  # the last sample
         ("elapsed", "f8"),  # hours since then
@@ -46,94 +46,68 @@ _STATE = np.dtype(
 )
 
 
-@dataclass(frozen=True)
-class Samples:
-    """One channel's hours, as the detector needs them."""
-
-    value: FloatArray
-    """With the other terms removed. NaN without a sample."""
-    lead: FloatArray
-    """The hour's last reading less its mean. It shows an offset that the mean splits in two."""
-    step_hours: IntArray
-    serviced: BoolArray
-    """Somebody was at work, so a jump across the gap is theirs."""
-    new_sensor: BoolArray
-    """The next sample cannot be compared with the last."""
-    seam: BoolArray
-    """The other terms cannot be compared with their last values, so the next change is removed."""
-
-
-def initial_state() -> tuple[FloatArray, NDArray[np.float32]]:
-    """The detector's numbers, and its memory of changes."""
-    state = np.zeros(1, _STATE)
-    state["previous"] = np.nan
-    return state.view(np.float64), np.zeros(MEMORY, np.float32)
-
-
-def remove_steps(
-    samples: Samples,
-    threshold: float,
-    min_size: float,
-    state: FloatArray,
-    changes: NDArray[np.float32],
-) -> tuple[FloatArray, FloatArray]:
-    """What is removed at each hour (with the other sign when it is put back), and the total so far.
-
-    `state` and `changes` are moved on in place.
-    """
-    return _detect(
-        samples.value,
-        samples.lead,
-        samples.step_hours,
-        samples.serviced,
-        samples.new_sensor,
-        samples.seam,
-        threshold,
-        min_size,
-        state.view(_STATE),
-        changes,
-    )
+def initial_state(channels: int) -> Arrays:
+    """`detector`, which is a `STATE` a channel as plain numbers, and the memory of `changes`."""
+    states = np.zeros((channels, 1), STATE)
+    states["previous"] = np.nan
+    return {"detector": states.view(np.float64), "changes": np.zeros((channels, MEMORY), "f4")}
 
 
 @njit(cache=True)
-def _detect(
+def remove_steps(
     value: FloatArray,
     lead: FloatArray,
     step_hours: IntArray,
     serviced: BoolArray,
     new_sensor: BoolArray,
     seam: BoolArray,
-    threshold: float,
-    min_size: float,
+    limits: FloatArray,
     states: NDArray[np.void],
     changes: NDArray[np.float32],
 ) -> tuple[FloatArray, FloatArray]:
-    state = states[0]
-    step, total = np.full(len(value), np.nan), np.empty(len(value))
+    """What is removed at each hour (with the other sign when it is put back), and the total so far.
+
+    These are hours × channels, like the results:
+
+    - `value` has the other terms removed, and is NaN without a sample.
+    - `lead` is the hour's last sample less its mean. It shows an offset that the mean splits.
+    - `serviced`: somebody was at work, so a jump across the gap is theirs.
+    - `new_sensor`: the next sample cannot be compared with the last.
+    - `seam`: the other terms cannot be compared with their last values, so the next change goes.
+
+    `limits` has each channel's threshold and least size. `states` and `changes` move on in place.
+    """
+    step, total = np.full(value.shape, np.nan), np.empty(value.shape)
     for row in range(len(value)):
-        state["elapsed"] += 1
-        state["serviced"] += serviced[row]
-        state["seam"] += seam[row]
-        if new_sensor[row]:
-            state["previous"] = np.nan
-        if np.isfinite(value[row]):
-            change = value[row] - state["previous"]
-            intervals = max(1.0, state["elapsed"] / step_hours[row])
-            if np.isnan(change) or state["seam"]:
-                step[row] = 0.0 if np.isnan(change) else change
-                state["length"] = state["size"] = state["held"] = 0.0
-            else:
-                # What moved during an outage may have moved slowly, so it is left in.
-                sudden = intervals < 1.5 or state["serviced"] > 0
-                scatter = state["scatter"] * intervals
-                jump = max(threshold * scatter, min_size) if sudden and scatter else np.inf
-                step[row] = _judge(state, change - state["usual"] * intervals, scatter, jump)
-                if intervals < 1.5:
-                    _learn(state, changes, change, lead[row])
-            state["removed"] += step[row]
-            state["previous"], state["lead"] = value[row], lead[row]
-            state["elapsed"] = state["serviced"] = state["seam"] = 0.0
-        total[row] = state["removed"]
+        for channel in range(len(states)):
+            at, state = (row, channel), states[channel]
+            state["elapsed"] += 1
+            state["serviced"] += serviced[at]
+            state["seam"] += seam[at]
+            if new_sensor[at]:
+                state["previous"] = np.nan
+            if np.isfinite(value[at]):
+                change = value[at] - state["previous"]
+                intervals = max(1.0, state["elapsed"] / step_hours[at])
+                if np.isnan(change) or state["seam"]:
+                    step[at] = 0.0 if np.isnan(change) else change
+                    state["length"] = state["size"] = state["held"] = 0.0
+                else:
+                    # What moved during an outage may have moved slowly, so it is left in.
+                    sudden = intervals < 1.5 or state["serviced"] > 0
+                    scatter, jump = state["scatter"] * intervals, np.inf
+                    if sudden and scatter:
+                        jump = max(limits[channel, 0] * scatter, limits[channel, 1])
+                    step[at] = _judge(state, change - state["usual"] * intervals, scatter, jump)
+                    if intervals < 1.5:
+                        changes[channel, int(state["seen"]) % MEMORY] = change
+                        _count(state, lead[at])
+                        if not int(state["seen"]) % LEARNING:
+                            _learn(state, changes[channel, : int(state["seen"])])
+                state["removed"] += step[at]
+                state["previous"], state["lead"] = value[at], lead[at]
+                state["elapsed"] = state["serviced"] = state["seam"] = 0.0
+            total[at] = state["removed"]
     return step, total
 
 
@@ -168,19 +142,22 @@ def _was_split(state: np.void, change: float) -> bool:
 
 
 @njit(cache=True)
-def _learn(state: np.void, changes: NDArray[np.float32], change: float, lead: float) -> None:
-    changes[int(state["seen"]) % MEMORY] = change
+def _count(state: np.void, lead: float) -> None:
+    """Counts one more change, and follows the usual size of the lead."""
     state["seen"] += 1
     ceiling = 4 * state["lead_scatter"] if state["lead_scatter"] else np.inf
     state["lead_scatter"] += (min(abs(lead), ceiling) - state["lead_scatter"]) / min(
         state["seen"], LEARNING
     )
-    if state["seen"] % LEARNING:
-        return
-    known = changes[: min(int(state["seen"]), MEMORY)]
-    state["usual"] = np.partition(known, len(known) // 2)[len(known) // 2]
-    away = np.abs(known - state["usual"])
+
+
+@njit(cache=True)
+def _learn(state: np.void, changes: NDArray[np.float32]) -> None:
+    """Renews the usual change and its scatter."""
+    away = changes.astype(np.float64)
+    state["usual"] = at_rank(away, len(away) // 2)
+    away = np.abs(away - state["usual"])
     # Four in five normal changes lie within 1.28 σ. A coarse sensor mostly does not change at all,
     # and then its smallest change stands in.
     rank = max(int(0.8 * len(away)), int((away == 0).sum()))
-    state["scatter"] = np.partition(away, rank)[rank] / 1.28 if rank < len(away) else 0.0
+    state["scatter"] = at_rank(away, rank) / 1.28 if rank < len(away) else 0.0

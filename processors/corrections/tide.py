@@ -91,7 +91,8 @@ LINES = (
 _FREQUENCY = np.array([line.cycles_per_hour for line in LINES])
 _SPECIES = np.array([line.species for line in LINES])
 _SIZE = np.array([line.equilibrium_m for line in LINES])
-_TURN_BACK = np.exp(-2j * np.pi * np.outer(np.arange(AGE_TICKS + 1) / AGE_TICKS, _FREQUENCY))
+TURN_BACK = np.exp(-2j * np.pi * np.outer(np.arange(AGE_TICKS + 1) / AGE_TICKS, _FREQUENCY))
+"""Ages × lines: the factor that takes a line's wave back by that age."""
 
 
 def tidal_waves(hours: Hours, age: AgeArray | None = None) -> FloatArray:
@@ -107,7 +108,7 @@ def tidal_waves(hours: Hours, age: AgeArray | None = None) -> FloatArray:
     if age is None or not age.any():
         return waves
     # In real numbers, since NumPy rounds a complex product otherwise in a long array.
-    cos, sin, turned = _TURN_BACK.real[age], _TURN_BACK.imag[age], np.empty(waves.shape)
+    cos, sin, turned = TURN_BACK.real[age], TURN_BACK.imag[age], np.empty(waves.shape)
     turned[:, ::2] = waves[:, ::2] * cos - waves[:, 1::2] * sin
     turned[:, 1::2] = waves[:, ::2] * sin + waves[:, 1::2] * cos
     return turned

@@ -11,14 +11,14 @@ import numpy as np
 import pydantic
 
 from zencho.core.arrays import BoolArray, FloatArray
-from zencho.core.hours import Hours, format_duration, hour_count
+from zencho.core.hours import Hours, hour_count
 from zencho.core.options import Duration
+from zencho.core.sentences import Sentence
 from zencho.observations.channels import Kind
 from zencho.observations.series.hourly import STANDING_HOURS
-from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Field
-from zencho.processors.series.base import Detector
-from zencho.processors.series.feed import Feed
+from zencho.processors.series.base import INPUT_WORDS, Detector
+from zencho.processors.series.batch import Batch
 from zencho.processors.windows import trailing_count, trailing_moments
 
 FEWEST_SAMPLES = 5
@@ -60,26 +60,31 @@ class Band(Detector):
             raise ValueError(f"It must hold at least {FEWEST_SAMPLES} samples. 30d is usual.")
         return window
 
-    def _compute(self, feed: Feed, hours: Hours) -> Mapping[str, FloatArray]:
+    def _compute(self, batch: Batch, hours: Hours) -> Mapping[str, FloatArray]:
         window = hour_count(self.window)
-        reading = feed.read(hours.back(window + 2 * STANDING_HOURS))
-        covered = ~np.isnan(reading.standing(reading.value))
-        z = band_z(reading.value, window, covered)
-        for column in np.flatnonzero(reading.sensor[-1]):
-            sensor = reading.sensor[:, column]
-            for own in sensor == np.unique(sensor)[1:, None]:
-                values = np.where(own, reading.value[:, column], np.nan)
-                z[own, column] = band_z(values, window, covered[:, column] & own)[own]
-        return {"z": reading.reported(z, hours)}
+        excerpt = batch.read(hours.back(window + 2 * STANDING_HOURS))
+        covered = ~np.isnan(excerpt.standing(excerpt.value))
+        z = band_z(excerpt.value, window, covered)
+        for column in np.flatnonzero(excerpt.sensor[-1]):
+            sensor = excerpt.sensor[:, column]
+            for same in sensor == np.unique(sensor)[1:, None]:
+                values = np.where(same, excerpt.value[:, column], np.nan)
+                z[same, column] = band_z(values, window, covered[:, column] & same)[same]
+        return {"z": excerpt.reported(z, hours)}
 
-    def _rests_on(self, inputs: Inputs, channel: str, values: Mapping[str, float]) -> str:
-        return (
-            f"The latest {self.input} value of {channel}, against the mean and the standard "
-            f"deviation of the {format_duration(self.window)} before it."
+    def _rests_on(self, channel: str, values: Mapping[str, float]) -> str:
+        return Sentence(
+            "The latest {input} value of {channel}, against the mean and the standard deviation of "
+            "the {span} before it.",
+            input=INPUT_WORDS[self.input],
+            channel=channel,
+            span=self.window,
         )
 
     def _lacks(self, values: Mapping[str, float]) -> str:
-        return (
-            f"It needs half of the last {format_duration(self.window)} from the present sensor, "
-            f"with at least {FEWEST_SAMPLES} samples that are not all the same."
+        return Sentence(
+            "It needs half of the last {span} from the present sensor, with at least {count} "
+            "samples that are not all the same.",
+            span=self.window,
+            count=FEWEST_SAMPLES,
         )

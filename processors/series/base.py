@@ -1,4 +1,4 @@
-"""What the processors of station series share: their channels, their input and their excuses."""
+"""What the series processors share: their channels, their input, and why a value is unknown."""
 
 from abc import abstractmethod
 from collections.abc import Mapping
@@ -8,13 +8,15 @@ import numpy as np
 
 from zencho.core.arrays import FloatArray
 from zencho.core.errors import suggest
-from zencho.core.hours import Hours, format_hour
+from zencho.core.hours import Hours
 from zencho.core.options import Names, OneOrMany
+from zencho.core.sentences import Sentence
 from zencho.observations.channels import Kind
 from zencho.observations.series.hourly import STANDING_HOURS
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Basis, Processor, Subject
-from zencho.processors.series.feed import YEAR_HOURS, Feed
+from zencho.processors.notes import AtHour
+from zencho.processors.series.batch import YEAR_HOURS, Batch
 
 STRAIN_KINDS: tuple[Kind, ...] = ("strain", "areal_strain", "volume_strain")
 GROUND_KINDS: tuple[Kind, ...] = (*STRAIN_KINDS, "tilt", "water_level", "displacement", "distance")
@@ -22,6 +24,7 @@ CHANNELS_AT_ONCE = 64
 """With a year at once, this bounds the memory whatever the size of the network."""
 
 Input = Literal["raw", "corrected"]
+INPUT_WORDS = {"raw": Sentence("raw"), "corrected": Sentence("corrected")}
 
 
 class ChannelProcessor(Processor):
@@ -54,14 +57,15 @@ class ChannelProcessor(Processor):
     def compute(
         self, inputs: Inputs, subjects: tuple[str, ...], hours: Hours
     ) -> Mapping[str, FloatArray]:
-        fields = {name: np.full((len(hours), len(subjects)), np.nan) for name in self.fields}
+        shape = len(hours), len(subjects)
+        fields = {name: np.empty(shape) for name in self.fields}
         for first in range(0, len(subjects), CHANNELS_AT_ONCE):
             columns = slice(first, first + CHANNELS_AT_ONCE)
-            feed = self._feed(inputs, subjects[columns])
+            batch = self._batch(inputs, subjects[columns])
             for year in hours.split(YEAR_HOURS):
-                for name, values in self._compute(feed, year).items():
+                for name, values in self._compute(batch, year).items():
                     if name not in fields:
-                        fields[name] = np.full((len(hours), len(subjects)), np.nan)
+                        fields[name] = np.empty(shape)
                     fields[name][hours.rows(year), columns] = values
         return fields
 
@@ -69,18 +73,22 @@ class ChannelProcessor(Processor):
         now = Hours(hour, hour)
         values = {name: float(x[0, 0]) for name, x in self.compute(inputs, (subject,), now).items()}
         if not np.isnan(values[self._headline]):
-            return Basis(self._rests_on(inputs, subject, values))
+            return Basis(self._rests_on(subject, values))
         first = inputs.series.first_hour(subject)
         if first is None or first > hour:
-            return Basis(f"{subject} has no samples yet.")
-        reading = self._feed(inputs, (subject,)).read(now.back(STANDING_HOURS))
-        if np.isnan(reading.standing(reading.hourly.value)[-1, 0]):
-            return Basis(f"{subject} has no usable sample for {format_hour(hour)}.")
+            return Basis(Sentence("{channel} has no samples yet.", channel=subject))
+        excerpt = self._batch(inputs, (subject,)).read(now.back(STANDING_HOURS))
+        if np.isnan(excerpt.standing(excerpt.hourly.value)[-1, 0]):
+            return Basis(
+                Sentence(
+                    "{channel} has no usable sample for {time}.", channel=subject, time=AtHour(hour)
+                )
+            )
         note = inputs.corrector.note(subject, hour) if self._is_corrected else ""
         return Basis(note or self._lacks(values))
 
-    def _feed(self, inputs: Inputs, channels: tuple[str, ...]) -> Feed:
-        return Feed(inputs, channels, repr(self), corrected=self._is_corrected)
+    def _batch(self, inputs: Inputs, channels: tuple[str, ...]) -> Batch:
+        return Batch(inputs, channels, repr(self), corrected=self._is_corrected)
 
     @property
     def _is_corrected(self) -> bool:
@@ -88,20 +96,20 @@ class ChannelProcessor(Processor):
 
     @property
     def _headline(self) -> str:
-        """The field whose being unknown `basis` explains."""
+        """The main field. Where it is unknown, `basis` says why."""
         return next(iter(self.fields))
 
     @abstractmethod
-    def _compute(self, feed: Feed, hours: Hours) -> Mapping[str, FloatArray]:
+    def _compute(self, batch: Batch, hours: Hours) -> Mapping[str, FloatArray]:
         """The fields, for a few channels and at most a year."""
 
     @abstractmethod
-    def _rests_on(self, inputs: Inputs, channel: str, values: Mapping[str, float]) -> str:
-        """A sentence on what these known values rest on."""
+    def _rests_on(self, channel: str, values: Mapping[str, float]) -> str:
+        """The note that says what these known values rest on."""
 
     @abstractmethod
     def _lacks(self, values: Mapping[str, float]) -> str:
-        """A sentence on why these values are unknown, although there is a sample."""
+        """The note that says why these values are unknown, although there is a sample."""
 
 
 class Detector(ChannelProcessor):

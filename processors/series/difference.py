@@ -14,22 +14,23 @@ from zencho.core.arrays import BoolArray, FloatArray, IntArray
 from zencho.core.errors import suggest
 from zencho.core.hours import Hours, format_duration, hour_count
 from zencho.core.options import Delay, Duration
+from zencho.core.sentences import Paragraph, Sentence
 from zencho.observations.channels import Kind
 from zencho.observations.series.hourly import STANDING_HOURS
 from zencho.processors.checkpoints import Arrays
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import OF_THE_CHANNEL, Field
 from zencho.processors.series.base import STRAIN_KINDS, Detector
-from zencho.processors.series.feed import (
+from zencho.processors.series.batch import (
     CHANGE_MARGIN_HOURS,
     DAY_HOURS,
     WEEK_HOURS,
     YEAR_HOURS,
-    Feed,
+    Batch,
     thinned,
 )
 from zencho.processors.series.groups import group_alarms
-from zencho.processors.series.rain import accumulated_rain
+from zencho.processors.series.rain import rain_totals
 from zencho.processors.series.thresholds import (
     FEWEST_PEAKS,
     LEVEL_FACTORS,
@@ -41,8 +42,11 @@ from zencho.processors.series.thresholds import (
     RainStages,
     calibrated,
     in_force,
+    table_for,
 )
 from zencho.processors.series.trend import TREND_LAG_HOURS, robust_mean
+
+_NOTHING_GIVEN = ChannelLimits()
 
 
 class Difference(Limits, Detector):
@@ -100,7 +104,7 @@ class Difference(Limits, Detector):
             )
         named: list[tuple[str, Limits]] = [("", self), *self._by_channel()]
         named += [("", group) for group in self.groups]
-        named += [(name, self) for name, own in self.by_channel.items() if not own.thresholds]
+        named += [(name, self) for name, given in self.by_channel.items() if not given.thresholds]
         for name, limits in named:
             count, stages = len(limits.rain_thresholds), len(self._rain_of(name)[1])
             if count not in (0, stages):
@@ -112,7 +116,8 @@ class Difference(Limits, Detector):
 
     def subjects(self, inputs: Inputs) -> tuple[str, ...]:
         subjects = super().subjects(inputs)
-        stations = {channel.station for channel in inputs.channels if channel.id in subjects}
+        taken = set(subjects)
+        stations = {channel.station for channel in inputs.channels if channel.id in taken}
         named = [name for name, _ in self._by_channel()]
         grouped = [name for group in self.groups for name in group.stations]
         for what, names, known in (("channel", named, subjects), ("station", grouped, stations)):
@@ -138,21 +143,25 @@ class Difference(Limits, Detector):
             )
         return {name: fields[name][:, : len(subjects)] for name in self.fields}
 
-    def _compute(self, feed: Feed, hours: Hours) -> Mapping[str, FloatArray]:
-        given = [self._given(channel) for channel in feed.channels]
+    def _compute(self, batch: Batch, hours: Hours) -> Mapping[str, FloatArray]:
+        given = [self._given(channel) for channel in batch.channels]
         tables = np.full((len(given), MOST_RAIN_STAGES + 1, 2, len(LEVEL_FACTORS)), np.nan)
+        for column, table in enumerate(given):
+            tables[column] = table
+        ungiven = [column for column, table in enumerate(given) if table is None]
         weeks: list[tuple[Hours, Arrays]] = [(hours, {})]
-        if any(table is None for table in given):
-            weeks = feed.renewed("levels", hours, WEEK_HOURS, lambda at: self._calibrate(feed, at))
-        change, known = self._change(feed, hours)
+        if ungiven:
+            weeks = batch.renewed(
+                "levels", hours, WEEK_HOURS, lambda at: self._calibrate(batch, at)
+            )
+        change, known = self._change(batch, hours)
         change[~known] = np.nan
-        stage, rain_is_known = self._stage(feed, hours)
+        stage, rain_is_known = self._stage(batch, hours)
         level, threshold = np.empty_like(change), np.empty_like(change)
         for week, calibration in weeks:
-            for column, table in enumerate(given):
-                if table is None:
-                    table = calibration["sizes"][:, :, column, None] * LEVEL_FACTORS
-                tables[column] = table
+            if ungiven:
+                sizes = np.moveaxis(calibration["sizes"], 2, 0)
+                tables[ungiven] = sizes[ungiven, ..., None] * LEVEL_FACTORS
             rows = hours.rows(week)
             level[rows], threshold[rows] = in_force(tables, change[rows], stage[rows])
         return {
@@ -164,54 +173,54 @@ class Difference(Limits, Detector):
             "stage": stage.astype(float),
         }
 
-    def _change(self, feed: Feed, hours: Hours) -> tuple[FloatArray, BoolArray]:
+    def _change(self, batch: Batch, hours: Hours) -> tuple[FloatArray, BoolArray]:
         """The detrended change, within a fit span too, and whether that span has ended."""
         lag, span = hour_count(self.lag), hours.back(STANDING_HOURS)
         trend = (
-            feed.daily("trend", span, lambda days: self._trends(feed, days)) if self.trend else 0
+            batch.daily("trend", span, lambda days: self._trends(batch, days)) if self.trend else 0
         )
-        reading = feed.read(hours.back(lag + CHANGE_MARGIN_HOURS))
-        change, elapsed = reading.change(reading.value, lag)
+        excerpt = batch.read(hours.back(lag + CHANGE_MARGIN_HOURS))
+        change, elapsed = excerpt.change(excerpt.value, lag)
         change[-len(span) :] -= trend * elapsed[-len(span) :]
-        return reading.standing(change)[-len(hours) :], reading.known[-len(hours) :]
+        return excerpt.standing(change)[-len(hours) :], excerpt.known[-len(hours) :]
 
-    def _trends(self, feed: Feed, days: list[int]) -> list[FloatArray]:
+    def _trends(self, batch: Batch, days: list[int]) -> list[FloatArray]:
         """The trend per hour as of each day, if a quarter of its span is known."""
         lag, length = hour_count(self.lag), hour_count(self.trend)
-        reading = feed.read(Hours(days[0], days[-1]).back(lag + length + CHANGE_MARGIN_HOURS))
-        change, elapsed = reading.change(reading.value, TREND_LAG_HOURS)
-        rates = reading.standing(change / elapsed)
+        excerpt = batch.read(Hours(days[0], days[-1]).back(lag + length + CHANGE_MARGIN_HOURS))
+        change, elapsed = excerpt.change(excerpt.value, TREND_LAG_HOURS)
+        rates = excerpt.standing(change / elapsed)
         ends = [day - lag for day in days]
         windows = [Hours(end - length + TREND_LAG_HOURS + 1, end) for end in ends]
-        samples = np.stack([thinned(rates, reading.hours, window) for window in windows], axis=1)
+        samples = np.stack([thinned(rates, excerpt.hours, window) for window in windows], axis=1)
         enough = 4 * np.count_nonzero(~np.isnan(samples), axis=0) >= len(samples)
         return list(np.where(enough, robust_mean(samples), np.nan))
 
-    def _stage(self, feed: Feed, hours: Hours) -> tuple[IntArray, BoolArray]:
+    def _stage(self, batch: Batch, hours: Hours) -> tuple[IntArray, BoolArray]:
         """The stage that the rain is known to have reached, and whether all of it is known."""
-        shape = (len(hours), len(feed.channels))
+        shape = (len(hours), len(batch.channels))
         stage, complete = np.zeros(shape, np.int64), np.zeros(shape, np.bool_)
-        sums = {}
-        for column, channel in enumerate(feed.channels):
-            gauges = feed.inputs.corrector.reference(channel, "rain")
-            window, stages = self._rain_of(channel)
-            if (gauges, window) not in sums:
-                sums[gauges, window] = accumulated_rain(feed.inputs, gauges, hours, window)
-            total, complete[:, column] = sums[gauges, window]
-            stage[:, column] = np.searchsorted(stages, total, side="right")
+        settings = [self._rain_of(channel) for channel in batch.channels]
+        for window, stages in set(settings):
+            columns = [at for at, setting in enumerate(settings) if setting == (window, stages)]
+            gauges = [
+                batch.inputs.corrector.reference(batch.channels[at], "rain") for at in columns
+            ]
+            total, complete[:, columns] = rain_totals(batch.inputs, gauges, hours, window)
+            stage[:, columns] = sum(total >= start for start in stages)
         return stage, complete
 
-    def _calibrate(self, feed: Feed, weeks: list[int]) -> list[Arrays]:
+    def _calibrate(self, batch: Batch, weeks: list[int]) -> list[Arrays]:
         """Level 1 by stage, direction and channel, as of each week."""
         block = self._block_hours
         blocks = max(hour_count(self.calibration) // block, 1)
         # The latest block is left out, so that an anomaly does not raise its own threshold.
         ends = [week // block - 1 for week in weeks]
-        first = ends[0] - blocks
+        first = max(ends[0] - blocks, min(batch.first_hour // block, ends[0] - 1))
         span = Hours(first * block, weeks[-1])
-        shape = (ends[-1] - first, block, len(feed.channels))
-        change = self._change(feed, span)[0][: shape[0] * block].reshape(shape)
-        stage = self._stage(feed, span)[0][: shape[0] * block].reshape(shape)
+        shape = (ends[-1] - first, block, len(batch.channels))
+        change = self._change(batch, span)[0][: shape[0] * block].reshape(shape)
+        stage = self._stage(batch, span)[0][: shape[0] * block].reshape(shape)
         peaks = np.full((shape[0], stage.max() + 1, 2, shape[2]), np.nan)
         for number in range(stage.max() + 1):
             within = np.where(stage == number, change, np.nan)
@@ -219,7 +228,7 @@ class Difference(Limits, Detector):
             peaks[:, number, 1] = -np.fmin.reduce(within, axis=1)
         chance = self.per_year / 2 * block / YEAR_HOURS
         stages = np.minimum(np.arange(MOST_RAIN_STAGES + 1), stage.max())
-        past = (peaks[end - first - blocks : end - first] for end in ends)
+        past = (peaks[max(end - first - blocks, 0) : end - first] for end in ends)
         return [{"sizes": calibrated(window, chance)[stages]} for window in past]
 
     @property
@@ -232,41 +241,52 @@ class Difference(Limits, Detector):
         return [*self.by_channel.items(), *in_groups]
 
     def _given(self, channel: str) -> FloatArray | None:
-        own = self.by_channel.get(channel)
-        return (own if own and own.thresholds else self).table()
+        return table_for(self, self.by_channel.get(channel))
 
     def _rain_of(self, channel: str) -> tuple[int, tuple[float, ...]]:
-        own = self.by_channel.get(channel) or ChannelLimits()
-        stages = self.rain_stages if own.rain_stages is None else own.rain_stages
-        return hour_count(own.rain_window or self.rain_window), stages
+        given = self.by_channel.get(channel, _NOTHING_GIVEN)
+        stages = self.rain_stages if given.rain_stages is None else given.rain_stages
+        return hour_count(given.rain_window or self.rain_window), stages
 
     @property
     def _headline(self) -> str:
         return "level"
 
-    def _rests_on(self, inputs: Inputs, channel: str, values: Mapping[str, float]) -> str:
-        stage = values["rain_stage"]
-        weather = f"at rain stage {stage:.0f}" if stage else "in dry weather"
-        if np.isnan(stage):
-            weather = "with the rain unknown"
-        origin = "as given"
+    def _rests_on(self, channel: str, values: Mapping[str, float]) -> str:
+        stage, origin = values["rain_stage"], Sentence("as given")
+        weather = Sentence("at rain stage {stage:.0f}", stage=stage)
+        if not stage > 0:
+            weather = (
+                Sentence("in dry weather") if stage == 0 else Sentence("with the rain unknown")
+            )
         if self._given(channel) is None:
-            origin = f"as calibrated on up to {format_duration(self.calibration)} of the past"
-        return (
-            f"{channel} changed by {values['change']:+.4g} "
-            f"in {format_duration(self.lag)}{', beyond its trend' if self.trend else ''}. "
-            f"Level 1 is {values['threshold']:.3g} {weather}, {origin}."
+            origin = Sentence("as calibrated on up to {span} of the past", span=self.calibration)
+        facts = {"channel": channel, "change": values["change"], "span": self.lag}
+        change = Sentence("{channel} changed by {change:+.4g} in {span}.", **facts)
+        if self.trend:
+            change = Sentence(
+                "{channel} changed by {change:+.4g} in {span}, beyond its trend.", **facts
+            )
+        level = Sentence(
+            "Level 1 is {value:.3g} {weather}, {origin}.",
+            value=values["threshold"],
+            weather=weather,
+            origin=origin,
         )
+        return Paragraph([change, level])
 
     def _lacks(self, values: Mapping[str, float]) -> str:
         if not np.isnan(values["change"]):
-            dry = format_duration(FEWEST_PEAKS * timedelta(hours=self._block_hours))
-            return (
-                f"No thresholds are given, and the weekly calibration has not yet seen {dry} of "
-                "changes in dry weather."
+            return Sentence(
+                "No thresholds are given, and the weekly calibration has not yet seen {span} of "
+                "changes in dry weather.",
+                span=FEWEST_PEAKS * timedelta(hours=self._block_hours),
             )
-        trend = f", and a quarter of the {format_duration(self.trend)} before that for the trend"
-        return (
-            f"It needs a sample from the same sensor {format_duration(self.lag)} ago"
-            f"{trend if self.trend else ''}."
+        if not self.trend:
+            return Sentence("It needs a sample from the same sensor {lag} ago.", lag=self.lag)
+        return Sentence(
+            "It needs a sample from the same sensor {lag} ago, and a quarter of the {span} before "
+            "that for the trend.",
+            lag=self.lag,
+            span=self.trend,
         )

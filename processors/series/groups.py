@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from zencho.core.arrays import FloatArray
-from zencho.processors.series.thresholds import Group, in_force
+from zencho.processors.series.thresholds import Group, in_force, table_for
 
 
 def group_alarms(
@@ -25,7 +25,7 @@ def group_alarms(
             if station in group.stations
         }
         by_station = [
-            np.array([passes for own, passes in members.values() if own == station])
+            np.array([passes for home, passes in members.values() if home == station])
             for station in {station for station, _ in members.values()}
         ]
         surely = sum((passes == 1).any(axis=0) for passes in by_station) >= group.at_least
@@ -40,8 +40,7 @@ def _passes(
     group: Group, channel: str, column: int, fields: Mapping[str, FloatArray]
 ) -> FloatArray:
     change = fields["change"][:, column]
-    own = group.by_channel.get(channel)
-    table = (own if own and own.thresholds else group).table()
+    table = table_for(group, group.by_channel.get(channel))
     if table is None:
         threshold = group.share * fields["threshold"][:, column]
         return np.where(np.isnan(threshold), np.nan, np.abs(change) >= threshold)

@@ -12,15 +12,15 @@ import numpy as np
 import pydantic
 
 from zencho.core.arrays import BoolArray, FloatArray
-from zencho.core.hours import Hours, format_duration, hour_count
+from zencho.core.hours import Hours, hour_count
 from zencho.core.options import Duration
+from zencho.core.sentences import Sentence
 from zencho.observations.series.hourly import STANDING_HOURS
 from zencho.processors.checkpoints import Arrays
-from zencho.processors.inputs import Inputs
+from zencho.processors.compiled import compiled
 from zencho.processors.interface import Field
-from zencho.processors.series.base import Detector
-from zencho.processors.series.compiled import compiled
-from zencho.processors.series.feed import DAY_HOURS, Feed, Reading, earlier, thinned
+from zencho.processors.series.base import INPUT_WORDS, Detector
+from zencho.processors.series.batch import DAY_HOURS, Batch, Excerpt, earlier, thinned
 
 Z_90 = 1.6449
 """Nine tenths of a normal distribution lie within this many standard deviations."""
@@ -136,31 +136,31 @@ class Kalman(Detector):
             raise ValueError('"noise" must be at least 1d and 3 times "horizon". 30 times is good.')
         return self
 
-    def _compute(self, feed: Feed, hours: Hours) -> Mapping[str, FloatArray]:
+    def _compute(self, batch: Batch, hours: Hours) -> Mapping[str, FloatArray]:
         horizon, noise = hour_count(self.horizon), hour_count(self.noise)
 
         def scales(days: list[int]) -> list[FloatArray]:
             # The span ends a horizon ago, so that an anomaly does not widen its own interval.
             span = Hours(days[0] - horizon - noise + 1, days[-1])
-            errors = self._errors(feed, span)[1][-len(span) :]
+            errors = self._errors(batch, span)[1][-len(span) :]
             windows = (Hours(day - horizon - noise + 1, day - horizon) for day in days)
             return [error_scale(thinned(errors, span, window)) for window in windows]
 
-        scale = feed.daily("kalman scale", hours, scales)
-        reading, errors, slope = self._errors(feed, hours)
-        z = reading.reported(errors, hours) / scale
-        rate = reading.reported(np.where(np.isnan(reading.value), np.nan, slope), hours) * DAY_HOURS
+        scale = batch.daily("kalman scale", hours, scales)
+        excerpt, errors, slope = self._errors(batch, hours)
+        z = excerpt.reported(errors, hours) / scale
+        rate = excerpt.reported(np.where(np.isnan(excerpt.value), np.nan, slope), hours) * DAY_HOURS
         return {"z": z, "outside": np.where(np.isnan(z), np.nan, np.abs(z) > Z_90), "rate": rate}
 
-    def _errors(self, feed: Feed, hours: Hours) -> tuple[Reading, FloatArray, FloatArray]:
-        """A reading that ends with `hours`, its errors in the filter's unit, and its slopes."""
+    def _errors(self, batch: Batch, hours: Hours) -> tuple[Excerpt, FloatArray, FloatArray]:
+        """An excerpt that ends with `hours`, its errors in the filter's unit, and its slopes."""
         horizon = hour_count(self.horizon)
 
         def prepare(span: Hours) -> Arrays:
-            reading = feed.read(span)
-            noise = (LEVEL_SHARE * horizon) ** 2 / reading.hourly.step_hours
-            restart = np.diff(reading.sensor, axis=0, prepend=0) > 0
-            return {"values": np.ascontiguousarray(reading.value), "noise": noise, "new": restart}
+            excerpt = batch.read(span)
+            noise = (LEVEL_SHARE * horizon) ** 2 / excerpt.hourly.step_hours
+            restart = np.diff(excerpt.sensor, axis=0, prepend=0) > 0
+            return {"values": np.ascontiguousarray(excerpt.value), "noise": noise, "new": restart}
 
         def advance(state: Arrays, given: Arrays) -> Arrays:
             memory = float(hour_count(self.memory))
@@ -170,23 +170,28 @@ class Kalman(Detector):
             return {"expected": out[0], "variance": out[1], "slope": out[2]}
 
         span = hours.back(horizon + STANDING_HOURS)
-        initial = {"all": np.zeros((len(feed.channels), STATE_SIZE))}
-        out = feed.filtered("kalman", span, initial, prepare, advance)
-        reading = feed.read(span)
-        errors = reading.value - earlier(out["expected"], horizon)
+        initial = {"all": np.zeros((len(batch.channels), STATE_SIZE))}
+        out = batch.filtered("kalman", span, initial, prepare, advance)
+        excerpt = batch.read(span)
+        errors = excerpt.value - earlier(out["expected"], horizon)
         errors /= np.sqrt(earlier(out["variance"], horizon))
-        errors[reading.sensor != earlier(reading.sensor.astype(float), horizon)] = np.nan
-        return reading, reading.standing(errors), out["slope"]
+        errors[excerpt.sensor != earlier(excerpt.sensor.astype(float), horizon)] = np.nan
+        return excerpt, excerpt.standing(errors), out["slope"]
 
-    def _rests_on(self, inputs: Inputs, channel: str, values: Mapping[str, float]) -> str:
-        return (
-            f"The latest {self.input} value of {channel}, against its trend carried on from "
-            f"{format_duration(self.horizon)} ago, in units of the errors made over "
-            f"{format_duration(self.noise)} before that."
+    def _rests_on(self, channel: str, values: Mapping[str, float]) -> str:
+        return Sentence(
+            "The latest {input} value of {channel}, against its trend carried on from {horizon} "
+            "ago, in units of the errors made over {span} before that.",
+            input=INPUT_WORDS[self.input],
+            channel=channel,
+            horizon=self.horizon,
+            span=self.noise,
         )
 
     def _lacks(self, values: Mapping[str, float]) -> str:
-        return (
-            f"It needs {format_duration(self.horizon)} from the present sensor, and values that "
-            f"vary in a third of the {format_duration(self.noise)} before that."
+        return Sentence(
+            "It needs {horizon} from the present sensor, and values that vary in a third of the "
+            "{span} before that.",
+            horizon=self.horizon,
+            span=self.noise,
         )

@@ -12,18 +12,17 @@ import numpy as np
 import pydantic
 
 from zencho.core.arrays import FloatArray, IntArray
-from zencho.core.hours import Hours, format_duration, hour_count
+from zencho.core.hours import Hours, hour_count
 from zencho.core.options import Duration
+from zencho.core.sentences import Sentence
 from zencho.observations.channels import Kind
 from zencho.observations.series.hourly import STANDING_HOURS, standing
 from zencho.processors.checkpoints import Arrays
 from zencho.processors.corrections.options import ReferenceKind
-from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Field
 from zencho.processors.series.base import Detector
-from zencho.processors.series.feed import DAY_HOURS, WEEK_HOURS, YEAR_HOURS, Feed, Reading
-from zencho.processors.series.rain import accumulated_rain
-from zencho.processors.series.robust_fit import Fit, robust_fit
+from zencho.processors.series.batch import DAY_HOURS, WEEK_HOURS, YEAR_HOURS, Batch, Excerpt
+from zencho.processors.series.rain import rain_totals
 
 SEASON_HOURS = 3 * YEAR_HOURS
 SEASON_RENEWAL_HOURS = 13 * WEEK_HOURS
@@ -36,13 +35,15 @@ LEVEL_WEATHER: tuple[ReferenceKind, ...] = ("pressure", "temperature")
 
 
 def cycle(hours: IntArray, period_hours: float) -> FloatArray:
-    """Rows of 1 and the first two harmonics of a period."""
-    phase = 2 * np.pi * (hours % period_hours / period_hours)[:, None] * [1, 2]
-    return np.column_stack([np.ones(len(hours)), np.cos(phase), np.sin(phase)])
+    """Terms × hours: 1, and the first two harmonics of a period."""
+    phase = 2 * np.pi * (hours % period_hours / period_hours) * [[1], [2]]
+    return np.vstack([np.ones(len(hours)), np.cos(phase), np.sin(phase)])
 
 
 def seasonal_terms(hours: IntArray, logs: FloatArray) -> FloatArray:
     """The coefficients of the yearly `cycle`, but for its mean. Zero until every month is seen."""
+    from zencho.processors.series.robust_fit import robust_fit
+
     seen = ~np.isnan(logs)
     hours, logs = hours[seen], logs[seen]
     if not len(hours) or hours[-1] - hours[0] < YEAR_HOURS:
@@ -50,27 +51,35 @@ def seasonal_terms(hours: IntArray, logs: FloatArray) -> FloatArray:
     months = np.unique(hours % TROPICAL_YEAR_HOURS * 12 // TROPICAL_YEAR_HOURS)
     _, starts, counts = np.unique(hours // DAY_HOURS, return_index=True, return_counts=True)
     means = np.add.reduceat(logs, starts) / counts
-    fit = robust_fit(cycle(hours[starts], TROPICAL_YEAR_HOURS).T[None], means[None])
-    if np.isnan(fit.spread[0]) or len(months) < 12:
+    coefficients, spread = robust_fit(cycle(hours[starts], TROPICAL_YEAR_HOURS), means)
+    if np.isnan(spread) or len(months) < 12:
         return np.zeros(CYCLE_TERMS)
-    return np.concatenate([[0.0], fit.coefficients[0, 1:]])
+    return np.concatenate([[0.0], coefficients[1:]])
 
 
-def local_fits(hours: IntArray, logs: FloatArray, weather: FloatArray) -> tuple[Fit, Fit]:
-    """Level and daily cycle of `logs` (hours × channels): without the weather, and with it.
+def local_fits(daily: FloatArray, logs: FloatArray, weather: FloatArray) -> Arrays:
+    """Fits `logs` (channels × hours) by the terms of the `daily` cycle, then with the weather too.
 
-    `weather` is hours × channels × terms. A term is used if it is known at four samples in five.
+    `weather` is channels × terms × hours. A term is used if it is known at four samples in five.
+    A row a channel, the coefficients are `plain` and `full`, and `spreads` has that of each fit.
     """
-    daily = np.broadcast_to(cycle(hours, DAY_HOURS).T, (logs.shape[1], CYCLE_TERMS, len(hours)))
-    plain = robust_fit(daily, logs.T)
-    sampled, weather = ~np.isnan(logs.T[:, None]), np.moveaxis(weather, 0, 2)
-    usable = 5 * (np.isnan(weather) & sampled).sum(axis=2) <= sampled.sum(axis=2)
-    terms = np.concatenate([daily, np.where(usable[..., None], weather, 0.0)], axis=1)
-    some = usable.any(axis=1)
-    fit = robust_fit(terms[some], logs.T[some])
-    full = Fit(np.full(terms.shape[:2], np.nan), np.full(len(terms), np.nan))
-    full.coefficients[some], full.spread[some] = fit.coefficients, fit.spread
-    return plain, full
+    from zencho.processors.series.robust_fit import robust_fit
+
+    plain = np.full((len(logs), CYCLE_TERMS), np.nan)
+    full = np.full((len(logs), CYCLE_TERMS + WEATHER_TERMS), np.nan)
+    spreads, terms = np.full((len(logs), 2), np.nan), np.empty((full.shape[1], logs.shape[1]))
+    terms[:CYCLE_TERMS] = daily
+    for channel, values in enumerate(logs):
+        if not (count := np.count_nonzero(sampled := ~np.isnan(values))):
+            continue
+        plain[channel], spreads[channel, 0] = robust_fit(terms[:CYCLE_TERMS], values)
+        gaps = np.isnan(weather[channel]) & sampled
+        usable = [5 * np.count_nonzero(row) <= count for row in gaps]
+        if any(usable):
+            for term, row in enumerate(weather[channel]):
+                terms[CYCLE_TERMS + term] = row if usable[term] else 0.0
+            full[channel], spreads[channel, 1] = robust_fit(terms, values)
+    return {"plain": plain, "full": full, "spreads": spreads}
 
 
 class Radon(Detector):
@@ -98,100 +107,104 @@ class Radon(Detector):
             raise ValueError("It must be 3d or longer, to show a daily cycle. 30d is usual.")
         return window
 
-    def _compute(self, feed: Feed, hours: Hours) -> Mapping[str, FloatArray]:
+    def _compute(self, batch: Batch, hours: Hours) -> Mapping[str, FloatArray]:
         span = hours.back(STANDING_HOURS)
-        weeks = feed.renewed("radon", span, WEEK_HOURS, lambda starts: self._fits(feed, starts))
-        reading = feed.read(span.back(WEEK_HOURS + GUARD_HOURS))
-        logs, weather = _logs(reading), _weather(feed, reading.hours)
+        weeks = batch.renewed("radon", span, WEEK_HOURS, lambda starts: self._fits(batch, starts))
+        excerpt = batch.read(span.back(WEEK_HOURS + GUARD_HOURS))
+        logs, weather = _logs(excerpt), _weather(batch, excerpt.hours)
         z, residual = np.full(logs.shape, np.nan), np.full(logs.shape, np.nan)
         for week, fits in weeks:
-            rows = reading.hours.rows(week)
-            fitted = week.first // WEEK_HOURS * WEEK_HOURS - GUARD_HOURS - reading.hours.first
-            left = logs[rows] - _sum(cycle(week.numbers, TROPICAL_YEAR_HOURS), fits["season"])
-            left[reading.sensor[rows] != reading.sensor[fitted]] = np.nan
+            rows = excerpt.hours.rows(week)
+            fitted = week.first // WEEK_HOURS * WEEK_HOURS - GUARD_HOURS - excerpt.hours.first
+            left = logs[:, rows] - _sum(cycle(week.numbers, TROPICAL_YEAR_HOURS), fits["season"])
+            left[(excerpt.sensor[rows] != excerpt.sensor[fitted]).T] = np.nan
             daily = cycle(week.numbers, DAY_HOURS)
             plain = left - _sum(daily, fits["plain"])
             full = left - _sum(daily, fits["full"][:, :CYCLE_TERMS])
-            slopes = fits["full"][:, CYCLE_TERMS:]
-            full -= np.where(slopes == 0, 0.0, weather[rows] * slopes).sum(axis=2)
-            residual[rows] = np.where(np.isnan(full), plain, full)
-            z[rows] = residual[rows] / np.where(np.isnan(full), *fits["spreads"].T)
-        return {"z": reading.reported(z, hours), "residual": reading.reported(residual, hours)}
+            slopes = fits["full"][:, CYCLE_TERMS:, None]
+            full -= np.where(slopes == 0, 0.0, weather[..., rows] * slopes).sum(axis=1)
+            residual[:, rows] = np.where(np.isnan(full), plain, full)
+            z[:, rows] = residual[:, rows] / np.where(np.isnan(full), *fits["spreads"].T[..., None])
+        return {"z": excerpt.reported(z.T, hours), "residual": excerpt.reported(residual.T, hours)}
 
-    def _fits(self, feed: Feed, starts: list[int]) -> list[Arrays]:
-        window = hour_count(self.window)
-        seasons = feed.renewed(
-            "radon season",
-            Hours(starts[0], starts[-1]),
-            SEASON_RENEWAL_HOURS,
-            partial(_seasons, feed),
+    def _fits(self, batch: Batch, starts: list[int]) -> list[Arrays]:
+        window, weeks = hour_count(self.window), Hours(starts[0], starts[-1])
+        seasons = batch.renewed(
+            "radon season", weeks, SEASON_RENEWAL_HOURS, partial(_seasons, batch)
         )
-        reading = feed.read(
-            Hours(starts[0], starts[-1]).back(GUARD_HOURS + window + STANDING_HOURS)
-        )
-        logs, weather = _logs(reading), _weather(feed, reading.hours)
-        covered = ~np.isnan(reading.standing(logs))
+        excerpt = batch.read(weeks.back(GUARD_HOURS + window + STANDING_HOURS))
+        logs, weather = _logs(excerpt), _weather(batch, excerpt.hours)
+        covered = np.ascontiguousarray(~np.isnan(excerpt.standing(logs.T)).T)
+        sensor = np.ascontiguousarray(excerpt.sensor.T)
+        yearly, daily = (cycle(excerpt.hours.numbers, x) for x in (TROPICAL_YEAR_HOURS, DAY_HOURS))
         results = []
-        for start in starts:
-            season = next(fit["season"] for quarter, fit in seasons if start in quarter)
-            span = Hours(start - GUARD_HOURS - window + 1, start - GUARD_HOURS)
-            rows = reading.hours.rows(span)
-            own = reading.sensor[rows] == reading.sensor[rows][-1]
-            left = logs[rows] - _sum(cycle(span.numbers, TROPICAL_YEAR_HOURS), season)
-            enough = 2 * (covered[rows] & own).sum(axis=0) >= window
-            fits = local_fits(span.numbers, np.where(own & enough, left, np.nan), weather[rows])
-            plain, full = (fit.coefficients for fit in fits)
-            spreads = np.column_stack([fit.spread for fit in fits])
-            results.append({"season": season, "plain": plain, "full": full, "spreads": spreads})
+        for quarter, season in seasons:
+            left = logs - _sum(yearly, season["season"]) if season["season"].any() else logs
+            for start in (start for start in starts if start in quarter):
+                span = Hours(start - GUARD_HOURS - window + 1, start - GUARD_HOURS)
+                rows = excerpt.hours.rows(span)
+                same = sensor[:, rows] == sensor[:, rows][:, -1:]
+                same &= 2 * np.count_nonzero(covered[:, rows] & same, 1, keepdims=True) >= window
+                values = np.where(same, left[:, rows], np.nan)
+                results.append(season | local_fits(daily[:, rows], values, weather[..., rows]))
         return results
 
-    def _rests_on(self, inputs: Inputs, channel: str, values: Mapping[str, float]) -> str:
-        return (
-            f"{channel} reads {np.exp(values['residual']):.2f} times what its cycles and any "
-            f"weather explain, as fitted on {format_duration(self.window)} that ended 3 to 10 days "
-            "ago."
+    def _rests_on(self, channel: str, values: Mapping[str, float]) -> str:
+        return Sentence(
+            "{channel} reads {ratio:.2f} times what its cycles and any weather explain, as fitted "
+            "on {span} that ended 3 to 10 days ago.",
+            channel=channel,
+            ratio=np.exp(values["residual"]),
+            span=self.window,
         )
 
     def _lacks(self, values: Mapping[str, float]) -> str:
-        return (
+        return Sentence(
             "It needs a concentration above zero, and at its weekly fit, varying values from the "
-            f"present sensor in half of {format_duration(self.window)}."
+            "present sensor in half of {span}.",
+            span=self.window,
         )
 
 
-def _logs(reading: Reading) -> FloatArray:
-    return np.log(np.where(reading.value > 0, reading.value, np.nan))
+def _logs(excerpt: Excerpt) -> FloatArray:
+    """Channels × hours, since a fit takes one channel at a time."""
+    return np.ascontiguousarray(np.log(np.where(excerpt.value > 0, excerpt.value, np.nan)).T)
 
 
 def _sum(terms: FloatArray, coefficients: FloatArray) -> FloatArray:
-    """Hours × channels. A matrix product would round differently according to its shape."""
-    total = np.zeros((len(terms), len(coefficients)))
-    for term, weights in zip(terms.T, coefficients.T, strict=True):
-        total += term[:, None] * weights
+    """Channels × hours. A matrix product would round differently according to its shape."""
+    total = np.zeros((len(coefficients), terms.shape[1]))
+    for term, weights in zip(terms, coefficients.T, strict=True):
+        total += weights[:, None] * term
     return total
 
 
-def _seasons(feed: Feed, starts: list[int]) -> list[Arrays]:
-    reading = feed.read(Hours(starts[0] - SEASON_HOURS, starts[-1]))
-    logs, results = _logs(reading), []
+def _seasons(batch: Batch, starts: list[int]) -> list[Arrays]:
+    first = max(starts[0] - SEASON_HOURS, min(batch.first_hour, starts[0]))
+    excerpt = batch.read(Hours(first, starts[-1]))
+    logs, results = _logs(excerpt), []
     for start in starts:
-        span = Hours(start - SEASON_HOURS, start)
-        rows, numbers = reading.hours.rows(span), span.numbers
-        own = np.where(reading.sensor[rows] == reading.sensor[rows][-1], logs[rows], np.nan)
-        results.append({"season": np.array([seasonal_terms(numbers, x) for x in own.T])})
+        span = Hours(max(first, start - SEASON_HOURS), start)
+        rows, numbers = excerpt.hours.rows(span), span.numbers
+        same = (excerpt.sensor[rows] == excerpt.sensor[rows][-1]).T
+        by_channel = np.where(same, logs[:, rows], np.nan)
+        results.append({"season": np.array([seasonal_terms(numbers, x) for x in by_channel])})
     return results
 
 
-def _weather(feed: Feed, hours: Hours) -> FloatArray:
-    """Hours × channels × (pressure, temperature, ln(1 + mm of rain in two days))."""
-    inputs = feed.inputs
-    weather = np.full((len(hours), len(feed.channels), WEATHER_TERMS), np.nan)
-    for column, channel in enumerate(feed.channels):
-        for term, kind in enumerate(LEVEL_WEATHER):
-            if nearest := inputs.corrector.reference(channel, kind)[:1]:
-                hourly = inputs.series.hourly(nearest, hours.back(STANDING_HOURS))
-                weather[:, column, term] = standing(hourly.value, hourly)[STANDING_HOURS:, 0]
-        if gauges := inputs.corrector.reference(channel, "rain"):
-            total, complete = accumulated_rain(inputs, gauges, hours, RAIN_HOURS)
-            weather[complete, column, 2] = np.log1p(np.maximum(total[complete], 0))
+def _weather(batch: Batch, hours: Hours) -> FloatArray:
+    """Channels × (pressure, temperature, ln(1 + mm of rain in two days)) × hours."""
+    inputs, reference = batch.inputs, batch.inputs.corrector.reference
+    weather = np.full((len(batch.channels), WEATHER_TERMS, len(hours)), np.nan)
+    if not (part := hours.overlap(Hours(batch.first_hour, hours.last))):
+        return weather
+    for term, kind in enumerate(LEVEL_WEATHER):
+        chains = [reference(channel, kind) for channel in batch.channels]
+        nearest = [chain[0] for chain in chains if chain]
+        hourly = inputs.series.hourly(nearest, part.back(STANDING_HOURS))
+        levels = standing(hourly.value, hourly)[STANDING_HOURS:]
+        weather[list(map(bool, chains)), term, hours.rows(part)] = levels.T
+    gauges = [reference(channel, "rain") for channel in batch.channels]
+    total, complete = rain_totals(inputs, gauges, part, RAIN_HOURS)
+    weather[:, -1, hours.rows(part)] = np.where(complete, np.log1p(np.maximum(total, 0)), np.nan).T
     return weather

@@ -1,11 +1,11 @@
 """Regression that a minority of wild values cannot pull: Tukey's biweight."""
 
-from dataclasses import dataclass
-
 import numpy as np
+from numba import njit
 
 from zencho.core.arrays import FloatArray
-from zencho.processors.medians import SIGMA_PER_MAD, median
+from zencho.processors.kernels import at_rank, dot
+from zencho.processors.medians import SIGMA_PER_MAD
 
 BIWEIGHT_SIGMAS = 4.685
 REWEIGHTINGS = 3
@@ -13,50 +13,93 @@ SAMPLES_PER_TERM = 3
 FEWEST_SAMPLES = 12
 RIDGE = 1e-6
 NO_SCATTER = 1e-5
+_SAMPLES_AT_ONCE = 256
+"""So few stay in the processor's nearest cache."""
 
 
-@dataclass(frozen=True)
-class Fit:
-    """Both are NaN for a series with too few samples, or with no scatter."""
+@njit(cache=True, error_model="numpy")
+def robust_fit(terms: FloatArray, values: FloatArray) -> tuple[FloatArray, float]:
+    """Fits `values` by `terms` (terms × samples). Returns the coefficients, and the spread.
 
-    coefficients: FloatArray
-    """Series × terms."""
-    spread: FloatArray
-    """The standard deviation of a new value about each fit, from the median absolute residual."""
-
-
-def robust_fit(terms: FloatArray, values: FloatArray) -> Fit:
-    """Fits each row of `values` (series × samples) by its `terms` (series × terms × samples).
+    The spread is the standard deviation of a new value about the fit, from the median absolute
+    residual. Both are NaN with too few samples, or with no scatter.
 
     The first term must be 1. Samples with any NaN are passed over, and a term that does not vary
     gets no weight: daily samples show no daily cycle. The values are taken to be logarithms, or
     otherwise of the order of 1.
     """
-    used = ~np.isnan(values + terms.sum(axis=1))
-    count = np.count_nonzero(used, axis=1)
-    design = np.ascontiguousarray(np.where(used[:, None], terms, 0.0))
-    centre = design.sum(axis=2) / np.maximum(count, 1)[:, None]
-    centre[:, 0] = 0
-    design -= centre[..., None]
-    varies = np.abs(design * used[:, None]).max(axis=2) > NO_SCATTER
-    design *= varies[..., None]
-    values = np.ascontiguousarray(np.where(used, values, np.nan))
-    level = median(values, 1, upper=True)
-    values = residual = values - level[:, None]
-    solution = np.zeros((*centre.shape, 1))
+    unknown = np.full(len(terms), np.nan), np.nan
+    table = _complete_samples(terms, values)
+    count, rank, centres = table.shape[1], 1, np.zeros(len(table))
+    if count < FEWEST_SAMPLES:
+        return unknown
+    for term in range(1, len(terms)):
+        centres[term] = dot(table[term], table[0]) / count
+        rank += _centre(table[term], centres[term])
+    centres[-1] = at_rank(table[-1].copy(), count // 2)
+    table[-1] -= centres[-1]
+    residual, solution = table[-1].copy(), np.zeros(len(terms))
     for _ in range(REWEIGHTINGS):
-        deviation = np.fmax(median(np.abs(residual), 1, upper=True), NO_SCATTER)
-        limit = BIWEIGHT_SIGMAS * SIGMA_PER_MAD * deviation[:, None]
-        weighted = design * np.fmax(1 - (residual / limit) ** 2, 0)[:, None] ** 2
-        normal = weighted @ design.mT
-        normal += np.eye(centre.shape[1]) * RIDGE * (normal + 1)
-        solution = np.linalg.solve(normal, weighted @ np.where(used, values, 0.0)[..., None])
-        residual = values - (solution.mT @ design)[:, 0]
-    spread = SIGMA_PER_MAD * median(np.abs(residual), 1, upper=True)
-    rank = np.count_nonzero(varies, axis=1)
-    good = (count >= np.maximum(FEWEST_SAMPLES, SAMPLES_PER_TERM * rank)) & (spread > NO_SCATTER)
-    coefficients = solution[..., 0]
-    coefficients[:, 0] += level - (coefficients * centre).sum(axis=1)
+        deviation = max(at_rank(np.abs(residual), count // 2), NO_SCATTER)
+        solution = _reweighted(table, residual, BIWEIGHT_SIGMAS * SIGMA_PER_MAD * deviation)
+        residual = table[-1].copy()
+        for term, coefficient in enumerate(solution):
+            for sample in range(count):
+                residual[sample] -= coefficient * table[term, sample]
+    spread = SIGMA_PER_MAD * at_rank(np.abs(residual), count // 2)
+    if count < SAMPLES_PER_TERM * rank or not spread > NO_SCATTER:
+        return unknown
+    solution[0] += centres[-1] - dot(solution, centres)
     # A fit lies nearer to its own samples than to new ones.
-    spread *= np.sqrt((count + rank) / np.maximum(count - rank, 1))
-    return Fit(np.where(good[:, None], coefficients, np.nan), np.where(good, spread, np.nan))
+    return solution, spread * np.sqrt((count + rank) / (count - rank))
+
+
+@njit(cache=True)
+def _complete_samples(terms: FloatArray, values: FloatArray) -> FloatArray:
+    """Rows of the terms and then the values, at the samples that have them all."""
+    total = values.copy()
+    for term in range(len(terms)):
+        for sample in range(len(total)):
+            total[sample] += terms[term, sample]
+    used = np.flatnonzero(np.isfinite(total)).astype(np.uint64)
+    table = np.empty((len(terms) + 1, len(used)))
+    for row in range(len(table)):
+        source = terms[row] if row < len(terms) else values
+        for place in range(len(used)):
+            table[row, place] = source[used[place]]
+    return table
+
+
+@njit(cache=True)
+def _centre(term: FloatArray, mean: float) -> bool:
+    """Takes off the mean in place, and says whether the term varies. If not, it becomes zero."""
+    varies = False
+    for sample in range(len(term)):
+        term[sample] -= mean
+        varies |= abs(term[sample]) > NO_SCATTER
+    if not varies:
+        term[:] = 0.0
+    return varies
+
+
+@njit(cache=True, error_model="numpy")
+def _reweighted(table: FloatArray, residual: FloatArray, limit: float) -> FloatArray:
+    """Least squares of the table's last row on the others, with weights (1 − (r / limit)²)²."""
+    size = len(table) - 1
+    system = np.zeros((size, size + 1))
+    weights, weighted = np.empty(_SAMPLES_AT_ONCE), np.empty(_SAMPLES_AT_ONCE)
+    for first in range(0, len(residual), _SAMPLES_AT_ONCE):
+        part = residual[first : first + _SAMPLES_AT_ONCE]
+        for sample in range(len(part)):
+            weights[sample] = max(1 - (part[sample] / limit) ** 2, 0.0) ** 2
+        for i in range(size):
+            term = table[i, first:]
+            for sample in range(len(part)):
+                weighted[sample] = weights[sample] * term[sample]
+            for j in range(i, size + 1):
+                system[i, j] += dot(weighted[: len(part)], table[j, first:])
+    for i in range(size):
+        system[i, i] += RIDGE * (system[i, i] + 1)
+        for j in range(i):
+            system[i, j] = system[j, i]
+    return np.asarray(np.linalg.solve(system[:, :size], system[:, size]))

@@ -7,12 +7,12 @@ import numpy as np
 
 from zencho.core.arrays import FloatArray
 from zencho.core.hours import Hours
+from zencho.core.sentences import Sentence
 from zencho.observations.channels import Kind
 from zencho.observations.series.hourly import STANDING_HOURS, standing
-from zencho.processors.inputs import Inputs
 from zencho.processors.interface import OF_THE_CHANNEL, Field
 from zencho.processors.series.base import ChannelProcessor
-from zencho.processors.series.feed import Feed
+from zencho.processors.series.batch import Batch
 
 
 class PlainSeries(ChannelProcessor):
@@ -35,10 +35,9 @@ class PlainSeries(ChannelProcessor):
     def _headline(self) -> str:
         return "value"
 
-    def _compute(self, feed: Feed, hours: Hours) -> Mapping[str, FloatArray]:
-        data = feed.inputs.corrector.corrected(feed.channels, hours.back(STANDING_HOURS))
-        gauges = [channel.id for channel in feed.inputs.channels if channel.kind == "rain"]
-        spread = np.where(np.isin(feed.channels, gauges), data.hourly.step_hours, 1)
+    def _compute(self, batch: Batch, hours: Hours) -> Mapping[str, FloatArray]:
+        data = batch.inputs.corrector.corrected(batch.channels, hours.back(STANDING_HOURS))
+        spread = np.where(batch.of_kind("rain"), data.hourly.step_hours, 1)
         fields = {
             "raw": standing(data.raw / spread, data.hourly),
             "value": np.where(data.known, standing(data.value / spread, data.hourly), np.nan),
@@ -46,10 +45,14 @@ class PlainSeries(ChannelProcessor):
         }
         return {name: values[STANDING_HOURS:] for name, values in fields.items()}
 
-    def _rests_on(self, inputs: Inputs, channel: str, values: Mapping[str, float]) -> str:
-        removed = values["raw"] - values["value"]
-        corrections = f"less {removed:.4g} of corrections" if removed else "as recorded"
-        return f"The latest samples of {channel}, {corrections}."
+    def _rests_on(self, channel: str, values: Mapping[str, float]) -> str:
+        if removed := values["raw"] - values["value"]:
+            return Sentence(
+                "The latest samples of {channel}, less {value:.4g} of corrections.",
+                channel=channel,
+                value=removed,
+            )
+        return Sentence("The latest samples of {channel}, as recorded.", channel=channel)
 
     def _lacks(self, values: Mapping[str, float]) -> str:
-        return "One of the corrections is unknown at this hour."
+        return Sentence("One of the corrections is unknown at this hour.")

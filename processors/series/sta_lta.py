@@ -11,15 +11,15 @@ import numpy as np
 import pydantic
 
 from zencho.core.arrays import FloatArray
-from zencho.core.hours import Hours, format_duration, hour_count
+from zencho.core.hours import Hours, hour_count
 from zencho.core.options import Duration
+from zencho.core.sentences import Paragraph, Sentence
 from zencho.observations.channels import Kind
 from zencho.processors.checkpoints import Arrays
-from zencho.processors.inputs import Inputs
+from zencho.processors.compiled import compiled
 from zencho.processors.interface import OF_THE_CHANNEL, Field
-from zencho.processors.series.base import Detector, Input
-from zencho.processors.series.compiled import compiled
-from zencho.processors.series.feed import CHANGE_MARGIN_HOURS, Feed
+from zencho.processors.series.base import INPUT_WORDS, Detector, Input
+from zencho.processors.series.batch import CHANGE_MARGIN_HOURS, Batch
 from zencho.processors.windows import trailing_count, trailing_mean
 
 TILT_MAX_STEP_URAD = 0.2
@@ -99,57 +99,59 @@ class StaLta(Detector):
             raise ValueError('"lta" must be longer than "sta", as 10d is than 6h.')
         return self
 
-    def _compute(self, feed: Feed, hours: Hours) -> Mapping[str, FloatArray]:
+    def _compute(self, batch: Batch, hours: Hours) -> Mapping[str, FloatArray]:
         def advance(state: Arrays, means: Arrays) -> Arrays:
             lta = frozen_lta(means["sta"], means["lta"], self.threshold, state["frozen"])
             with np.errstate(invalid="ignore"):
                 return means | {"lta": lta, "ratio": means["sta"] / lta}
 
-        initial = {"frozen": np.full(len(feed.channels), np.nan)}
-        found = feed.filtered("sta_lta", hours, initial, lambda h: self._means(feed, h), advance)
-        return found | {"level": np.heaviside(found["ratio"] - self.threshold, 1)}
+        initial = {"frozen": np.full(len(batch.channels), np.nan)}
+        means = batch.filtered("sta_lta", hours, initial, lambda h: self._means(batch, h), advance)
+        return means | {"level": np.heaviside(means["ratio"] - self.threshold, 1)}
 
-    def _means(self, feed: Feed, hours: Hours) -> Arrays:
+    def _means(self, batch: Batch, hours: Hours) -> Arrays:
         short, long = hour_count(self.sta), hour_count(self.lta)
-        reading = feed.read(hours.back(long + CHANGE_MARGIN_HOURS))
-        change, elapsed = reading.change(reading.last, 1)
-        steps = reading.standing(np.abs(change) / elapsed)
-        limits = self._max_steps(feed.inputs, feed.channels)
+        excerpt = batch.read(hours.back(long + CHANGE_MARGIN_HOURS))
+        change, elapsed = excerpt.change(excerpt.last, 1)
+        steps = excerpt.standing(np.abs(change) / elapsed)
+        limits = self.max_step or np.where(batch.of_kind("tilt"), TILT_MAX_STEP_URAD, np.inf)
         sta, excluded = mean_step(steps[-(len(hours) + short - 1) :], short, limits)
         lta, _ = mean_step(steps[-(len(hours) + long - 1) :], long, limits)
-        known = reading.known[-len(hours) :]
+        known = excerpt.known[-len(hours) :]
         means = {"sta": sta, "lta": lta, "excluded": excluded}
         return {name: np.where(known, values, np.nan) for name, values in means.items()}
 
-    def _max_steps(self, inputs: Inputs, channels: tuple[str, ...]) -> FloatArray:
-        if self.max_step is not None:
-            return np.full(len(channels), self.max_step)
-        tilts = [channel.id for channel in inputs.channels if channel.kind == "tilt"]
-        return np.where(np.isin(channels, tilts), TILT_MAX_STEP_URAD, np.inf)
-
-    def _rests_on(self, inputs: Inputs, channel: str, values: Mapping[str, float]) -> str:
-        frozen = ", frozen since the anomaly began" if values["ratio"] >= self.threshold else ""
-        return (
-            f"Hourly changes of {self.input} values average {values['sta']:.3g} over "
-            f"{format_duration(self.sta)}, against {values['lta']:.3g} over "
-            f"{format_duration(self.lta)}{frozen}.{self._left_out(values)}"
+    def _rests_on(self, channel: str, values: Mapping[str, float]) -> str:
+        means = Sentence(
+            "Hourly changes of {input} values average {sta:.3g} over {short}, against {lta:.3g} "
+            "over {long}",
+            input=INPUT_WORDS[self.input],
+            sta=values["sta"],
+            short=self.sta,
+            lta=values["lta"],
+            long=self.lta,
         )
+        note = Sentence("{means}.", means=means)
+        if values["ratio"] >= self.threshold:
+            note = Sentence("{means}, frozen since the anomaly began.", means=means)
+        return Paragraph([note, _left_out(values["excluded"])])
 
     def _lacks(self, values: Mapping[str, float]) -> str:
         if np.isnan(values["excluded"]) or np.isnan(values["lta"]):
             window = self.sta if np.isnan(values["excluded"]) else self.lta
-            cause = f"A tenth or more of the last {format_duration(window)} is missing."
+            cause = Sentence("A tenth or more of the last {span} is missing.", span=window)
         elif np.isnan(values["sta"]):
-            cause = f"No change in the last {format_duration(self.sta)} was small enough to use."
+            cause = Sentence("No change in the last {span} was small enough to use.", span=self.sta)
         else:
-            cause = f"The values have not changed in {format_duration(self.lta)}."
-        return cause + self._left_out(values)
+            cause = Sentence("The values have not changed in {span}.", span=self.lta)
+        return Paragraph([cause, _left_out(values["excluded"])])
 
-    @staticmethod
-    def _left_out(values: Mapping[str, float]) -> str:
-        if not values["excluded"] > 0:
-            return ""
-        return (
-            f" Steps over max_step are being thrown away ({values['excluded']:.0f} of late): "
-            "if the ground really moves this fast, raise max_step."
-        )
+
+def _left_out(count: float) -> str:
+    if not count > 0:
+        return ""
+    return Sentence(
+        "Steps over max_step are being thrown away ({count:.0f} of late): if the ground really "
+        "moves this fast, raise max_step.",
+        count=count,
+    )

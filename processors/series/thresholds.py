@@ -89,6 +89,11 @@ class Limits(Options):
         return np.array([(stage.extension, stage.contraction) for stage in stages])
 
 
+def table_for(usual: Limits, of_channel: Limits | None) -> FloatArray | None:
+    """The channel's `table` if it gives thresholds, else the `usual` one."""
+    return (of_channel if of_channel and of_channel.thresholds else usual).table()
+
+
 class ChannelLimits(Limits):
     """What differs at one channel."""
 

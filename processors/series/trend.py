@@ -7,8 +7,8 @@ leaves behind is one-sided, so that their plain mean is a poor trend.
 import numpy as np
 
 from zencho.core.arrays import FloatArray, IntArray
+from zencho.processors.compiled import compiled
 from zencho.processors.medians import median
-from zencho.processors.series.compiled import compiled
 
 TREND_LAG_HOURS = 24
 HAMPEL_MADS = 3.0

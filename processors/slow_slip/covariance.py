@@ -8,7 +8,7 @@ from zencho.processors.slow_slip.changes import Change
 from zencho.processors.slow_slip.equal import Regression, kept_channels
 from zencho.processors.slow_slip.matched import Filter, HeldOut, Judged, threshold
 from zencho.processors.slow_slip.noise import Quiet, SharedNoise
-from zencho.processors.slow_slip.templates import Reading, Templates
+from zencho.processors.slow_slip.templates import Stacked, Templates
 
 _ABOVE_NOISE = 3.0
 """A smaller change is mostly noise, which looks abrupt anyway."""
@@ -39,7 +39,7 @@ class CovarianceStack:
         """The moment at which z = 1, with these of `quiet`'s channels."""
         return self._judge(present).noise
 
-    def read(self, changes: Change) -> Reading:
+    def read(self, changes: Change) -> Stacked:
         """`changes` has every channel of the network, and at least one of `quiet`'s is known."""
         change = (changes.values[self.quiet.columns] - self._noise.drift) / self.quiet.scatter
         present = np.isfinite(change)
@@ -55,7 +55,7 @@ class CovarianceStack:
             present[strays], change[strays] = False, 0
             judged = self._judge(present)
         moment = change @ judged.filter.weights / judged.filter.information
-        return Reading(
+        return Stacked(
             moment,
             moment / judged.noise,
             self._fit(change, present)[1],
@@ -79,9 +79,9 @@ class CovarianceStack:
 
     def _judge(self, present: BoolArray) -> Judged:
         key = present.tobytes()
-        if key not in self._judged:
+        if (judged := self._judged.get(key)) is None:
             if len(self._judged) >= 32:  # each holds channels × channels numbers
-                del self._judged[next(iter(self._judged))]
+                self._judged.clear()
             whole = self._filter.without(~present, self._signal)
-            self._judged[key] = self._held_out.judge(whole, ~present)
-        return self._judged[key]
+            judged = self._judged[key] = self._held_out.judge(whole, ~present)
+        return judged

@@ -5,7 +5,7 @@ import numpy as np
 from zencho.core.arrays import BoolArray, FloatArray
 from zencho.processors.slow_slip.changes import Change
 from zencho.processors.slow_slip.noise import Quiet
-from zencho.processors.slow_slip.templates import NEAR_KM, Reading, Source, Templates
+from zencho.processors.slow_slip.templates import NEAR_KM, Source, Stacked, Templates
 
 FEWEST_CHANNELS, MOST_CHANNELS = 12, 30
 THRESHOLD_Z, THRESHOLD_FIT = 3.0, 0.7
@@ -61,7 +61,7 @@ class EqualStack:
         """The moment at which z = 1, with these of `quiet`'s channels."""
         return self._choice(present)[2]
 
-    def read(self, changes: Change) -> Reading:
+    def read(self, changes: Change) -> Stacked:
         """`changes` has every channel of the network, and at least one of `quiet`'s is known."""
         change = (changes.values[self.quiet.columns] - self._drift) / self.quiet.scatter
         present = np.isfinite(change)
@@ -76,7 +76,7 @@ class EqualStack:
             near = detected & (self._templates.distance_km(best) <= 2 * NEAR_KM)
             sources.append(Source(best, moment[best], near))
             detected = detected & ~near
-        return Reading(moment, z, fit, noise, fit * np.sign(z), THRESHOLD_Z, sources)
+        return Stacked(moment, z, fit, noise, fit * np.sign(z), THRESHOLD_Z, sources)
 
     def _choice(self, present: BoolArray) -> tuple[FloatArray, FloatArray, FloatArray, Regression]:
         key = present.tobytes()

@@ -157,7 +157,14 @@ def _shrunk(covariance: FloatArray) -> FloatArray:
 
 
 def _precision(covariance: FloatArray) -> FloatArray:
-    return np.linalg.inv(_shrunk(covariance)).astype(np.float64, copy=False)
+    """The inverse of the shrunk covariance, by Cholesky's factor, which is a third of the work."""
+    from scipy.linalg import lapack
+
+    factor, _ = lapack.dpotrf(_shrunk(covariance).T, overwrite_a=True)
+    upper, _ = lapack.dpotri(factor, overwrite_c=True)
+    precision: FloatArray = np.add(upper, upper.T, order="C")
+    np.fill_diagonal(precision, np.diag(upper))
+    return precision
 
 
 def _filled(values: FloatArray, gaps: BoolArray, precision: FloatArray) -> FloatArray:

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from uuid import uuid4
 
 import numpy as np
 
@@ -20,13 +21,19 @@ from zencho.processors.slow_slip.equal import THRESHOLD_Z, EqualStack
 from zencho.processors.slow_slip.faults import magnitude
 from zencho.processors.slow_slip.noise import quiet_changes, quiet_rows, shared_noise
 from zencho.processors.slow_slip.stack_options import StackOptions
-from zencho.processors.slow_slip.templates import NEAR_KM, Reading, Templates
+from zencho.processors.slow_slip.templates import NEAR_KM, Stacked, Templates
 
 Weights = EqualStack | CovarianceStack
 OUTPUTS = ("z", "fit", "mw", "limit_mw", "detected", "centre", "episode_mw", "duration", "growth")
 BLINDING = 1.2
 """If outages raise a slipping cell's noise by this factor, losing sight of it proves nothing."""
 _READ_AHEAD_HOURS = 120 * 24
+_MOST_HELD = 4
+_held: dict[str, tuple[bytes, Weights]] = {}
+"""Each live scan's latest weights, which take long to learn and are too large for a checkpoint.
+
+They are held with a token. The token is the checkpoint, so late data outdates them as it does any.
+"""
 
 
 def read_levels(
@@ -59,7 +66,7 @@ class Snapshot:
 
     weights: Weights
     change: Change
-    reading: Reading
+    reading: Stacked
 
     @property
     def stacked(self) -> BoolArray:
@@ -88,6 +95,8 @@ class Scan:
         self._start = min((hour for hour in firsts if hour is not None), default=None)
         self._read: tuple[Hours, Changes] | None = None
         self._until = 0
+        method = repr((options, self._channels, self.lag, inputs.corrections)).encode()
+        self._key = f"stack {hashlib.sha256(method + templates.signal.tobytes()).hexdigest()}"
         self.episodes: dict[tuple[int, int], Episode] = {}
         """Those met in the last run, by their first hour and cell."""
         self.sighted: IntArray = np.empty(0, np.int64)
@@ -102,8 +111,6 @@ class Scan:
         self.episodes, self.jumps, self.last, self._until = {}, {}, None, hours.last
         if self._start is None or not len(hours):
             return self._unknown(hours)
-        method = repr((self._options, self._channels, self.lag, self._inputs.corrections)).encode()
-        key = hashlib.sha256(method + self._templates.signal.tobytes()).hexdigest()
         initial: Arrays = {
             "hour": np.empty(0, np.int64),
             "cell": np.empty(0, np.int64),
@@ -112,9 +119,7 @@ class Scan:
         }
         start = -(-self._start // self._period) * self._period
         checkpoints = self._inputs.checkpoints
-        return carried(
-            checkpoints, f"stack {key}", start, hours, initial, self._advance, self._period
-        )
+        return carried(checkpoints, self._key, start, hours, initial, self._advance, self._period)
 
     def _unknown(self, hours: Hours) -> Arrays:
         return {name: np.full((len(hours), self._templates.cells), np.nan) for name in OUTPUTS}
@@ -124,8 +129,7 @@ class Scan:
         out, self.last, self.sighted = self._unknown(block), None, state["hour"]
         if self._start is None or block.first < self._start + self.lag:
             return out
-        changes = self._changes(block)
-        weights = self._weights(changes, block.first, state["hour"])
+        changes, weights = self._held_weights(block) or self._new_weights(block, state["hour"])
         if weights is None:
             return out
         lit: dict[int, tuple[slice, IntArray]] = {}
@@ -155,14 +159,39 @@ class Scan:
         out["mw"], out["limit_mw"] = magnitude(out["mw"]), magnitude(out["limit_mw"])
         return out
 
+    def _held_weights(self, block: Hours) -> tuple[Changes, Weights] | None:
+        """The block's changes and weights, if an earlier cycle learnt those and they still hold."""
+        token, weights = _held.get(self._key, (b"", None))
+        kept = self._inputs.checkpoints.get(f"{self._key} weights", block.first) if token else None
+        if not (weights and kept and kept["token"].tobytes() == token):
+            return None
+        read = block.back(self.lag + hour_count(self._options.average) + STANDING_HOURS)
+        level, breaks, known = read_levels(self._options, self._inputs, self._channels, read)
+        rows = read.rows(hours := block.back(self.lag))
+        changes = lag_changes(level[rows], breaks[rows], known[rows], hours, self.lag)
+        # When a channel's first fit ends, its past appears.
+        return (changes, weights) if np.array_equal(changes.known[-1], kept["known"]) else None
+
+    def _new_weights(self, block: Hours, sighted: IntArray) -> tuple[Changes, Weights | None]:
+        changes, checkpoints = self._changes(block), self._inputs.checkpoints
+        weights = self._weights(changes, block.first, sighted)
+        if weights and checkpoints.on_disk and block.last == self._until:
+            if self._key not in _held and len(_held) >= _MOST_HELD:
+                _held.clear()
+            token = uuid4().bytes
+            _held[self._key] = token, weights
+            kept = {"token": np.frombuffer(token, np.uint8), "known": changes.known[-1]}
+            checkpoints.put(f"{self._key} weights", block.first, kept)
+        return changes, weights
+
     def _changes(self, block: Hours) -> Changes:
         first = max(block.first - self._memory, self._start or 0)
         if self._read is None or first not in self._read[0] or block.last not in self._read[0]:
             ahead = max(_READ_AHEAD_HOURS, self._memory)
             hours = Hours(first, min(self._until, block.last + ahead))
             read = hours.back(self.lag + hour_count(self._options.average) + STANDING_HOURS)
-            found = read_levels(self._options, self._inputs, self._channels, read)
-            self._read = hours, lag_changes(*found, read, self.lag)
+            arrays = read_levels(self._options, self._inputs, self._channels, read)
+            self._read = hours, lag_changes(*arrays, read, self.lag)
         return self._read[1]
 
     def _weights(self, changes: Changes, now: int, sighted: IntArray) -> Weights | None:
@@ -185,7 +214,7 @@ class Scan:
         false_alarms = self._options.false_alarms / len(self._options.lag)
         return CovarianceStack(self._templates, quiet, noise, false_alarms)
 
-    def _by_cell(self, reading: Reading) -> Arrays:
+    def _by_cell(self, reading: Stacked) -> Arrays:
         """Each cell at its best size. `mw` and `limit_mw` are still moments."""
         cells = self._templates.cells
         best: IntArray | slice = slice(None)
@@ -205,16 +234,16 @@ class Scan:
             "centre": quiet,
         }
 
-    def _watch(self, state: Arrays, hour: int, weights: Weights, reading: Reading) -> BoolArray:
+    def _watch(self, state: Arrays, hour: int, weights: Weights, reading: Stacked) -> BoolArray:
         """The cells around each slip that went out of sight as its channels fell silent."""
         loss = reading.noise / weights.noise(np.ones(len(weights.quiet.columns), np.bool_))
         hidden = np.zeros(self._templates.cells, np.bool_)
         watched = [(source.template, hour, loss[source.template]) for source in reading.sources]
         for template, seen, then in state["watched"]:
             near = self._templates.distance_km(int(template)) <= NEAR_KM
-            found = any(near[source.template] for source in reading.sources)
+            seen_now = any(near[source.template] for source in reading.sources)
             blinded = not loss[int(template)] < BLINDING * then
-            if blinded and not found and hour - seen <= self._noise_span[0]:
+            if blinded and not seen_now and hour - seen <= self._noise_span[0]:
                 watched.append((template, seen, then))
                 hidden |= near[: len(hidden)]
         state["watched"] = np.array(watched, float).reshape(-1, 3)

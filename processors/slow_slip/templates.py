@@ -1,7 +1,8 @@
 """The slips that a stack looks for, and what it makes of them at one hour."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field, fields
+from functools import lru_cache
 
 import numpy as np
 
@@ -34,14 +35,12 @@ class Templates:
         network: Sequence[Channel],
         rigidity_gpa: float,
     ) -> "Templates":
-        response, cells = Response(channels, network), sizes[0]
-        signal = np.hstack([response(each).T / each.moment(rigidity_gpa) for each in sizes])
-        longitude, latitude = cells.longitude, cells.latitude
-        return cls(
-            np.nan_to_num(signal),
-            np.unique([channel.station for channel in channels], return_inverse=True)[1],
-            distance_km(longitude[:, None], latitude[:, None], longitude, latitude),
-        )
+        """Predicts them from a square at each cell, for each size. Do not write to the result.
+
+        `network` is the whole channel table, which says where baselines end.
+        """
+        packed = tuple(np.array(astuple(squares)).tobytes() for squares in sizes)
+        return _predicted(packed, tuple(channels), tuple(network), rigidity_gpa)
 
     @property
     def cells(self) -> int:
@@ -50,6 +49,30 @@ class Templates:
     def distance_km(self, template: int) -> FloatArray:
         """From one template to each."""
         return np.resize(self.apart_km[template % self.cells], self.signal.shape[1])
+
+
+@lru_cache(maxsize=4)
+def _predicted(
+    packed: tuple[bytes, ...],
+    channels: tuple[Channel, ...],
+    network: tuple[Channel, ...],
+    rigidity_gpa: float,
+) -> Templates:
+    """No observation enters them, so a watch keeps them from one cycle to the next."""
+    sizes = [
+        Faults(*np.frombuffer(size).reshape(len(fields(Faults)), -1).copy()) for size in packed
+    ]
+    response, longitude, latitude = (
+        Response(channels, network),
+        sizes[0].longitude,
+        sizes[0].latitude,
+    )
+    signal = np.hstack([response(squares).T / squares.moment(rigidity_gpa) for squares in sizes])
+    return Templates(
+        np.nan_to_num(signal),
+        np.unique([channel.station for channel in channels], return_inverse=True)[1],
+        distance_km(longitude[:, None], latitude[:, None], longitude, latitude),
+    )
 
 
 @dataclass(frozen=True)
@@ -65,7 +88,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Reading:
+class Stacked:
     """One hour's stack, an element for each template."""
 
     moment: FloatArray

@@ -78,3 +78,13 @@ def test_a_start_is_never_lost():
 def test_bad_bounds_are_refused(upper):
     with pytest.raises(ValueError, match="bound"):
         sce_ua(rosenbrock, [0.0], upper)
+
+
+@pytest.mark.parametrize("objective", [rosenbrock, lambda points: np.ones(len(points))])
+def test_an_eager_search_gives_the_same_answer(objective):
+    lazy, eager = (
+        sce_ua(objective, [-5] * 3, [5] * 3, max_evaluations=800, eager=eager)
+        for eager in (False, True)
+    )
+    assert eager.point.tolist() == lazy.point.tolist()
+    assert (eager.cost, eager.evaluations) == (lazy.cost, lazy.evaluations)

@@ -1,11 +1,14 @@
+import pickle
 import subprocess
 import sys
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from support.checkpoints import AsOnDisk
 from support.corrections import (
     START,
     correct,
@@ -23,9 +26,11 @@ from support.corrections import (
 )
 from zencho.core.errors import ZenchoError
 from zencho.core.hours import Hours
+from zencho.core.wording import Clock
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.hourly import Series
 from zencho.processors.checkpoints import Checkpoints
+from zencho.reports.i18n.language import Language
 
 COUNT = 24 * 130
 ALL = Hours(START, START + COUNT - 1)
@@ -129,6 +134,32 @@ def test_live_runs_on_the_data_so_far_equal_the_replay(replay, rows):
             assert np.array_equal(found.value, replay.value[: row + 1, :1], equal_nan=True)
 
 
+def test_a_channel_is_corrected_alike_beside_others_that_start_and_refit_at_other_hours():
+    late = {"y": without(-RAW, (0, 333)), "z": without(RAW, (0, 1000)), "dead": RAW * np.nan}
+    columns, entry = {"x": RAW, **late, **AIR}, {"remove": [*TERMS, "steps"], "refit": "12d"}
+    names, checkpoints = ["z", "dead", "x", "y"], AsOnDisk()
+    alone = [corrector(columns, **entry).corrected([name], ALL) for name in names]
+    for row in (1500, 1800, 2500, COUNT - 1):
+        so_far = {name: values[: row + 1] for name, values in columns.items()}
+        fitted = corrector(so_far, checkpoints=checkpoints, **entry)
+        together = fitted.corrected(names, Hours(START, START + row))
+        for column, expected in enumerate(alone):
+            assert (together.known[:, column] == expected.known[: row + 1, 0]).all()
+            if together.known[-1, column]:
+                np.testing.assert_array_equal(
+                    together.value[:, column], expected.value[: row + 1, 0]
+                )
+        checkpoints.outdate(START + row + 1)
+
+
+def test_a_note_is_worded_in_the_readers_language_and_zone():
+    fitted = corrector({"x": PRESSED, "p": np.full(COUNT, 1000.0)}, remove="pressure")
+    notes = pickle.loads(pickle.dumps([fitted.note("x", hour) for hour in (START, ALL.last)]))
+    early, failed = (Language("ja").note(note, Clock(ZoneInfo("Asia/Tokyo"))) for note in notes)
+    assert "2022-03-02 09:00 JST" in early
+    assert "p の気圧が変化していない" in failed
+
+
 def test_a_live_hour_reads_only_the_recent_past(monkeypatch):
     checkpoints, read, hourly = Checkpoints(), [], Series.hourly
     busy(COUNT - 1, checkpoints).corrected(["x"], Hours(ALL.last - 1, ALL.last - 1))
@@ -143,11 +174,9 @@ def test_a_live_hour_reads_only_the_recent_past(monkeypatch):
 
 
 def test_late_data_in_the_fit_span_outdates_the_states_within_it():
-    checkpoints = Checkpoints()
+    checkpoints = AsOnDisk()
     correct({"x": without(RAW, (1000, 1400)), **AIR}, checkpoints=checkpoints, remove="pressure")
-    checkpoints._kept = {
-        key: kept for key, kept in checkpoints._kept.items() if key[1] < START + 1000
-    }
+    checkpoints.outdate(START + 1000)
     again = corrector({"x": RAW, **AIR}, checkpoints=checkpoints, remove="pressure")
     fresh = correct({"x": RAW, **AIR}, remove="pressure")[0]
     assert (again.corrected(["x"], days(100, 101)).value[:, 0] == fresh[2400:2425]).all()

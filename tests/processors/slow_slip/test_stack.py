@@ -8,10 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
+from support.checkpoints import AsOnDisk
 from support.slow_slip import FIRST, Slip, inputs_of, network, noise, run, stack
 from zencho.core.hours import Hours, format_hour
 from zencho.observations.series.flags import Flag
 from zencho.processors.corrections.options import Correction
+from zencho.processors.slow_slip import scan
 
 CHANNELS = network()
 BOTH = pytest.mark.parametrize("weights", ["covariance", "equal"])
@@ -67,6 +69,28 @@ def test_live_hours_with_only_the_past_equal_the_replay(weights, cuts, seed):
             expected = whole[name][now - 2 : now + 1, columns]
             np.testing.assert_allclose(hourly, expected, rtol=1e-8, atol=1e-10, err_msg=name)
     assert np.nansum(whole["detected"][150:]) > 50
+
+
+def test_a_watch_learns_a_days_weights_once_unless_late_data_outdate_them(monkeypatch):
+    values, checkpoints, learnt, learn = slipped(), AsOnDisk(), [], scan.shared_noise
+    midnight = 288 - FIRST % 24
+
+    def cycle(now):
+        checkpoints.outdate(FIRST + now)
+        expected = fields(values[: now + 1], now, now)
+        with monkeypatch.context() as patch:
+            patch.setattr(scan, "shared_noise", lambda quiet: learnt.append(now) or learn(quiet))
+            inputs = inputs_of(CHANNELS, values[: now + 1], checkpoints=checkpoints)
+            for name, hourly in run(stack(**SHORT), inputs, now, now).items():
+                np.testing.assert_array_equal(hourly, expected[name], name)
+
+    for now in range(midnight + 1, midnight + 5):
+        cycle(now)
+    assert set(learnt) == {midnight + 1}
+    values[200:210, 0] += 5 * values[:, 0].std()
+    checkpoints.outdate(FIRST + 200)
+    cycle(midnight + 5)
+    assert midnight + 5 in learnt
 
 
 @BOTH

@@ -1,4 +1,4 @@
-"""What a series processor reads, and what it keeps of its work on the past."""
+"""A batch of channels as a series processor reads it, with the checkpoints of its work on them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,6 +10,8 @@ import numpy as np
 
 from zencho.core.arrays import BoolArray, FloatArray, IntArray
 from zencho.core.hours import Hours
+from zencho.observations.channels import Kind
+from zencho.observations.series.flags import Flag
 from zencho.observations.series.hourly import STANDING_HOURS, Hourly, standing
 from zencho.processors.checkpoints import Arrays, Checkpoints, carried
 from zencho.processors.inputs import Inputs
@@ -22,7 +24,7 @@ CHANGE_MARGIN_HOURS = 2 * STANDING_HOURS
 
 
 @dataclass(frozen=True)
-class Reading:
+class Excerpt:
     """Arrays of `hours` × channels. A slow channel has values at its sample hours alone."""
 
     hours: Hours
@@ -35,12 +37,13 @@ class Reading:
 
     @cached_property
     def sensor(self) -> IntArray:
-        """Values can be compared only where this is the same."""
-        return self.hourly.sensor
+        """How often the sensor has changed. Values can be compared only where this is the same."""
+        renewed = (self.hourly.flags & int(Flag.NEW_SENSOR)).any()
+        return self.hourly.sensor if renewed else np.broadcast_to(0, self.value.shape)
 
-    def over(self, hours: Hours) -> "Reading":
+    def over(self, hours: Hours) -> "Excerpt":
         rows = self.hours.rows(hours)
-        return Reading(
+        return Excerpt(
             hours, self.value[rows], self.last[rows], self.known[rows], self.hourly[rows]
         )
 
@@ -54,9 +57,8 @@ class Reading:
         elapsed = row - earlier(self.standing(row), lag_hours)
         change = values - earlier(self.standing(values), lag_hours)
         if self.sensor[-1].any():
-            change[self.sensor != earlier(self.standing(self.sensor.astype(float)), lag_hours)] = (
-                np.nan
-            )
+            then = earlier(self.standing(self.sensor.astype(float)), lag_hours)
+            change[self.sensor != then] = np.nan
         return change, elapsed
 
     def reported(self, values: FloatArray, hours: Hours) -> FloatArray:
@@ -64,7 +66,7 @@ class Reading:
         return np.where(self.known, self.standing(values), np.nan)[self.hours.rows(hours)]
 
 
-class Feed(Checkpoints):
+class Batch(Checkpoints):
     """Some channels' values, raw or corrected, and one processor's checkpoints on them.
 
     Corrected values within a fit span are not final until it ends, so that nothing which rests on
@@ -79,8 +81,10 @@ class Feed(Checkpoints):
         self._prefix = sha256(repr((options, channels)).encode()).hexdigest()
         firsts = (inputs.series.first_hour(channel) for channel in channels)
         self._firsts = np.array([np.inf if first is None else first for first in firsts])
+        self.first_hour = int(min(self._firsts.min(), 2**40))
+        """That of the earliest sample. With none, it is later than any hour."""
         self._unfitted_until = -np.inf
-        self._latest: Reading | None = None
+        self._latest: Excerpt | None = None
 
     def get(self, key: str, until: int) -> Arrays | None:
         return self.inputs.checkpoints.get(f"{key} {self._prefix}", until)
@@ -89,7 +93,12 @@ class Feed(Checkpoints):
         if until > self._unfitted_until:
             self.inputs.checkpoints.put(f"{key} {self._prefix}", until, arrays)
 
-    def read(self, hours: Hours) -> Reading:
+    def of_kind(self, kind: Kind) -> BoolArray:
+        """Which of the channels are of this kind."""
+        names = {channel.id for channel in self.inputs.channels if channel.kind == kind}
+        return np.array([name in names for name in self.channels])
+
+    def read(self, hours: Hours) -> Excerpt:
         if self._latest is None or self._latest.hours.overlap(hours) != hours:
             self._latest = self._load(hours)
         return self._latest.over(hours)
@@ -140,25 +149,26 @@ class Feed(Checkpoints):
                 prepared = prepare(page)
             return advance(state, {name: x[page.rows(block)] for name, x in prepared.items()})
 
-        start = int(min(self._firsts.min(), hours.last))
+        start = min(self.first_hour, hours.last)
         return carried(self, key, start, hours, initial, run)
 
-    def _load(self, hours: Hours) -> Reading:
+    def _load(self, hours: Hours) -> Excerpt:
         if not self._corrected:
             hourly = self.inputs.series.hourly(self.channels, hours)
-            return Reading(
+            return Excerpt(
                 hours, hourly.value, hourly.last, np.ones_like(hourly.value, bool), hourly
             )
         data = self.inputs.corrector.corrected(self.channels, hours)
         unfitted = (~data.known & (hours.numbers[:, None] >= self._firsts)).any(axis=1)
         if unfitted.any():
             self._unfitted_until = max(self._unfitted_until, hours.numbers[unfitted][-1])
-        return Reading(hours, data.value, data.last, data.known, data.hourly)
+        return Excerpt(hours, data.value, data.last, data.known, data.hourly)
 
 
 def earlier(values: FloatArray, count: int) -> FloatArray:
     """The values of `count` rows before, which are NaN for the first rows."""
-    shifted = np.full(values.shape, np.nan)
+    shifted = np.empty(values.shape)
+    shifted[:count] = np.nan
     shifted[count:] = values[: max(len(values) - count, 0)]
     return shifted
 
