@@ -61,12 +61,12 @@ $(VIEW): app | $(BIN)/python
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml setup.py | $(BIN)/python
+.venv/installed: pyproject.toml setup.py app/VERSION | $(BIN)/python
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	@$(BIN)/python -m compileall -q app $(LAYERS)
 	@touch $@
 
-.venv/installed-dev: pyproject.toml setup.py | $(BIN)/python
+.venv/installed-dev: pyproject.toml setup.py app/VERSION | $(BIN)/python
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev]"
 	@$(BIN)/python -m compileall -q app $(LAYERS)
 	@touch $@ .venv/installed

@@ -9,7 +9,7 @@ import pandas as pd
 from measuring import figure, real, timed
 from obspy import read_events
 
-from zencho.observations.catalogs.load import load_catalog
+from support.intake import load_catalog
 from zencho.observations.sources import CatalogSource
 
 XML_EVENTS = 1000

@@ -13,8 +13,8 @@ from measuring import command, figure, real, timed
 
 from support.gnss import SOURCE, mw_of, network, offsets_of
 from zencho.core.options import parse_instant
+from zencho.observations.feeds.positions import PositionFiles
 from zencho.observations.positions.offsets import read_offsets
-from zencho.observations.positions.reading import PositionFiles
 from zencho.observations.positions.source import PositionSource
 from zencho.observations.positions.stations import read_stations
 from zencho.observations.positions.usual_mechanisms import read_usual_mechanisms

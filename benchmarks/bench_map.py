@@ -22,7 +22,7 @@ from zencho.core.hours import Hours, format_hour
 from zencho.engine.definition.project import load_project
 from zencho.reports.map.export import write_map
 from zencho.reports.map.packing import blocks
-from zencho.workflows.replaying import replayed
+from zencho.workflows.findings import replayed
 
 HOURS = Hours(466_752, 477_660)  # 2023-04-01T00Z to 2024-06-28T12Z
 BUSIEST = "2024-01-25T00:00Z"  # The month after the Noto earthquake

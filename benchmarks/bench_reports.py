@@ -10,7 +10,7 @@ from measuring import ROOT, command, figure, real, timed
 from zencho.commands.options import span
 from zencho.engine.definition.project import load_project
 from zencho.reports.incident.page import incident_page
-from zencho.workflows.replaying import replayed
+from zencho.workflows.findings import replayed
 
 
 def reports(folder, first, last):

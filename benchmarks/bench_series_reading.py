@@ -47,8 +47,8 @@ def write(path, layout, days):
 
 
 def with_zencho(path, layout):
+    from support.intake import load_series
     from zencho.observations.channels import Channel, ChannelTable
-    from zencho.observations.series.loading import load_series
     from zencho.observations.series.source import SeriesSource
 
     table = ChannelTable(tuple(Channel(name, name, "strain", 35, 138) for name in CHANNELS))

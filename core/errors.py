@@ -3,7 +3,7 @@
 import difflib
 import os
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -52,6 +52,14 @@ class Problem:
         return "\n".join(lines)
 
 
+Warn = Callable[[Problem], None]
+"""Hears of each warning."""
+
+
+def unheard(_warning: Problem) -> None:
+    """Ignores a warning that has been given elsewhere."""
+
+
 class ZenchoError(Exception):
     """Bad input. The command line prints its problems, and never a traceback."""
 
@@ -71,7 +79,7 @@ class FatalError(ZenchoError):
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest of the `known` names, or lists them if they are few."""
+    """Returns a sentence that offers the nearest of the `known` names, or lists a few."""
     names = {name.casefold(): name for name in known}
     if close := difflib.get_close_matches(word.casefold(), names, n=1):
         return f'Did you mean "{names[close[0]]}"?'

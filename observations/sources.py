@@ -4,13 +4,11 @@ import glob
 import re
 from datetime import timedelta
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
-from urllib.parse import urlsplit
+from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
     BeforeValidator,
-    Field,
     PlainSerializer,
     PlainValidator,
     WithJsonSchema,
@@ -19,7 +17,7 @@ from pydantic import (
 
 from zencho.core.errors import Place, Problem, ZenchoError, suggest
 from zencho.core.hours import format_duration, parse_duration
-from zencho.core.options import Delay, Names, Options, ProjectPath, StartUs, Zone
+from zencho.core.options import Delay, Names, Options, ProjectPath, Zone
 
 CatalogFormat = Literal[
     "csv", "zmap", "fdsn", "jma", "jma_felt", "quakeml", "geojson", "ndk", "parquet", "xlsx"
@@ -61,15 +59,6 @@ def _known_encoding(value: object) -> str:
     except (LookupError, ValueError):
         raise ValueError(f'"{value}" is not an encoding. Try utf-8, shift_jis or cp1252.') from None
     return str(value)
-
-
-def _service(url: str) -> str:
-    parts = urlsplit(url)
-    if parts.scheme not in ("http", "https") or not parts.hostname:
-        raise ValueError("Give the service's address, as in https://earthquake.usgs.gov.")
-    if "@" in parts.netloc:
-        raise ValueError("The address is shown in logs and messages, so it may hold no password.")
-    return url
 
 
 def _box(edges: tuple[float, ...]) -> tuple[float, ...]:
@@ -137,38 +126,24 @@ class FileSource(TableOptions):
         return find_files(self.path)
 
 
-class CatalogSource(FileSource):
-    """An earthquake catalogue: files, or an FDSN event service."""
+class FedSource(FileSource):
+    """An entry that may name a service in place of `path`. feeds/registry.py adds those keys."""
 
     path: ProjectPath = Path()
     """A file, or a pattern such as `data/*.csv`, relative to the project folder."""
-    fdsn: Annotated[str, AfterValidator(_service)] | None = None
-    """In place of `path`, the address of an FDSN event service."""
-    box: Box | None = None
-    """The area to ask the service for: `[west, east, south, north]`. It may cross 180°."""
-    from_: StartUs | None = Field(None, alias="from")
-    """How far back to ask the service. Default: two years before the first request."""
+
+
+class CatalogSource(FedSource):
+    """An earthquake catalogue: files, or a service."""
+
     format: Annotated[CatalogFormat | None, BeforeValidator(_lower)] = None
     """The file format. Default: found from the content."""
     silent_after: Silence = "auto"
     """This long with no event at all is no data, not quiet. Or `auto`, or `never`."""
 
-    @model_validator(mode="after")
-    def _files_or_service(self) -> Self:
-        if ("path" in self.model_fields_set) == bool(self.fdsn):
-            raise ValueError('Give either "path:" for files or "fdsn:" for a service.')
-        if self.fdsn and not self.box:
-            raise ValueError('Give the area to ask for, as in "box: [138, 141, 34, 37]".')
-        if not self.fdsn and (self.box or self.from_ is not None):
-            raise ValueError('"box:" and "from:" are for a service. Remove them, or give "fdsn:".')
-        return self
-
-    def files(self) -> list[Path]:
-        return [] if self.fdsn else super().files()
-
 
 def find_files(path: Path) -> list[Path]:
-    """The file at `path`, the files in that folder, or those that match it, with 2 before 10.
+    """Lists the file at `path`, the files in that folder, or those that match it, 2 before 10.
 
     A pattern may match nothing, since its files may be yet to come. A plain name must exist.
     """

@@ -8,7 +8,7 @@ import numpy as np
 
 from zencho.core.hours import HOUR_US, Hours, format_hour, format_instant
 from zencho.engine.assessing.rule_state import State, has
-from zencho.engine.live.decisions import overlay
+from zencho.engine.live.decisions import present_standings
 from zencho.engine.results.history import NORMAL
 from zencho.engine.results.incidents import Incident, change_at
 from zencho.engine.results.standings import Standing, standings
@@ -61,9 +61,9 @@ def make_bulletin(recorder: Recorder, period: str, last: int) -> Bulletin:
     hours, inputs = Hours(last - PERIOD_HOURS[period] + 1, last), findings.inputs
     start_us, end_us = _span_us(hours)
     now, made = standings(project, findings.history, last), recorder.decisions()
-    if recorder.store and last == findings.hours.last:
+    if findings.is_stored and last == findings.hours.last:
         # The latest bulletin also tells what people have decided since the last assessment.
-        now = overlay(project, recorder.store, now)
+        now = present_standings(findings)
         made = [decided for decided in made if decided.made_us > start_us or decided.hour > last]
     else:
         made = [decided for decided in made if start_us < decided.made_us <= end_us]

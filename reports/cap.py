@@ -11,12 +11,11 @@ from urllib.parse import quote
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from zencho.core.durable import write_durably
-from zencho.core.hours import HOUR_US, to_datetime
+from zencho.core.hours import HOUR_US, format_instant
 from zencho.engine.definition.project import Project
+from zencho.engine.results.bulletins import Bulletin
 from zencho.engine.results.history import NORMAL
-from zencho.engine.store.store import Store
 from zencho.reports.drawing.footprints import outlines
-from zencho.reports.messages.bulletins import Bulletin, read_bulletins
 from zencho.reports.messages.composing import describe
 from zencho.reports.messages.text import caveat, language_of, printable
 
@@ -53,11 +52,11 @@ def alerts(bulletins: Iterable[Bulletin]) -> Iterator[Alert]:
 
 
 def alert_element(project: Project, alert: Alert) -> Element:
-    """The standard fixes the order of the elements."""
+    """Builds one CAP message. The standard fixes the order of its elements."""
     options, bulletin = project.settings.cap, alert.bulletin
-    addresses = (f'"{one}"' if " " in one else one for one in options.addresses)
+    addresses = (f'"{name}"' if " " in name else name for name in options.addresses)
     references = (
-        f"{options.sender},{one.id(confirms=False)},{_time(one.time_us)}" for one in alert.earlier
+        f"{options.sender},{old.id(confirms=False)},{_time(old.time_us)}" for old in alert.earlier
     )
     root = _add(
         Element("alert", xmlns=CAP),
@@ -92,7 +91,7 @@ def alert_element(project: Project, alert: Alert) -> Element:
     )
     for name, value in (("level", level), ("previous_level", bulletin.before.public)):
         _add(SubElement(info, "parameter"), valueName=name, value=value)
-    region = next((one for one in project.regions if one.id == bulletin.region), None)
+    region = next((region for region in project.regions if region.id == bulletin.region), None)
     area = _add(SubElement(info, "area"), areaDesc=_.region(region) if region else bulletin.region)
     for outline in outlines(region) if region else ():
         _add(area, polygon=" ".join(f"{y:.6f},{x:.6f}" for x, y in outline.exterior.coords))
@@ -101,9 +100,9 @@ def alert_element(project: Project, alert: Alert) -> Element:
 
 
 def feed_text(project: Project, found: Iterable[Alert]) -> str:
-    """An Atom feed with each message in an entry, since a CAP document holds only one."""
+    """Writes an Atom feed with each message in an entry, since a CAP document holds only one."""
     listed, base = list(found), f"urn:zencho:{quote(project.settings.cap.sender, safe='')}"
-    updated = max((one.bulletin.time_us for one in listed), default=0)
+    updated = max((alert.bulletin.time_us for alert in listed), default=0)
     feed = _add(
         Element("feed", xmlns=ATOM), id=base, title=project.name, updated=_time(updated, "Z")
     )
@@ -126,21 +125,6 @@ def write_alerts(project: Project, found: Iterable[Alert], folder: Path) -> None
         write_durably(folder / f"{alert.id}.xml", _text(alert_element(project, alert)).encode())
 
 
-def file_alerts(project: Project, store: Store) -> None:
-    """Writes to the project's CAP folder, once, each message that is not there yet."""
-    folder, execute = project.settings.cap.folder, store.connection.execute
-    if folder is None:
-        return
-    query = "SELECT min(number), max(number) FROM bulletins WHERE NOT filed"
-    first, last = execute(query).fetchone()
-    if first is not None:
-        # Bulletins are numbered from 1, and none is ever deleted.
-        bulletins = list(read_bulletins(store))
-        filed = sum(1 for _ in alerts(bulletins[: first - 1]))
-        write_alerts(project, list(alerts(bulletins[:last]))[filed:], folder)
-        execute("UPDATE bulletins SET filed = 1 WHERE number BETWEEN ? AND ?", (first, last))
-
-
 def _add(parent: Element, /, **children: str) -> Element:
     for name, text in children.items():
         if text:
@@ -150,7 +134,7 @@ def _add(parent: Element, /, **children: str) -> Element:
 
 def _time(time_us: int, utc: str = "-00:00") -> str:
     """CAP forbids Z, and writes UTC with a minus sign."""
-    return f"{to_datetime(time_us):%Y-%m-%dT%H:%M:%S}{utc}"
+    return format_instant(time_us).replace("Z", utc)
 
 
 def _text(root: Element) -> str:

@@ -49,11 +49,12 @@ def rule_status(verdict: RuleVerdict, clock: Clock) -> str:
 def explanation_text(verdict: Verdict, name: str, clock: Clock, only: str | None = None) -> str:
     """Returns what `zencho explain` prints for the region called `name`, or for the rule `only`."""
     if only:
-        return "\n".join(_rule_text(verdict.rules[only], clock))
+        return "\n".join([*verdict.remarks, *_rule_text(verdict.rules[only], clock)])
     proposed = " (proposed: it waits for a person to confirm it)" if verdict.proposed else ""
     since = f", since {clock.hour(verdict.since)}" if verdict.since is not None else ""
     title = name if name == verdict.region else f"{name} ({verdict.region})"
     lines = [f"{title} at {clock.hour(verdict.hour)}: {verdict.level.upper()}{proposed}{since}"]
+    lines += verdict.remarks
     if verdict.rules and all(
         rule.status in ("unknown", "stale") for rule in verdict.rules.values()
     ):
@@ -148,6 +149,7 @@ def explanation_data(verdict: Verdict) -> dict[str, object]:
         "level": verdict.level,
         "proposed": verdict.proposed,
         "since": None if verdict.since is None else format_hour(verdict.since),
+        "remarks": verdict.remarks,
         "levels": [
             {
                 "level": level.level.name,

@@ -96,7 +96,10 @@ def rule_gaps(recorder: Recorder, region: str, hours: Hours) -> list[RuleGap]:
             continue
         states = findings.history.read(Track.RULE.of(rule.id), (region,), hours).dense
         stale = int((has(states, State.UNKNOWN) & has(states, State.FIRING)).sum())
-        when = explainer_at(unknown[0].hours.first).clause(rule.when, region)
+        explainer = explainer_at(unknown[0].hours.first)
+        if rule.id not in explainer.rulebase.rules:
+            continue
+        when = explainer.clause(explainer.rulebase.rules[rule.id].when, region)
         notes = [clause.note for clause in when.walk() if clause.value is None and clause.note]
         reasons = [recorder._.note(note, recorder.clock) for note in dict.fromkeys(notes)]
         total = sum(len(span.hours) for span in unknown)

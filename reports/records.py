@@ -4,6 +4,7 @@ These classes, as dictionaries, are the JSON form and what users' templates are 
 is never renamed or removed. Times are UTC, as 2024-01-01T07:00:00Z, and unknown is None.
 """
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,13 +12,13 @@ import numpy as np
 
 from zencho.core.hours import HOUR_US, Hours, format_hour, format_instant
 from zencho.core.wording import Clock
+from zencho.engine.assessing.rule_state import State
 from zencho.engine.definition.project import Project
 from zencho.engine.definition.rulebase import Rule
-from zencho.engine.live.decisions import Decision, Decisions
 from zencho.engine.results.findings import Findings
-from zencho.engine.results.firings import find_firings
+from zencho.engine.results.firings import spans
 from zencho.engine.results.incidents import Incident
-from zencho.engine.store.store import Store
+from zencho.engine.store.decisions import Decision
 from zencho.observations.catalog import Catalog
 from zencho.reports.i18n.language import Language
 
@@ -124,17 +125,11 @@ class Recorder:
     def clock(self) -> Clock:
         return Clock(self.project.display_zone)
 
-    @property
-    def store(self) -> Store | None:
-        past = self.findings.history.past
-        return past if isinstance(past, Store) else None
-
     def document(self, kind: str, hours: Hours) -> Document:
-        project = self.project
-        used = self.store.assessments(hours) if self.store else []
-        earlier = list({one.rule_base: 0 for one in used if one.rule_base != project.version})
-        rule_base = RuleBase(project.version, list(project.entries.packs), earlier)
-        zone, stored = str(project.display_zone), self.store is not None
+        findings, project = self.findings, self.findings.todays_project
+        others = [version for version in findings.rule_bases(hours) if version != project.version]
+        rule_base = RuleBase(project.version, list(project.entries.packs), others)
+        zone, stored = str(project.display_zone), findings.is_stored
         return Document(FORMAT, kind, self._.code, zone, project.name, stored, rule_base)
 
     def region(self, region: str) -> Named:
@@ -151,50 +146,63 @@ class Recorder:
     def peak(self, incident: Incident) -> Level:
         """Its highest level, which counts as proposed if it was never confirmed."""
         name = incident.peak(self.project.rulebase).after
-        return self.level(name, all(one.proposed for one in incident.changes if one.after == name))
+        return self.level(name, all(c.proposed for c in incident.changes if c.after == name))
 
     def outline(self, incident: Incident, last: int) -> Outline:
-        rulebase, hours = self.project.rulebase, Hours(incident.opened, incident.closed or last)
-        firings = find_firings(self.findings.history, rulebase, (incident.region,), hours)
+        hours, titles = Hours(incident.opened, incident.closed or last), dict[str, str]()
+        # To build each earlier project would make a list of years of incidents slow.
+        for rule_text in self.findings.rule_bases(hours).values():
+            for rule in json.loads(rule_text)["rules"]:
+                title = (self._.code == "ja" and rule.get("title_ja")) or rule.get("title")
+                titles.setdefault(str(rule["id"]), str(title or rule["id"]))
+        history, region = self.findings.history, (incident.region,)
+        firings = [f for name in titles for f in spans(history, name, region, hours, State.FIRING)]
+        fired = dict.fromkeys(
+            firing.rule for firing in sorted(firings, key=lambda f: f.hours.first)
+        )
         return Outline(
             incident.id,
             self.region(incident.region),
             format_hour(incident.opened),
             None if incident.closed is None else format_hour(incident.closed),
             self.peak(incident),
-            [self.rule(rulebase.rules[name]) for name in dict.fromkeys(f.rule for f in firings)],
+            [Named(name, titles[name]) for name in fired],
         )
 
     def said(self, level: Level) -> str:
         return self._("{level} (proposed)", level=level.name) if level.proposed else level.name
 
     def decisions(self) -> list[Decision]:
-        return Decisions(self.store).all() if self.store else []
+        return self.findings.decisions.all
 
-    def decided(self, one: Decision) -> Decided:
-        time, text = format_instant(one.made_us), self._decision_text(one)
-        if one.lapsed:
+    def decided(self, decision: Decision) -> Decided:
+        time, text = format_instant(decision.made_us), self._decision_text(decision)
+        if decision.lapsed:
             text = self._.joined([text, self._("It came too late to apply.")])
-        return Decided(time, one.kind, one.target, one.region, one.by, one.why, text)
+        return Decided(
+            time, decision.kind, decision.target, decision.region, decision.by, decision.why, text
+        )
 
-    def _decision_text(self, one: Decision) -> str:
-        _, rule = self._, self.project.rulebase.rules.get(one.target)
-        if one.start_us is not None:
-            start = self.clock.minute(one.start_us)
-            if one.end_us is None:
-                return _("{channel} was excluded from {start} on.", channel=one.target, start=start)
+    def _decision_text(self, decision: Decision) -> str:
+        _, rule = self._, self.project.rulebase.rules.get(decision.target)
+        if decision.start_us is not None:
+            start = self.clock.minute(decision.start_us)
+            if decision.end_us is None:
+                return _(
+                    "{channel} was excluded from {start} on.", channel=decision.target, start=start
+                )
             return _(
                 "{channel} was excluded from {start} to {end}.",
-                channel=one.target,
+                channel=decision.target,
                 start=start,
-                end=self.clock.minute(one.end_us),
+                end=self.clock.minute(decision.end_us),
             )
         return {
             "ack": _("The incident was acknowledged."),
-            "confirm": _("The proposed {level} was confirmed.", level=_.level(one.target)),
-            "reject": _("The proposed {level} was rejected.", level=_.level(one.target)),
-            "clear": _("“{rule}” was cleared.", rule=_.rule(rule) if rule else one.target),
-        }[one.kind]
+            "confirm": _("The proposed {level} was confirmed.", level=_.level(decision.target)),
+            "reject": _("The proposed {level} was rejected.", level=_.level(decision.target)),
+            "clear": _("“{rule}” was cleared.", rule=_.rule(rule) if rule else decision.target),
+        }[decision.kind]
 
     def quake(self, event: Earthquake) -> str:
         """M5.3 at 2024-03-01 05:43 JST (off Chiba, 31 km deep)."""
@@ -236,7 +244,7 @@ def earthquake(events: Catalog, row: int) -> Earthquake:
 
 
 def earthquakes(events: Catalog, span_us: Sequence[int], most: int) -> Earthquakes:
-    own = during(events, *span_us)
-    rows = np.argsort(-own.magnitude, kind="stable")[:most]
-    largest = [earthquake(own, row) for row in rows]
-    return Earthquakes(format_instant(span_us[0]), format_instant(span_us[1]), len(own), largest)
+    within = during(events, *span_us)
+    rows = np.argsort(-within.magnitude, kind="stable")[:most]
+    largest = [earthquake(within, row) for row in rows]
+    return Earthquakes(format_instant(span_us[0]), format_instant(span_us[1]), len(within), largest)

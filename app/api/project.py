@@ -20,11 +20,10 @@ from zencho.engine.authoring.checking import check_project
 from zencho.engine.authoring.rule_suites import run_project_tests
 from zencho.engine.authoring.scoring.patch import make_patch
 from zencho.engine.definition.project import load_project, project_file
-from zencho.engine.explanation.verdict import explain
 from zencho.reports.workbench.checks import problem_data
 from zencho.workflows.arguments import Arguments
+from zencho.workflows.findings import explained, replayed
 from zencho.workflows.inspecting import compared, parameter_values
-from zencho.workflows.replaying import findings_at, replayed, replayed_on
 from zencho.workflows.scoring import Goal, calibrated, scored, swept
 
 Time = str | date | np.datetime64
@@ -104,9 +103,7 @@ class Project:
         """
         project = load_project(self._file)
         hours = _ARGUMENTS.span(start, end, project.settings.timezone)
-        if scheduler is None:
-            return Replay(replayed(project, hours))
-        return Replay(replayed_on(scheduler, project, hours))
+        return Replay(replayed(project, hours, scheduler=scheduler))
 
     def explain(self, region: str, at: Time | None = None) -> Result:
         """Says why a region is at its level.
@@ -116,11 +113,9 @@ class Project:
             at: A time in the hour to explain. Default: the last hour stored, or the newest data.
         """
         project = load_project(self._file)
-        region, zone = project.region_id(region), project.settings.timezone
+        zone = project.settings.timezone
         hour = None if at is None else _ARGUMENTS.last_hour(at, zone, whole_day=False)
-        with findings_at(project, hour, None) as findings:
-            verdict = explain(findings, region, findings.hours.last if hour is None else hour)
-        return results.of_verdict(project, verdict)
+        return results.of_verdict(*explained(project, region, hour))
 
     def score(
         self, start: Time, end: Time, *, magnitude: float | None = None, targets: File | None = None

@@ -36,11 +36,14 @@ def bulletin(
     from zencho.reports.bulletin import bulletin_page, make_bulletin
     from zencho.reports.i18n.language import Language
     from zencho.reports.records import Recorder
-    from zencho.workflows.reporting import findings_until
+    from zencho.workflows.findings import open_findings
 
     output, project = Output(form, out, template, as_json), load_project(folder)
     hour = None if last is None else last_hour(last, project.settings.timezone, "--until")
-    with findings_until(project, hour) as findings:
-        recorder = Recorder(findings, Language(language or project.settings.language))
+    with open_findings(project, last=hour) as findings:
+        recorder = Recorder(
+            findings if hour is None else findings.at(hour),
+            Language(language or project.settings.language),
+        )
         made = make_bulletin(recorder, period, findings.hours.last if hour is None else hour)
         output.write(lambda: made, lambda: bulletin_page(recorder, made), project.display_zone)

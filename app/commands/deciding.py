@@ -14,7 +14,8 @@ from zencho.core.errors import Problem
 
 if TYPE_CHECKING:
     from zencho.engine.definition.project import Project
-    from zencho.engine.live.decisions import Decision, Signature
+    from zencho.engine.live.decisions import Signature
+    from zencho.engine.store.decisions import Decision
     from zencho.engine.store.store import Store
 
 Command = TypeVar("Command", bound=Callable[..., None])
@@ -37,13 +38,13 @@ def signed(by: str | None, why: str) -> "Signature":
 
 @contextmanager
 def opened(folder: Path, *, create: bool = False) -> Iterator[tuple["Project", "Store"]]:
-    from zencho.engine.live.last_good import running_project
-    from zencho.engine.store.store import open_store
+    from zencho.engine.live.following import running_project
+    from zencho.engine.store.store import writable_store
 
     project, refused = running_project(folder)
     if refused:
         warn(Problem(refused))
-    with open_store(project.folder, create=create) as store:
+    with writable_store(project, create=create) as store:
         yield project, store
     if project.settings.notify.standby:
         warn(Problem("this is the standby site. Make the same decision at the primary too."))

@@ -19,7 +19,8 @@ def demo(folder: Path) -> None:
     from zencho.engine.definition.project import load_project
     from zencho.simulation.scenario import ASSESSED_DAYS, scenario
     from zencho.simulation.writing import write_project
-    from zencho.workflows.replaying import replayed, write_replay
+    from zencho.workflows.findings import replayed
+    from zencho.workflows.replaying import write_replay
 
     click.echo("Simulating a year on the Tokai coast, and assessing its last five months...")
     made = scenario(seed=1, days=365, stations=True)

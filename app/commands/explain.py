@@ -20,8 +20,8 @@ def explain(
 ) -> None:
     """Say why a region is at its level, and what is closest to changing it.
 
-    An hour that was stored is explained as it was decided. Any other is replayed, from a year
-    before it.
+    An hour that was stored is explained by the rules, regions and data that it had. Any other is
+    replayed, from a year before it.
 
     \b
     Example: zencho explain noto --at 2024-01-01T17:00
@@ -29,16 +29,14 @@ def explain(
     from zencho.core.errors import ZenchoError, suggest
     from zencho.core.wording import Clock
     from zencho.engine.definition.project import load_project
-    from zencho.engine.explanation import verdict as verdicts
     from zencho.reports.explanation import explanation_data, explanation_text
-    from zencho.workflows.replaying import findings_at
+    from zencho.workflows.findings import explained
 
     project = load_project(folder)
-    region, zone = project.region_id(region), project.settings.timezone
+    zone = project.settings.timezone
     hour = None if at is None else last_hour(at, zone, "--at", whole_day=False)
     start = None if first is None else first_hour(first, zone)
-    with findings_at(project, hour, start) as findings:
-        verdict = verdicts.explain(findings, region, findings.hours.last if hour is None else hour)
+    project, verdict = explained(project, region, hour, start)
     if rule and rule not in verdict.rules:
         raise ZenchoError(f'{region} has no rule "{rule}". {suggest(rule, verdict.rules)}')
     if as_json:

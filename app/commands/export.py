@@ -34,12 +34,11 @@ def geojson(folder: Path) -> None:
     import json
 
     from zencho.engine.definition.project import load_project
-    from zencho.engine.store.store import open_store
     from zencho.reports.drawing.footprints import regions_geojson
+    from zencho.workflows.findings import open_stored
 
-    project = load_project(folder)
-    with open_store(project.folder) as store:
-        click.echo(json.dumps(regions_geojson(project, store), ensure_ascii=False, allow_nan=False))
+    with open_stored(load_project(folder)) as findings:
+        click.echo(json.dumps(regions_geojson(findings), ensure_ascii=False, allow_nan=False))
 
 
 @export.command()
@@ -48,9 +47,9 @@ def geojson(folder: Path) -> None:
 def cap(out: Path | None, folder: Path) -> None:
     """A CAP 1.2 message for each public raise, update and cancellation, in an Atom feed."""
     from zencho.engine.definition.project import load_project
+    from zencho.engine.store.bulletins import read_bulletins
     from zencho.engine.store.store import open_store
     from zencho.reports.cap import alerts, feed_text, write_alerts
-    from zencho.reports.messages.bulletins import read_bulletins
 
     project = load_project(folder)
     with open_store(project.folder) as store:

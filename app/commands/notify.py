@@ -49,7 +49,7 @@ def _test(folder: Path, name: str | None, as_json: bool) -> bool:
         warn(Problem("the primary's heartbeat cannot be read, so this site would send.", place))
     failures = send_tests(project, routes)
     if as_json:
-        rows = [{"route": one, "sent": not why, "problem": why} for one, why in failures.items()]
+        rows = [{"route": key, "sent": not why, "problem": why} for key, why in failures.items()]
         print_json({"routes": rows})
     else:
         for route, why in failures.items():
@@ -60,14 +60,14 @@ def _test(folder: Path, name: str | None, as_json: bool) -> bool:
 def _flush(folder: Path, as_json: bool) -> bool:
     from dataclasses import asdict
 
-    from zencho.engine.live.last_good import running_project
-    from zencho.engine.store.store import open_store
+    from zencho.engine.live.following import running_project
+    from zencho.engine.store.store import writable_store
     from zencho.notifications.delivery import deliver
 
     project, refused = running_project(folder)
     if refused:
         warn(Problem(refused))
-    with open_store(project.folder) as store:
+    with writable_store(project) as store:
         delivery = deliver(project, store, now_us())
     if as_json:
         print_json(asdict(delivery))

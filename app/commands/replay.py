@@ -12,6 +12,7 @@ from zencho.commands.options import (
     to_option,
 )
 from zencho.commands.terminal import print_json
+from zencho.workflows.console import progress, warn
 
 
 @click.command()
@@ -40,32 +41,26 @@ def replay(
     \b
     Example: zencho replay --from 2024-01-01 --to 2024-06-30 --out out
     """
-    from zencho.core.hours import format_hour
     from zencho.core.wording import counted
     from zencho.engine.definition.project import load_project
-    from zencho.workflows.replaying import replayed, replayed_as_known, replayed_on, write_replay
+    from zencho.workflows.findings import open_stored, replayed
+    from zencho.workflows.replaying import write_replay
 
     project = load_project(folder)
     hours = span(first, last, project.settings.timezone)
-    if scheduler is None:
-        findings = (replayed_as_known if as_known else replayed)(project, hours)
-    elif as_known:
+    if not as_known:
+        findings = replayed(project, hours, scheduler=scheduler)
+    elif scheduler is not None:
         raise click.UsageError("--as-known runs on this machine alone. Leave out --scheduler.")
     else:
-        findings = replayed_on(scheduler, project, hours)
+        from zencho.engine.live.as_known import replay_as_known
+
+        with open_stored(project) as stored, progress("Assessing") as step:
+            findings = replay_as_known(stored, hours, warn, step)
     hours = hours.overlap(findings.hours)  # --as-known has only those that are stored.
     write_replay(findings, out, reports=not no_reports)
     if as_json:
-        incidents = [
-            {
-                "id": one.id,
-                "region": one.region,
-                "opened": format_hour(one.opened),
-                "closed": None if one.closed is None else format_hour(one.closed),
-                "level": one.peak(project.rulebase).after,
-            }
-            for one in findings.incidents
-        ]
+        incidents = [incident.data(project.rulebase) for incident in findings.incidents]
         print_json({"hours": len(hours), "rule_base": project.version, "incidents": incidents})
     else:
         click.echo(

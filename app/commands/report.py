@@ -36,13 +36,13 @@ def report(
     from zencho.reports.incident.facts import Facts
     from zencho.reports.incident.page import incident_page
     from zencho.reports.incident.report import incident_report
-    from zencho.workflows.reporting import chosen_incident, findings_of_incident
+    from zencho.workflows.findings import chosen_incident, open_findings
 
     output, project = Output(form, out, template, as_json), load_project(folder)
     zone, language = project.settings.timezone, language or project.settings.language
     start = None if first is None else first_hour(first, zone)
     end = None if last is None else last_hour(last, zone)
-    with findings_of_incident(project, incident, start, end) as findings:
+    with open_findings(project, start, end, replay=end is not None, incident=incident) as findings:
         chosen = chosen_incident(findings, incident)
         output.write(
             lambda: incident_report(Facts(findings, Language(language), chosen)),

@@ -26,8 +26,8 @@ def run(first: str | None, last: str | None, watch: bool, as_json: bool, folder:
     Example: zencho run --from 2024-01-01 --watch
     """
     from zencho.core.errors import ZenchoError
+    from zencho.engine.live.following import running_project
     from zencho.engine.live.hourly import sole_writer
-    from zencho.engine.live.last_good import running_project
 
     if watch and last not in (None, "now"):
         raise click.UsageError("--watch follows the clock, so it takes no --until.")
@@ -50,12 +50,10 @@ def _run_once(
     from zencho.core.errors import ZenchoError
     from zencho.core.hours import HOUR_US, format_hour
     from zencho.engine.definition.project import PROJECT_FILE
-    from zencho.engine.live.decisions import overlay
+    from zencho.engine.live.decisions import present_standings
+    from zencho.engine.live.following import keep_project
     from zencho.engine.live.heartbeat import read_heartbeat
     from zencho.engine.live.hourly import hours_due
-    from zencho.engine.live.last_good import keep_project
-    from zencho.engine.results.history import History
-    from zencho.engine.results.standings import standings
     from zencho.engine.store.health_alarms import standing_alarms
     from zencho.engine.store.store import STATE_FOLDER
     from zencho.reports.operator_table import health_table, operator_table, standing_data
@@ -76,7 +74,7 @@ def _run_once(
             Failures().end(cycle)
             assert store.hours
             hour, alarms = store.hours.last, standing_alarms(store)
-            regions = overlay(project, store, standings(project, History(store), hour))
+            regions = present_standings(cycle.findings)
     except (ZenchoError, OSError) as error:
         if before and before.interval_s:
             beat(project.folder, now, before.interval_s, str(error))
@@ -89,7 +87,7 @@ def _run_once(
         keep_project(project)
     count = len(cycle.outcome.assessed)
     if as_json:
-        shown = [standing_data(one) for one in regions]
+        shown = [standing_data(standing) for standing in regions]
         print_json({"time": format_hour(hour), "assessed_hours": count, "regions": shown})
         return
     click.echo(f"Hours assessed: {count:,}." if count else "There is no new hour to assess.")

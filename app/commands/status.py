@@ -18,13 +18,14 @@ def status(as_json: bool, folder: Path) -> None:
     \b
     Example: zencho status --json
     """
-    from zencho.engine.live.last_good import running_project
-    from zencho.engine.store.store import open_store
-    from zencho.reports.status import read_status, status_data, status_page
+    from zencho.engine.live.following import running_project
+    from zencho.engine.live.status import read_status
+    from zencho.reports.status import status_data, status_page
+    from zencho.workflows.findings import open_stored
 
     project, refused = running_project(folder)
-    with open_store(project.folder) as store:
-        found = read_status(project, store, options.now_us(), refused)
+    with open_stored(project) as findings:
+        found = read_status(findings, options.now_us(), refused)
     if as_json:
         print_json(status_data(found))
     else:

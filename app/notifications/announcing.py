@@ -10,16 +10,17 @@ from zencho.engine.assessing.statechart import Latch
 from zencho.engine.definition.notify_options import Kind, Route
 from zencho.engine.definition.project import Project
 from zencho.engine.explanation.verdict import Explainer
-from zencho.engine.live.decisions import Decisions, decided, stored_latches
-from zencho.engine.results.findings import Findings
+from zencho.engine.live.decisions import latches_now, with_answers
+from zencho.engine.results.bulletins import Bulletin, Grounds, Position
 from zencho.engine.results.history import NORMAL
-from zencho.engine.results.incidents import find_incidents
+from zencho.engine.results.stored import StoredFindings
 from zencho.engine.results.tracks import Track
 from zencho.engine.store import outbox
+from zencho.engine.store.bulletins import last_bulletin, save_bulletin
+from zencho.engine.store.decisions import Decisions
 from zencho.engine.store.store import Store
-from zencho.reports.messages.bulletins import Bulletin, Position, last_bulletin, save_bulletin
 from zencho.reports.messages.composing import level_letter
-from zencho.reports.messages.grounds import Grounds, recorded_grounds, values_at, with_values
+from zencho.reports.messages.grounds import recorded_grounds, values_at, with_values
 from zencho.reports.messages.text import one_line
 
 # Working out values costs far more than the rest, and a backfill has thousands of old changes.
@@ -42,17 +43,17 @@ class Notice:
     """Whether that level needs a confirmation: only the routes that may give it get it."""
 
 
-def announce(findings: Findings, store: Store, hours: Hours, now_us: int) -> None:
+def announce(findings: StoredFindings, hours: Hours, now_us: int) -> None:
     """Tells of the changes of level in these hours. Call it in the transaction that stores them."""
-    project, hours = findings.project, hours.overlap(findings.hours)
+    project, store, hours = findings.project, findings.store, hours.overlap(findings.hours)
     if not hours or not project.rulebase.levels:
         return
-    _announce_answers(project, store, hours.first - 1, now_us)
-    found = sorted(_changes(findings, store, hours), key=lambda one: one.hour)
+    announce_answers(project, store, hours.first - 1, now_us)
+    found = sorted(_changes(findings, hours), key=lambda bulletin: bulletin.hour)
     if not found:
         return
-    recorded = recorded_grounds(findings, [(one.hour, one.region) for one in found])
-    latest = {one.region: one.hour for one in found}
+    recorded = recorded_grounds(findings, [(b.hour, b.region) for b in found])
+    latest = {bulletin.region: bulletin.hour for bulletin in found}
     explainer = None
     for bulletin, grounds in zip(found, recorded, strict=True):
         region, hour, now = bulletin.region, bulletin.hour, bulletin.after
@@ -63,27 +64,17 @@ def announce(findings: Findings, store: Store, hours: Hours, now_us: int) -> Non
         _issue(project, store, replace(bulletin, grounds=grounds), now_us)
 
 
-def announce_answers(project: Project, store: Store, now_us: int) -> None:
-    """Tells of the confirmations and rejections since the last hour. Call it in a transaction."""
-    if store.hours:
-        _announce_answers(project, store, store.hours.last, now_us)
-
-
 def announce_notice(project: Project, store: Store, notice: Notice, now_us: int) -> bool:
-    """Whether it was new. It joins the caller's transaction, or else makes its own."""
-    if not store.connection.in_transaction:
-        with store.transaction():
-            return announce_notice(project, store, notice, now_us)
-    insert = "INSERT OR IGNORE INTO notices VALUES (?, ?)"
-    if not store.connection.execute(insert, (notice.id, now_us)).rowcount:
-        return False
+    """Posts a notice to its routes, unless that has been done. Returns whether it was new."""
     rank, title = project.rulebase.rank, one_line(notice.title)
     letter = outbox.Letter(notice.id, notice.kind, notice.region, title, notice.body, now_us)
-    for route in _routes(project, notice.kind, notice.region):
-        high_enough = notice.level is None or rank(notice.level) >= rank(route.level or NORMAL)
-        if high_enough and (route.confirms or not notice.proposed):
-            outbox.post(store, route.name, letter, now_us)
-    return True
+    with store.transaction():
+        is_new = outbox.is_new_notice(store, notice.id, now_us)
+        for route in _routes(project, notice.kind, notice.region) if is_new else ():
+            high_enough = notice.level is None or rank(notice.level) >= rank(route.level or NORMAL)
+            if high_enough and (route.confirms or not notice.proposed):
+                outbox.post(store, route.name, letter, now_us)
+    return is_new
 
 
 def _routes(project: Project, kind: Kind, region: str | None) -> list[Route]:
@@ -103,26 +94,28 @@ def _issue(project: Project, store: Store, bulletin: Bulletin, now_us: int) -> N
             outbox.post(store, route.name, letter, now_us)
 
 
-def _changes(findings: Findings, store: Store, hours: Hours) -> Iterator[Bulletin]:
-    """From the latches, since a level under a proposal makes no change in the region's own."""
-    project, rulebase = findings.project, findings.project.rulebase
+def _changes(findings: StoredFindings, hours: Hours) -> Iterator[Bulletin]:
+    """Yields the bulletins from the latches, which also show a level under a proposal."""
+    project, store, rulebase = findings.project, findings.store, findings.project.rulebase
     regions, names = project.regions.ids, [level.name for level in rulebase.levels]
     ladder = [findings.history.read(Track.LEVEL.of(name), regions, hours) for name in names]
-    columns, moments = np.unique(np.hstack([(one.column, one.hour) for one in ladder]), axis=1)
+    columns, moments = np.unique(
+        np.hstack([(steps.column, steps.hour) for steps in ladder]), axis=1
+    )
     table = np.nan_to_num([values_at(steps, columns, moments) for steps in ladder]).astype(int).T
     # An answer given while these hours were being assessed has been told already.
-    answers = [one for one in Decisions(store).pending(hours.last) if one.kind != "ack"]
+    answers = [made for made in findings.decisions.pending(hours.last) if made.kind != "ack"]
     last = {region: last_bulletin(store, region) for region in regions}
-    incidents = find_incidents(findings.history.changes)
     for column, hour, row in zip(columns.tolist(), moments.tolist(), table.tolist(), strict=True):
         region = regions[column]
-        latches = decided(dict(zip(names, map(Latch, row), strict=True)), region, answers)
+        latches = with_answers(dict(zip(names, map(Latch, row), strict=True)), region, answers)
         previous = last[region]
         before = previous.after if previous else Position()
         after = before.moved(latches, rulebase)
         if after != before:
-            opened = (one for one in reversed(incidents) if one.region == region)
-            incident = next(one for one in opened if one.opened <= hour).id
+            incident = [i for i in findings.incidents if i.region == region and i.opened <= hour][
+                -1
+            ].id
             calm = previous and not after.needs_attention(before, rulebase)
             raised = previous.raised if previous and calm else hour
             bulletin = last[region] = Bulletin(
@@ -131,13 +124,16 @@ def _changes(findings: Findings, store: Store, hours: Hours) -> Iterator[Bulleti
             yield bulletin
 
 
-def _announce_answers(project: Project, store: Store, hour: int, now_us: int) -> None:
-    answers = [one for one in Decisions(store).pending(hour) if one.kind in ("confirm", "reject")]
-    for region, answer in {one.region: one for one in answers}.items():
+def announce_answers(project: Project, store: Store, hour: int, now_us: int) -> None:
+    """Tells of the confirmations and rejections since a stored hour. Call it in a transaction."""
+    answers = [
+        made for made in Decisions(store).pending(hour) if made.kind in ("confirm", "reject")
+    ]
+    for region, answer in {answer.region: answer for answer in answers}.items():
         previous = last_bulletin(store, region) if region else None
         if region is None or previous is None:
             continue
-        latches = decided(stored_latches(project, store, region, hour), region, answers)
+        latches = latches_now(project, store, region, hour, answers)
         after = previous.after.moved(latches, project.rulebase)
         if after != previous.after:
             bulletin = replace(

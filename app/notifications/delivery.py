@@ -9,14 +9,15 @@ from zencho.core.hours import SECOND_US, to_us
 from zencho.engine.definition.notify_checks import notify_errors
 from zencho.engine.definition.notify_options import Route
 from zencho.engine.definition.project import Project
-from zencho.engine.live.decisions import Decisions
 from zencho.engine.store import outbox
+from zencho.engine.store.bulletins import mark_filed, read_bulletins, unfiled_numbers
+from zencho.engine.store.decisions import Decisions
 from zencho.engine.store.outbox import Letter
 from zencho.engine.store.store import STATE_FOLDER, Store
 from zencho.notifications import transport
 from zencho.notifications.announcing import Notice, announce_answers
 from zencho.notifications.standby import fetch_heartbeat, is_sound, stands_by
-from zencho.reports.cap import file_alerts
+from zencho.reports.cap import alerts, write_alerts
 from zencho.reports.messages.composing import Message, bundle
 from zencho.reports.messages.text import language_of, one_line
 
@@ -36,20 +37,21 @@ class Delivery:
 
 
 def deliver(project: Project, store: Store, now_us: int) -> Delivery:
-    """Call it outside any transaction. Every call tries again whatever has not gone."""
+    """Tries to send all that has not gone. Call it outside any transaction."""
     lock = FileLock(project.folder / STATE_FOLDER / "outbox.lock")
     try:
         with lock.acquire(timeout=transport.TIME_LIMIT_S + 10):
             with store.transaction():
-                announce_answers(project, store, now_us)
+                if stored := store.hours:
+                    announce_answers(project, store, stored.last, now_us)
             problems = [*_file_cap(project, store), *_drop_orphans(project, store, now_us)]
-            problems += [f"{one.place}: {one.message}" for one in notify_errors(project)]
+            problems += [f"{error.place}: {error.message}" for error in notify_errors(project)]
             if stands_by(project, store, now_us):
                 return Delivery(0, 0, tuple(problems), standing_by=True)
             delivery = _send_waiting(project, store, now_us)
             return replace(delivery, problems=(*delivery.problems, *problems))
     except Timeout:
-        stuck = sum(one.count for one in outbox.backlogs(store))
+        stuck = sum(backlog.count for backlog in outbox.backlogs(store))
         return Delivery(0, stuck, ("Another Zencho is sending this project's messages.",))
 
 
@@ -64,8 +66,8 @@ def send_tests(project: Project, routes: Sequence[Route]) -> dict[str, str | Non
     return {route: failures[0] for route, failures in transport.send_all(parcels).items()}
 
 
-def send_unstored(project: Project, notice: Notice, told: Set[str], now_us: int) -> set[str]:
-    """Sends past an outbox that cannot be written, to the routes not `told`. Returns who got it."""
+def send_unstored(project: Project, notice: Notice, reached: Set[str], now_us: int) -> set[str]:
+    """Sends past an outbox that cannot be written. Returns the routes newly `reached`."""
     standby = project.settings.notify.standby
     if standby and (beat := fetch_heartbeat(project, standby)) and is_sound(beat, standby, now_us):
         return set()
@@ -73,16 +75,21 @@ def send_unstored(project: Project, notice: Notice, told: Set[str], now_us: int)
     parcels = {
         route.name: (route.url, [bundle(project, [letter], language_of(project, route))])
         for route in project.settings.notify.routes
-        if notice.kind in route.kinds and route.name not in told
+        if notice.kind in route.kinds and route.name not in reached
     }
     return {route for route, (failure,) in transport.send_all(parcels).items() if not failure}
 
 
 def _file_cap(project: Project, store: Store) -> list[str]:
-    try:
-        file_alerts(project, store)
-    except OSError as error:
-        return [f"CAP files cannot be written: {error.strerror}."]
+    """Writes to the project's CAP folder each message that is not there yet. Returns any fault."""
+    if (folder := project.settings.cap.folder) and (numbers := unfiled_numbers(store)):
+        bulletins = list(read_bulletins(store))
+        filed = len(list(alerts(bulletins[: numbers[0] - 1])))
+        try:
+            write_alerts(project, list(alerts(bulletins[: numbers[-1]]))[filed:], folder)
+        except OSError as error:
+            return [f"CAP files cannot be written: {error.strerror}."]
+        mark_filed(store, numbers)
     return []
 
 
@@ -102,10 +109,13 @@ def _send_waiting(project: Project, store: Store, now_us: int) -> Delivery:
         by_kind: dict[str, list[Letter]] = {"level": _reminders(project, store, route, now_us)}
         for letter in waiting.get(route.name, []):
             by_kind.setdefault(letter.kind, []).append(letter)
-        if own := [letters for letters in by_kind.values() if letters]:
+        if bundles := [letters for letters in by_kind.values() if letters]:
             language = language_of(project, route)
-            groups[route.name] = own
-            parcels[route.name] = route.url, [bundle(project, some, language) for some in own]
+            groups[route.name] = bundles
+            parcels[route.name] = (
+                route.url,
+                [bundle(project, letters, language) for letters in bundles],
+            )
     if not parcels:
         return Delivery(0, 0)
     outcomes, sent, stuck, problems = transport.send_all(parcels), 0, 0, {}
@@ -123,16 +133,16 @@ def _send_waiting(project: Project, store: Store, now_us: int) -> Delivery:
 
 
 def _reminders(project: Project, store: Store, route: Route, now_us: int) -> list[Letter]:
-    """The letters that are due again. Each keeps its id, and is due until it has gone."""
+    """Finds the letters that are due again. Each keeps its id, and is due until it has gone."""
     if route.repeat is None:
         return []
     decisions, _, due = Decisions(store), language_of(project, route), []
     for region in project.network.select(route.regions):
-        letter, told_us = outbox.last_told(store, route.name, region) or (None, None)
-        if letter is None or letter.raised is None or told_us is None:
+        letter, sent_us = outbox.last_level_letter(store, route.name, region) or (None, None)
+        if letter is None or letter.raised is None or sent_us is None:
             continue
         # After the clock has been set back, the last message lies in the future.
-        overdue = abs(now_us - told_us) >= max(to_us(route.repeat) - _SLACK_US, _SLACK_US)
+        overdue = abs(now_us - sent_us) >= max(to_us(route.repeat) - _SLACK_US, _SLACK_US)
         if overdue and not decisions.acknowledged(region, letter.raised):
             due.append(replace(letter, title=_("Not acknowledged: {title}", title=letter.title)))
     return due

@@ -13,6 +13,7 @@ from zencho.engine.definition.project import Project
 from zencho.engine.live.heartbeat import Heartbeat, parse_heartbeat
 from zencho.engine.store import outbox
 from zencho.engine.store.store import Store
+from zencho.engine.store.watch import primary_heartbeat, save_primary_heartbeat
 from zencho.notifications.addresses import filled
 from zencho.notifications.announcing import Notice, announce_notice
 from zencho.reports.messages.text import language_of
@@ -48,17 +49,16 @@ def stands_by(project: Project, store: Store, now_us: int) -> bool:
     standby = project.settings.notify.standby
     if standby is None:
         return False
-    beat, execute = fetch_heartbeat(project, standby), store.connection.execute
+    beat = fetch_heartbeat(project, standby)
     if beat and is_sound(beat, standby, now_us):
         with store.transaction():
-            execute("INSERT OR REPLACE INTO primary_site VALUES (1, ?)", (json.dumps(beat.data),))
+            save_primary_heartbeat(store, json.dumps(beat.data))
             # A letter is given up only when the primary has lived long enough to send its own.
             if beat.last_hour is not None:
                 made_by_us = beat.time_us - _TIME_TO_SEND_US
                 outbox.leave_to_primary(store, made_by_us, beat.last_hour * HOUR_US, now_us)
         return True
-    row = execute("SELECT heartbeat FROM primary_site").fetchone()
-    last = parse_heartbeat(row[0]) if row else None
+    last = parse_heartbeat(primary_heartbeat(store) or "")
     if last and is_sound(last, standby, now_us):
         return True
     _ = language_of(project)

@@ -21,9 +21,8 @@ from starlette.types import ASGIApp
 
 from zencho.core.errors import ZenchoError
 from zencho.engine.definition.project import Project
-from zencho.engine.live.decisions import Decisions
 from zencho.engine.live.heartbeat import read_heartbeat
-from zencho.engine.store.store import open_store
+from zencho.engine.store.store import writable_store
 from zencho.reports.map.layers import page_path
 from zencho.reports.map.outline import shown_incidents
 from zencho.reports.map.page import assets, content_policy, map_page
@@ -32,7 +31,7 @@ from zencho.reports.messages.decision_data import decision_data
 from zencho.server.deciding import decide, parse_request
 from zencho.server.guard import Access, Guard, has_token, refusal
 from zencho.server.queries import QUERIES, Answer, Asked, BadQueryError
-from zencho.server.source import Reading, Source
+from zencho.server.source import Source, View
 from zencho.server.status import Present, metrics_text, present_regions, status_data
 
 Result = TypeVar("Result")
@@ -50,7 +49,7 @@ _log = logging.getLogger("zencho.serve")
 
 def application(folder: Path, access: Access, clock: Callable[[], int]) -> ASGIApp:
     """`clock` gives microseconds. Raises ZenchoError if there is nothing to serve yet."""
-    site = _Site(Source(folder), access, clock)
+    site = _Site(Source(folder, clock), access, clock)
     routes = [
         Route("/", site.page),
         Route("/index.html", site.page),
@@ -81,27 +80,27 @@ class _Site:
         self._lanes = {name: asyncio.Lock() for name in ("status", "stored", "observed")}
         self._pieces: dict[tuple[str, str], Answer] = {}
         self._present: tuple[object, list[Present]] = None, []
-        with source.reading() as reading:
-            self._regions(reading)
+        with source.view() as view:
+            self._regions(view)
 
     async def page(self, _request: Request) -> Response:
-        def render(reading: Reading) -> Response:
-            project = reading.project
+        def render(view: View) -> Response:
+            project = view.findings.project
             policy = f"{content_policy(project, live=True)}; frame-ancestors 'none'"
-            text = map_page(project, shown_incidents(reading.unobserved), live=True)
+            text = map_page(project, shown_incidents(view.findings), live=True)
             return HTMLResponse(text, headers={"Content-Security-Policy": policy})
 
         return await self._in_lane("status", render)
 
     async def status(self, request: Request) -> Response:
         data = await self._in_lane(
-            "status", lambda r: status_data(r, self._regions(r), self.clock())
+            "status", lambda view: status_data(view, self._regions(view), self.clock())
         )
         return _response(Answer.of(data | {"signed_in": has_token(request, self.access)}))
 
     async def metrics(self, _request: Request) -> Response:
         text = await self._in_lane(
-            "status", lambda r: metrics_text(r, self._regions(r), self.clock())
+            "status", lambda view: metrics_text(view.findings, self._regions(view), self.clock())
         )
         return Response(text, media_type="text/plain; version=0.0.4")
 
@@ -119,26 +118,25 @@ class _Site:
         query.check(given)
         lane = "observed" if query.observes else "stored"
         return _response(
-            await self._in_lane(lane, lambda r: query.answer(Asked(self.source, r, given)))
+            await self._in_lane(
+                lane, lambda view: query.answer(Asked(view.findings, view.reports, given))
+            )
         )
 
     async def piece(self, request: Request) -> Response:
         name = request.path_params["name"]
-        kind = name.partition("_")[0]
-        quick = kind in UNOBSERVED
+        quick = name.partition("_")[0] in UNOBSERVED
 
-        def make(reading: Reading) -> Answer:
-            if kept := self._pieces.get((reading.revision, name)):
-                return kept
-            at = _explained_hour(name, reading)
-            findings = reading.unobserved if quick else self.source.observed(reading, at)
-            piece = make_piece(findings, name, self.source.reports)
-            if at is not None:
-                piece["otherRules"] = reading.store.rule_base_at(at) != reading.project.version
-            return self._keep((reading.revision, name), Answer.of(piece))
+        def make(view: View) -> Answer:
+            key = view.revision, name
+            return self._pieces.get(key) or self._keep(
+                key, Answer.of(make_piece(view.findings, name, view.reports))
+            )
 
         if not quick:  # What is ready does not queue behind what is being worked out.
-            kept = await self._in_lane("stored", lambda r: self._pieces.get((r.revision, name)))
+            kept = await self._in_lane(
+                "stored", lambda view: self._pieces.get((view.revision, name))
+            )
             if kept:
                 return _response(kept)
         return _response(await self._in_lane("stored" if quick else "observed", make))
@@ -164,10 +162,10 @@ class _Site:
             if len(body := body + chunk) > MOST_BODY_BYTES:
                 raise HTTPException(413, f"the request is over {MOST_BODY_BYTES:,} bytes.")
         asked = parse_request(body)
-        project = await self._in_lane("status", lambda reading: reading.project)
+        project = await self._in_lane("status", lambda view: view.findings.project)
 
         def record() -> dict[str, object]:
-            with open_store(project.folder) as store:
+            with writable_store(project) as store:
                 try:
                     return decision_data(decide(project, store, asked, self.clock()))
                 except ZenchoError as error:
@@ -182,40 +180,33 @@ class _Site:
         from zencho.notifications.delivery import deliver
 
         try:
-            with open_store(project.folder) as store:
+            with writable_store(project) as store:
                 problems = list(deliver(project, store, self.clock()).problems)
         except ZenchoError as error:
             problems = [str(error)]
         for problem in problems:
             _log.warning("%s", problem)
 
-    async def _in_lane(self, lane: str, work: Callable[[Reading], Result]) -> Result:
+    async def _in_lane(self, lane: str, work: Callable[[View], Result]) -> Result:
         def read() -> Result:
-            with self.source.reading() as reading:
-                return work(reading)
+            with self.source.view() as view:
+                return work(view)
 
         async with self._lanes[lane]:
             return await run_in_threadpool(read)
 
-    def _regions(self, reading: Reading) -> list[Present]:
-        key = reading.revision, len(Decisions(reading.store).all())
+    def _regions(self, view: View) -> list[Present]:
+        key = view.revision, len(view.findings.decisions.all)
         if key != self._present[0]:
-            self._present = key, present_regions(reading)
+            self._present = key, present_regions(view.findings)
         return self._present[1]
 
     def _keep(self, key: tuple[str, str], answer: Answer) -> Answer:
-        kept = {old: one for old, one in self._pieces.copy().items() if old[0] == key[0]}
-        while sum(len(one.body) for one in kept.values()) > _MOST_KEPT_BYTES:
+        kept = {old: piece for old, piece in self._pieces.copy().items() if old[0] == key[0]}
+        while sum(len(piece.body) for piece in kept.values()) > _MOST_KEPT_BYTES:
             del kept[next(iter(kept))]
         self._pieces = kept | {key: answer}
         return answer
-
-
-def _explained_hour(name: str, reading: Reading) -> int | None:
-    """An explanation rests on what was known at its hour, and other pieces on what is known now."""
-    hour = name.rpartition("_")[2]
-    explains = name.startswith("why_") and hour.isascii() and hour.isdigit() and len(hour) < 9
-    return int(hour) if explains and int(hour) in reading.hours else None
 
 
 def _response(answer: Answer) -> Response:

@@ -4,12 +4,11 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
-from zencho.core.errors import ZenchoError
 from zencho.core.options import parse_instant
-from zencho.engine.assessing.statechart import Latch
 from zencho.engine.definition.project import Project
 from zencho.engine.live import decisions
-from zencho.engine.live.decisions import Decision, Decisions, Signature
+from zencho.engine.live.decisions import Signature
+from zencho.engine.store.decisions import Decision
 from zencho.engine.store.store import Store
 from zencho.server.queries import BadQueryError
 
@@ -59,7 +58,7 @@ def parse_request(body: bytes) -> Request:
 
 
 def decide(project: Project, store: Store, request: Request, now_us: int) -> Decision:
-    """Raises ZenchoError if it does not fit how things stand."""
+    """Records the decision. Raises ZenchoError if it does not fit how things stand."""
     signature = Signature(request.by, request.why, now_us)
     if isinstance(request, _Ack):
         return decisions.acknowledge(project, store, request.incident, signature)
@@ -73,15 +72,5 @@ def decide(project: Project, store: Store, request: Request, now_us: int) -> Dec
         except ValueError as error:
             raise BadQueryError(str(error)) from None
         return decisions.exclude(project, store, request.channel, span_us, signature)
-    level = _level_now(project, store, project.region_id(request.region))
-    if level != request.level:
-        raise ZenchoError(f"{request.region} is now at {level}, not {request.level}. Look again.")
     answer = decisions.confirm if request.kind == "confirm" else decisions.reject
-    return answer(project, store, request.region, signature)
-
-
-def _level_now(project: Project, store: Store, region: str) -> str:
-    assert store.hours
-    stored = decisions.stored_latches(project, store, region, store.hours.last)
-    latches = decisions.decided(stored, region, Decisions(store).pending(store.hours.last))
-    return decisions.highest(latches, Latch.SET, Latch.PROPOSED)
+    return answer(project, store, request.region, signature, request.level)

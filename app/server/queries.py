@@ -5,6 +5,7 @@ import json
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from urllib.parse import quote
 
 import numpy as np
@@ -12,8 +13,9 @@ import numpy as np
 from zencho.core.errors import ZenchoError, suggest
 from zencho.core.hours import HOUR_US, Hours, format_hour, hour_at_or_after
 from zencho.core.options import parse_instant
+from zencho.engine.definition.project import Project
 from zencho.engine.explanation.verdict import explain
-from zencho.engine.live.decisions import Decisions
+from zencho.engine.results.stored import StoredFindings
 from zencho.engine.results.tracks import Track
 from zencho.observations.catalog import NOT_EXISTING, Catalog
 from zencho.reports import exports
@@ -21,7 +23,6 @@ from zencho.reports.drawing.footprints import regions_geojson
 from zencho.reports.explanation import events_data, explanation_data
 from zencho.reports.map.layers import page_path
 from zencho.reports.messages.decision_data import decision_data
-from zencho.server.source import Reading, Source
 
 MOST_HOURS = 366 * 24
 MOST_EVENTS = 50_000
@@ -44,27 +45,26 @@ class Answer:
 
 @dataclass(frozen=True)
 class Asked:
-    source: Source
-    reading: Reading
+    findings: StoredFindings
+    reports: Path
     given: Mapping[str, str]
 
     def instant(self, name: str, *, end: bool = False) -> int:
         try:
-            return parse_instant(self.given[name], self.reading.project.settings.timezone, end=end)
+            return parse_instant(self.given[name], self.findings.project.settings.timezone, end=end)
         except ValueError as error:
             raise BadQueryError(f"{name}: {error}") from None
 
-    @property
-    def region(self) -> str:
+    def region(self, project: Project | None = None) -> str:
         try:
-            return self.reading.project.region_id(self.given.get("region", ""))
+            return (project or self.findings.project).region_id(self.given.get("region", ""))
         except ZenchoError as error:
             raise BadQueryError(str(error)) from None
 
     @property
     def span_us(self) -> tuple[int, int]:
         """From `from` to `to`, both included, and never past the last stored hour."""
-        last = self.reading.hours.last
+        last = self.findings.hours.last
         end = (
             min(last * HOUR_US, self.instant("to", end=True))
             if "to" in self.given
@@ -93,51 +93,44 @@ class Query:
 
 
 def _regions(asked: Asked) -> Answer:
-    reading = asked.reading
-    return Answer.of(regions_geojson(reading.project, reading.store), "application/geo+json")
+    return Answer.of(regions_geojson(asked.findings), "application/geo+json")
 
 
 def _incidents(asked: Asked) -> Answer:
-    found = []
-    for one in asked.reading.unobserved.incidents:
-        page = f"incidents/{one.id}.html"
+    listed = []
+    for incident in asked.findings.incidents:
+        page = f"incidents/{incident.id}.html"
         changes = [
-            {"time": format_hour(each.hour), "level": each.after, "proposed": each.proposed}
-            for each in one.changes
+            {"time": format_hour(change.hour), "level": change.after, "proposed": change.proposed}
+            for change in incident.changes
         ]
-        found.append(
-            {
-                "id": one.id,
-                "region": one.region,
-                "opened": format_hour(one.opened),
-                "closed": None if one.closed is None else format_hour(one.closed),
-                "level": one.peak(asked.reading.project.rulebase).after,
-                "changes": changes,
-                "report": quote(page) if page_path(asked.source.reports, page) else None,
-            }
-        )
-    return Answer.of(found)
+        report = quote(page) if page_path(asked.reports, page) else None
+        outline = incident.data(asked.findings.project.rulebase)
+        listed.append(outline | {"changes": changes, "report": report})
+    return Answer.of(listed)
 
 
 def _levels(asked: Asked) -> Answer:
     out = io.StringIO()
-    exports.write_levels(out, asked.reading.store.changes())
+    exports.write_levels(out, asked.findings.history.changes)
     return Answer(out.getvalue().encode(), "text/csv")
 
 
 def _decisions(asked: Asked) -> Answer:
-    return Answer.of([decision_data(one) for one in Decisions(asked.reading.store).all()])
+    return Answer.of([decision_data(decision) for decision in asked.findings.decisions.all])
 
 
 def _indices(asked: Asked) -> Answer:
-    region, (start, end), reading = asked.region, asked.span_us, asked.reading
+    region, (start, end), findings = asked.region(), asked.span_us, asked.findings
     if not (hours := Hours(hour_at_or_after(start), end // HOUR_US)):
         raise BadQueryError("there is no whole hour between from and to.")
 
     def series(kind: Track) -> dict[str, list[float | None]]:
-        names = reading.project.rulebase.indices
-        dense = (reading.store.read(kind.of(one), (region,), hours).dense for one in names)
-        columns = ([None if math.isnan(x) else x for x in one[:, 0].tolist()] for one in dense)
+        names = findings.project.rulebase.indices
+        dense = (findings.history.read(kind.of(name), (region,), hours).dense for name in names)
+        columns = (
+            [None if math.isnan(x) else x for x in values[:, 0].tolist()] for values in dense
+        )
         return dict(zip(names, columns, strict=True))
 
     times = [format_hour(hour) for hour in range(hours.first, hours.last + 1)]
@@ -146,21 +139,20 @@ def _indices(asked: Asked) -> Answer:
 
 
 def _explanation(asked: Asked) -> Answer:
-    region, reading = asked.region, asked.reading
-    hours = reading.hours
+    findings, hours = asked.findings, asked.findings.hours
     hour = asked.instant("at") // HOUR_US if "at" in asked.given else hours.last
     if hour not in hours:
         stored = f"{format_hour(hours.first)} to {format_hour(hours.last)}"
         raise BadQueryError(f"at: the stored hours run from {stored}.")
-    verdict = explain(asked.source.observed(reading, hour), region, hour)
-    changed = reading.store.rule_base_at(hour) != reading.project.version
+    verdict = explain(findings, asked.region(findings.under(hour).project), hour)
+    changed = findings.project.version not in findings.rule_bases(Hours(hour, hour))
     return Answer.of(explanation_data(verdict) | {"rules_changed": changed})
 
 
 def _selected(asked: Asked) -> Catalog:
-    (start, end), inputs = asked.span_us, asked.source.observed(asked.reading).inputs
+    (start, end), inputs = asked.span_us, asked.findings.inputs
     events = (
-        inputs.catalog[inputs.rows(asked.region)] if "region" in asked.given else inputs.catalog
+        inputs.catalog[inputs.rows(asked.region())] if "region" in asked.given else inputs.catalog
     )
     during = (events.origin_us >= start) & (events.origin_us <= end)
     events = events[during & (events.type != NOT_EXISTING)]
@@ -184,9 +176,9 @@ def _events_geojson(asked: Asked) -> Answer:
     events, features = _selected(asked), []
     names = ("magnitude_type", "type", "status", "place")
     words = np.column_stack([getattr(events, name) for name in names]).tolist()
-    for properties, said in zip(events_data(events), words, strict=True):
+    for properties, texts in zip(events_data(events), words, strict=True):
         point = [properties.pop("longitude"), properties.pop("latitude")]
-        properties |= {name: text or None for name, text in zip(names, said, strict=True)}
+        properties |= {name: text or None for name, text in zip(names, texts, strict=True)}
         geometry = {"type": "Point", "coordinates": point}
         features.append({"type": "Feature", "geometry": geometry, "properties": properties})
     return Answer.of({"type": "FeatureCollection", "features": features}, "application/geo+json")

@@ -1,37 +1,29 @@
-"""The project and its store, as the server's threads read them while another process writes."""
+"""The stored findings, as the server's threads read them while another process writes."""
 
 import hashlib
 import json
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NoReturn
 
-from zencho.core.errors import ZenchoError
-from zencho.core.hours import Hours
-from zencho.engine.definition.project import Project, project_file
-from zencho.engine.live.as_known import inputs_known_at
-from zencho.engine.live.decisions import Decisions
-from zencho.engine.live.last_good import running_project
-from zencho.engine.results.findings import Findings
-from zencho.engine.results.history import History
-from zencho.engine.store.store import STATE_FOLDER, Store, open_store
-from zencho.processors.inputs import Inputs
+from zencho.core.hours import HOUR_US
+from zencho.engine.live.following import FollowedProject, running_project
+from zencho.engine.results.stored import Recall, StoredFindings
+from zencho.engine.store.store import STATE_FOLDER
 from zencho.reports.map.layers import layer_files
 from zencho.reports.map.outline import project_outline
-
-_KEPT_INPUTS = 2
+from zencho.workflows.findings import open_stored
 
 
 @dataclass(frozen=True)
-class Reading:
-    """One consistent look. The store stays as it was until the reading ends."""
+class View:
+    """One consistent look. The store stays as it was until the look ends."""
 
-    project: Project
-    store: Store
-    hours: Hours
+    findings: StoredFindings
+    """Only one thread at a time may read their observations."""
+    reports: Path
     edition: str
     """Changes with the project, upon which the page loads anew."""
     revision: str
@@ -39,77 +31,36 @@ class Reading:
     problem: str
     """Why the project's files cannot be read again, so that an older edition is in use."""
 
-    @property
-    def unobserved(self) -> Findings:
-        """For what rests on the store alone."""
-        return _unobserved(self.project, History(self.store))
-
 
 class Source:
-    def __init__(self, folder: Path) -> None:
-        self._file = project_file(folder)
-        self.folder = self._file.parent
+    def __init__(self, folder: Path, now_us: Callable[[], int]) -> None:
+        self._followed = FollowedProject(*running_project(folder), now_us() // HOUR_US)
+        self.folder = self._followed.project.folder
         self.reports = self.folder / STATE_FOLDER / "reports"
-        self._lock = threading.Lock()
-        self._stamp: object = None
-        self._loaded: tuple[Project, str] | None = None
-        self._problem = ""
-        self._inputs: dict[object, Inputs] = {}
+        self._now_us, self._lock = now_us, threading.Lock()
+        self._recall = Recall(self._followed.project)
+        self._editions: dict[Recall, str] = {}
 
     @contextmanager
-    def reading(self) -> Iterator[Reading]:
-        with open_store(self.folder) as store:
-            store.connection.execute("BEGIN")  # In WAL mode a reader never holds up the writer.
-            hours = store.hours
-            if hours is None:
-                raise ZenchoError('no hour has been assessed yet. Use "zencho run" first.')
-            project, edition = self._project(store, hours)
-            layers = [(path.name, _changed_ns(path)) for path in layer_files(self.folder)]
-            revision = _digest([edition, hours.first, hours.last, layers])
-            yield Reading(project, store, hours, edition, revision, self._problem)
-
-    def observed(self, reading: Reading, hour: int | None = None) -> Findings:
-        """With the observations that this hour, or the last, had. One caller at a time."""
-        hour = reading.hours.last if hour is None else hour
-        store = reading.store
-        known = store.assessments(Hours(hour, hour))[0].mark, *Decisions(store).exclusions(hour)
-        key = reading.edition, reading.hours.last, known
-        inputs = self._inputs.pop(key, None) or inputs_known_at(reading.project, store, hour)
-        self._inputs = dict([*self._inputs.items(), (key, inputs)][-_KEPT_INPUTS:])
-        return Findings(reading.project, inputs, History(store))
-
-    def _project(self, store: Store, hours: Hours) -> tuple[Project, str]:
-        """Read again when zencho.yaml changes, and each hour for the files that it names."""
+    def view(self) -> Iterator[View]:
         with self._lock:
-            stamp = _changed_ns(self._file), hours.last
-            if self._loaded is None or stamp != self._stamp:
-                try:
-                    project, refused = running_project(self._file)
-                    outline = project_outline(_unobserved(project, History(store)))
-                    self._loaded = project, _digest([outline, project.version])
-                    self._problem = " ".join(refused.splitlines()[:2])
-                except ZenchoError as error:
-                    if self._loaded is None:
-                        raise
-                    self._problem = str(error.problems[0]).splitlines()[0]
-                self._stamp = stamp
-            return self._loaded
-
-
-def _unobserved(project: Project, history: History) -> Findings:
-    def unread() -> NoReturn:
-        raise AssertionError("observations are read through Source.observed")
-
-    settings, channels = project.settings, project.channels.channels
-    parts = project.regions, unread, settings.catalog, channels, unread, settings.corrections
-    return Findings(project, Inputs(*parts, folder=project.folder), history)
-
-
-def _changed_ns(path: Path) -> int | None:
-    try:
-        return path.stat().st_mtime_ns
-    except OSError:
-        return None
+            self._followed.refresh(self._now_us() // HOUR_US)
+            if self._followed.project is not self._recall.project:
+                self._recall = Recall(self._followed.project)
+            recall, problem = self._recall, " ".join(self._followed.refused.splitlines()[:2])
+        with open_stored(recall.project, recall) as findings:
+            if (edition := self._editions.get(recall)) is None:
+                project = recall.project
+                edition = _digest(
+                    [project_outline(findings), project.version, project.setup_version]
+                )
+                self._editions = {recall: edition}
+            layers = []
+            for path in layer_files(self.folder):
+                with suppress(OSError):
+                    layers.append((path.name, path.stat().st_mtime_ns))
+            revision = _digest([edition, findings.hours.first, findings.hours.last, layers])
+            yield View(findings, self.reports, edition, revision, problem)
 
 
 def _digest(data: object) -> str:

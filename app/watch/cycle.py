@@ -4,32 +4,31 @@
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from zencho.core.errors import Problem, ZenchoError
+from zencho.core.errors import Problem, Warn, ZenchoError
 from zencho.core.hours import HOUR_US, Hours
-from zencho.engine.assessing.assessor import Progress
+from zencho.engine.assessing.assessor import Progress, advance
 from zencho.engine.assessing.data_doubts import uncounted
-from zencho.engine.assessing.observing import Warn, observed_hours
+from zencho.engine.assessing.observing import archived_inputs, observed_hours, take_in
 from zencho.engine.definition.project import Project
-from zencho.engine.live import hourly
-from zencho.engine.live.archived import archived_inputs
 from zencho.engine.live.data_health import Found, data_faults, lost_coverage
-from zencho.engine.live.decisions import Decisions
-from zencho.engine.live.extra import large_earthquakes, provisional_standings, record_extra
-from zencho.engine.live.intake import take_in
-from zencho.engine.results.findings import Findings
+from zencho.engine.live.extra import large_earthquakes, provisional_standings
 from zencho.engine.results.history import History, LevelChange
 from zencho.engine.results.standings import standings
+from zencho.engine.results.stored import Recall, StoredFindings
+from zencho.engine.store.decisions import Decisions
 from zencho.engine.store.health_alarms import HealthAlarm, update_alarms
 from zencho.engine.store.outbox import backlogs
-from zencho.engine.store.store import Store, archive_path, cache_path, open_store
+from zencho.engine.store.store import Store, archive_path, cache_path, writable_store
+from zencho.engine.store.watch import save_extra_assessment
 from zencho.notifications.announcing import announce, announce_notice
 from zencho.notifications.delivery import Delivery, deliver
 from zencho.observations.archive.archive import Archive, open_archive
 from zencho.observations.archive.cache import Cache, open_cache
+from zencho.observations.feeds.feed import Visit
 from zencho.processors.inputs import Inputs
 from zencho.watch import notices
 
@@ -62,64 +61,69 @@ class Cycle:
 
     @cached_property
     def decisions(self) -> Decisions:
+        """Those that this cycle heeds."""
         return Decisions(self.store)
 
     @cached_property
     def inputs(self) -> Inputs:
         """All that has arrived. Ask for it only after `take_in`."""
-        archive, exclusions = self.archive, self.decisions.exclusions()
-        hour = self.now_us // HOUR_US
-        return archived_inputs(
-            self.project, archive, self.cache, archive.mark, exclusions, hour, self.warn
-        )
+        masks, hour = self.decisions.masks(), self.now_us // HOUR_US
+        return archived_inputs(self.project, self, masks, hour, self.warn)
+
+    @property
+    def findings(self) -> StoredFindings:
+        """What is stored by now, with this cycle's observations."""
+        project, store, mark = self.project, self.store, self.archive.mark
+        return StoredFindings(project, self.inputs, self._history, store, self._recall, self, mark)
 
     @cached_property
-    def findings(self) -> Findings:
-        return Findings(self._contained[0], self.inputs, History(self.store))
+    def _history(self) -> History:
+        return History(self.store)
 
     @cached_property
-    def _contained(self) -> tuple[Project, dict[str, Problem]]:
-        return hourly.contained(self.project)
+    def _recall(self) -> Recall:
+        return Recall(self.project)
 
     def observed(self) -> Hours | None:
         return observed_hours(self.inputs)
 
     def take_in(self, feed_pause_s: float = 0) -> None:
-        intake = take_in(self.project, self.archive, self.now_us, feed_pause_s)
+        """A service that has answered within `feed_pause_s` is not asked again."""
+        intake = take_in(self.project, self.archive, Visit(self.now_us, feed_pause_s))
         if intake.useless and not self.store.hours:
             # Hours stored without this source would stay so for ever, and a person is at hand.
             raise ZenchoError(*intake.useless)
-        for note in intake.warnings:
-            self.warn(note)
-        faults = {"bad_file": intake.set_aside, "source": intake.unreachable}
-        self.check({kind: {k: str(v) for k, v in some.items()} for kind, some in faults.items()})
+        for warning in intake.warnings:
+            self.warn(warning)
+        self.check({kind: intake.alarms(kind) for kind in ("bad_file", "source")})
 
     def assess(self, hours: Hours, progress: Progress | None = None) -> None:
+        """Stores these hours a piece at a time, each in one transaction with its messages."""
         if not hours:
             return
-        findings, store, made = self.findings, self.store, (self.now_us, self.archive.mark)
-
-        def within(piece: Hours) -> None:
-            announce(replace(findings), store, piece, self.now_us)
-            if piece.last == hours.last:
-                self._check_data(piece.last)
-
-        for piece in hourly.store_hours(
-            findings.project,
-            self.inputs,
-            findings.history,
-            store,
-            self.decisions,
-            hours,
-            made,
-            within,
-        ):
+        project, store, history, faults = (
+            self.project,
+            self.store,
+            self._history,
+            dict[str, Problem](),
+        )
+        self.observed()  # Read all now, so that no fault of the disk is met within a transaction.
+        interventions = self.decisions.interventions()
+        for piece in advance(project, self.inputs, history, hours, faults, interventions):
+            if not (new := piece.overlap(hours)):
+                continue
+            with store.transaction():
+                store.save(history, project, self.now_us, self.archive.mark)
+                self.decisions.settle(store, new)
+                announce(self.findings, new, self.now_us)
+                if new.last == hours.last:
+                    self._check_data(new.last, faults)
             self.cache.commit()
-            self.outcome.assessed = Hours(hours.first, piece.last)
+            self.outcome.assessed = Hours(hours.first, new.last)
             if progress:
                 progress(len(self.outcome.assessed), len(hours))
-        self.outcome.changes = [one for one in findings.history.changes if one.hour in hours]
-        for fault in self._contained[1].values():
+        self.outcome.changes = [change for change in history.changes if change.hour in hours]
+        for fault in faults.values():
             self.warn(fault)
 
     def assess_large_earthquakes(self) -> None:
@@ -128,14 +132,14 @@ class Cycle:
             return
         seen = store.assessments(Hours(store.hours.last, store.hours.last))[0].mark
         if events := large_earthquakes(self.project, self.archive, store, seen, now_us):
-            stored = standings(self.project, History(store), store.hours.last)
-            provisional = provisional_standings(self.project, self.archive, store, now_us)
+            stored = standings(self.project, self._history, store.hours.last)
+            provisional = provisional_standings(self.project, store, now_us)
             with store.transaction():
                 for event in events:
-                    record_extra(self.project, store, event, (now_us, self.archive.mark))
-                    told = notices.after_earthquake(self.project, event, stored, provisional)
-                    self.outcome.extra.append(told[0].title)
-                    for notice in told:
+                    save_extra_assessment(store, self.project, event, now_us, self.archive.mark)
+                    news = notices.after_earthquake(self.project, event, stored, provisional)
+                    self.outcome.extra.append(news[0].title)
+                    for notice in news:
                         announce_notice(self.project, store, notice, now_us)
 
     def deliver(self) -> None:
@@ -145,26 +149,26 @@ class Cycle:
             self.warn(Problem(problem))
 
     def failing_routes(self) -> dict[str, str]:
-        """Those that have taken nothing for a while, if another route can tell of that."""
+        """Finds the routes that have taken nothing for a while, if another can tell of that."""
         routes = self.project.settings.notify.routes
         return {
-            one.route: f"Messages to {one.route} are not getting through: {one.failure}."
-            for one in backlogs(self.store)
-            if self.now_us - one.since_us >= _ROUTE_PATIENCE_US
-            and any("health" in other.kinds and other.name != one.route for other in routes)
+            held.route: f"Messages to {held.route} are not getting through: {held.failure}."
+            for held in backlogs(self.store)
+            if self.now_us - held.since_us >= _ROUTE_PATIENCE_US
+            and any("health" in other.kinds and other.name != held.route for other in routes)
         }
 
     def check(self, found: Found) -> None:
-        """Begins and ends the health alarms of these kinds, and tells of that."""
-        with nullcontext() if self.store.connection.in_transaction else self.store.transaction():
-            begun, ended = check_health(self.project, self.store, found, self.now_us)
+        begun, ended = check_health(self.project, self.store, found, self.now_us)
         self.outcome.begun += begun
         self.outcome.ended += ended
 
-    def _check_data(self, hour: int) -> None:
-        project, faults = self.project, self._contained[1]
-        regions = standings(project, self.findings.history, hour)
-        found = data_faults(project, self.inputs, self.decisions.exclusions(), hour)
+    def _check_data(self, hour: int, faults: dict[str, Problem]) -> None:
+        project = self.project
+        regions, found = (
+            standings(project, self._history, hour),
+            data_faults(project, self.inputs, hour),
+        )
         found["coverage"] = lost_coverage(project, self.store, regions)
         found["processor"] = {name: str(fault) for name, fault in faults.items()}
         self.check(found)
@@ -179,10 +183,10 @@ Job = Callable[[Cycle], None]
 
 @contextmanager
 def open_cycle(project: Project, now_us: int, warn: Warn) -> Iterator[Cycle]:
-    """For the holder of `hourly.sole_writer`."""
+    """Opens the project's state for one cycle. The caller holds `hourly.sole_writer`."""
     folder = project.folder
     with (
-        open_store(folder, create=True) as store,
+        writable_store(project, create=True) as store,
         open_archive(archive_path(folder)) as archive,
         open_cache(cache_path(folder)) as cache,
     ):
@@ -194,7 +198,9 @@ def open_cycle(project: Project, now_us: int, warn: Warn) -> Iterator[Cycle]:
 def check_health(
     project: Project, store: Store, found: Found, now_us: int
 ) -> tuple[list[HealthAlarm], list[HealthAlarm]]:
-    begun, ended = update_alarms(store, found, now_us)
-    for notice in notices.of_alarms(begun, ended, now_us):
-        announce_notice(project, store, notice, now_us)
+    """Begins and ends the health alarms of the kinds in `found`, and tells people of that."""
+    with store.transaction():
+        begun, ended = update_alarms(store, found, now_us)
+        for notice in notices.of_alarms(begun, ended, now_us):
+            announce_notice(project, store, notice, now_us)
     return begun, ended

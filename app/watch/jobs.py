@@ -8,30 +8,32 @@ from collections.abc import Callable, Mapping
 from zencho.core.errors import Problem, ZenchoError
 from zencho.core.hours import Hours
 from zencho.engine.assessing.assessor import Progress
-from zencho.engine.live.intake import apply_retention
+from zencho.engine.live.retention import apply_retention
+from zencho.engine.store.outbox import letter_count
 from zencho.engine.store.store import STATE_FOLDER
+from zencho.engine.store.watch import job_hour, save_job_hour
 from zencho.watch.cycle import Cycle, Job
 from zencho.watch.processor_jobs import processor_jobs
 
 
 def once_stored(name: str, work: Callable[[Cycle, Hours], None], every_hours: int = 1) -> Job:
-    """A job that is given the stored hours that it has not yet done, even after a crash."""
+    """Makes a job that is given the stored hours that it has not yet done, even after a crash."""
 
     def job(cycle: Cycle) -> None:
-        execute, stored = cycle.store.connection.execute, cycle.store.hours
-        done = execute("SELECT hour FROM jobs WHERE name = ?", (name,)).fetchone()
-        if stored and (not done or stored.last - done[0] >= every_hours):
-            work(cycle, Hours(done[0] + 1 if done else stored.first, stored.last))
-            execute("REPLACE INTO jobs VALUES (?, ?)", (name, stored.last))
+        stored, done = cycle.store.hours, job_hour(cycle.store, name)
+        if stored and (done is None or stored.last - done >= every_hours):
+            work(cycle, Hours(stored.first if done is None else done + 1, stored.last))
+            save_job_hour(cycle.store, name, stored.last)
 
     return job
 
 
 def _write_reports(cycle: Cycle, hours: Hours) -> None:
     touched = [
-        one
-        for one in cycle.findings.incidents
-        if one.region in cycle.project.regions and (one.closed or hours.last) >= hours.first
+        incident
+        for incident in cycle.findings.incidents
+        if incident.region in cycle.project.regions
+        and (incident.closed or hours.last) >= hours.first
     ]
     if touched:
         from zencho.reports.incident.page import write_reports
@@ -69,25 +71,21 @@ def turn(
     progress: Progress | None = None,
     feed_pause_s: float = 0,
 ) -> None:
-    """`due` is asked which hours to assess once the new observations are in."""
+    """Does a cycle's work. `due` is asked which hours to assess once the new data are in."""
     faults = _attempt(BEFORE, cycle)
     cycle.take_in(feed_pause_s)
     cycle.assess(due(), progress)
     faults |= _attempt({"extra assessment": Cycle.assess_large_earthquakes}, cycle)
     cycle.deliver()
-    waiting = _letters(cycle)
+    waiting = letter_count(cycle.store)
     cycle.check(
         {
             "job": faults | _attempt(processor_jobs(cycle.project) | AFTER, cycle),
             "route": cycle.failing_routes(),
         }
     )
-    if _letters(cycle) != waiting:
+    if letter_count(cycle.store) != waiting:
         cycle.deliver()
-
-
-def _letters(cycle: Cycle) -> object:
-    return cycle.store.connection.execute("SELECT max(number) FROM outbox").fetchone()
 
 
 def _attempt(jobs: Mapping[str, Job], cycle: Cycle) -> dict[str, str]:

@@ -32,7 +32,7 @@ class Log:
         """A warning that keeps coming is written once a day."""
         day, text = self._now_us() // DAY_US, str(problem)
         if self._heard.get(text) != day:
-            self._heard = {one: at for one, at in self._heard.items() if at == day} | {text: day}
+            self._heard = {line: at for line, at in self._heard.items() if at == day} | {text: day}
             self.event("warning", text, "warning")
 
     def outcome(self, outcome: Outcome, rule_base: str) -> None:
@@ -49,9 +49,9 @@ class Log:
             self.event("level", message, "info", region=change.region, hour=time, **levels)
         for title in outcome.extra:
             self.event("extra_assessment", title)
-        for one in outcome.begun:
-            self.event("alarm", one.message, "warning", kind=one.kind, subject=one.subject)
-        for one in outcome.ended:
-            self.event("alarm_over", no_longer(one), kind=one.kind, subject=one.subject)
+        for alarm in outcome.begun:
+            self.event("alarm", alarm.message, "warning", kind=alarm.kind, subject=alarm.subject)
+        for alarm in outcome.ended:
+            self.event("alarm_over", no_longer(alarm), kind=alarm.kind, subject=alarm.subject)
         if sent := outcome.delivery.sent:
             self.event("sent", f"Sent {counted(sent, 'message')}.", count=sent)

@@ -7,12 +7,11 @@ from pathlib import Path
 
 from zencho.core.errors import Problem, ZenchoError
 from zencho.core.hours import HOUR_US, Hours, format_hour, format_instant, to_us
-from zencho.engine.definition.project import PROJECT_FILE, Project, load_project
+from zencho.engine.definition.project import PROJECT_FILE, Project
+from zencho.engine.live.following import FollowedProject, keep_project
 from zencho.engine.live.heartbeat import Heartbeat, read_heartbeat, write_heartbeat
 from zencho.engine.live.hourly import hours_due
-from zencho.engine.live.last_good import keep_project, refusal
 from zencho.engine.store.store import open_store
-from zencho.observations.sources import find_files
 from zencho.watch.cycle import Cycle, Outcome, open_cycle
 from zencho.watch.failures import Failures
 from zencho.watch.jobs import turn
@@ -40,7 +39,7 @@ class Time:
 
 
 def beat(folder: Path, now_us: int, interval_s: int | None, problem: str = "") -> None:
-    """A disk that is too full for it lets the last beat go stale, which says as much."""
+    """Writes the heartbeat. On a full disk the last one goes stale, which says as much."""
     last = before.last_hour if (before := read_heartbeat(folder)) else None
     with suppress(ZenchoError, OSError), open_store(folder) as store:
         last = store.hours.last if store.hours else None
@@ -49,7 +48,7 @@ def beat(folder: Path, now_us: int, interval_s: int | None, problem: str = "") -
 
 
 def unsent(outcome: Outcome) -> str:
-    """A site that cannot tell anyone is not doing its work, and a standby should take over."""
+    """Says why messages are stuck, if they are: then a standby should take over."""
     return " ".join(outcome.delivery.problems) if outcome.delivery.stuck else ""
 
 
@@ -58,12 +57,15 @@ class Watch:
         self, project: Project, first: int | None, time: Time, log: Log, refused: str = ""
     ) -> None:
         """`refused` says why this is the last good project, and not the one that is written."""
-        self._project, self._first, self._time, self._log = project, first, time, log
-        self._stamps, self._loaded_hour = _stamps(project), time.now_us() // HOUR_US
-        self._refused = refused
+        self._first, self._time, self._log = first, time, log
+        self._followed = FollowedProject(project, refused, time.now_us() // HOUR_US)
         self._offset_us = time.now_us() - time.steady_us()
         """What the steady clock lacks of the last time that there was no cause to doubt."""
         self._failures = Failures()
+
+    @property
+    def _project(self) -> Project:
+        return self._followed.project
 
     def run(self) -> None:
         self._log.event(
@@ -80,11 +82,11 @@ class Watch:
         """One cycle. No fault ends the watch: it is tried again, and people are told."""
         now_us = self._time.now_us()
         self._reload(now_us // HOUR_US)
-        if not self._refused:
+        if not (refused := self._followed.refused):
             keep_project(self._project)
         try:
             with open_cycle(self._project, now_us, self._log.warn) as cycle:
-                cycle.check({"project": {PROJECT_FILE: self._refused} if self._refused else {}})
+                cycle.check({"project": {PROJECT_FILE: refused} if refused else {}})
                 turn(cycle, lambda: self._due(cycle), self._progress, _FEED_PAUSE_S)
                 self._failures.end(cycle)
         except Exception as error:
@@ -136,35 +138,9 @@ class Watch:
         return now_us
 
     def _reload(self, hour: int) -> None:
-        """When a file of the project has changed, and each hour for those that it names in turn."""
-        stamps = _stamps(self._project)
-        if stamps == self._stamps and hour == self._loaded_hour and not self._refused:
-            return
-        edited, self._stamps, self._loaded_hour = stamps != self._stamps, stamps, hour
-        try:
-            project = load_project(Path(self._project.document.place.path))
-        except (Exception, SystemExit) as error:
-            if self._refused not in ("", refusal(error)):  # The alarm tells only of the first.
-                self._log.warn(Problem(refusal(error)))
-            self._refused = refusal(error)
-            return
-        if edited or project.version != self._project.version:
-            self._log.event(
-                "reloaded", "The project has been read again.", rule_base=project.version
-            )
-        self._project, self._refused = project, ""
-
-
-def _stamps(project: Project) -> list[object]:
-    settings = project.settings
-    paths = [Path(project.document.place.path), *project.entries.files, settings.channels]
-    paths += [project.folder / settings.regions] if isinstance(settings.regions, str) else []
-    for pattern in settings.plugins:
-        with suppress(ZenchoError):
-            paths += find_files(pattern)
-    stamps: list[object] = []
-    for path in filter(None, paths):
-        with suppress(OSError):
-            status = path.stat()
-            stamps.append((path, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
-    return stamps
+        followed, refused_before = self._followed, self._followed.refused
+        if followed.refresh(hour):
+            message = "The project has been read again."
+            self._log.event("reloaded", message, rule_base=followed.project.version)
+        elif refused_before and followed.refused not in ("", refused_before):
+            self._log.warn(Problem(followed.refused))  # The alarm tells only of the first.

@@ -8,11 +8,11 @@ from zencho.core.hours import Hours, format_hour, format_instant
 from zencho.core.wording import Clock, listed, number
 from zencho.engine.assessing.rule_state import State, has
 from zencho.engine.definition.project import Project
-from zencho.engine.live.extra import LargeEarthquake
 from zencho.engine.results.standings import Standing
 from zencho.engine.results.tracks import Track
 from zencho.engine.store.health_alarms import HealthAlarm
 from zencho.engine.store.store import Store
+from zencho.engine.store.watch import LargeEarthquake
 from zencho.notifications.announcing import Notice
 
 _TITLES = {
@@ -40,19 +40,19 @@ def no_longer(alarm: HealthAlarm) -> str:
 def of_alarms(
     begun: Sequence[HealthAlarm], ended: Sequence[HealthAlarm], now_us: int
 ) -> Iterator[Notice]:
-    """One for each kind, so that a network that goes down is one message and not hundreds."""
-    worse = {one.subject for one in begun}
-    mended = [one for one in ended if one.subject not in worse]
+    """Yields a notice for each kind, so that a network that goes down is not hundreds."""
+    worse = {alarm.subject for alarm in begun}
+    mended = [alarm for alarm in ended if alarm.subject not in worse]
     for alarms, over in ((begun, False), (mended, True)):
-        for kind in dict.fromkeys(one.kind for one in alarms):
-            own = [one for one in alarms if one.kind == kind]
-            names = [one.subject for one in own]
-            more = [f"{len(own) - _MOST_NAMED} more"] * (len(own) > _MOST_NAMED)
+        for kind in dict.fromkeys(alarm.kind for alarm in alarms):
+            alike = [alarm for alarm in alarms if alarm.kind == kind]
+            names = [alarm.subject for alarm in alike]
+            more = [f"{len(alike) - _MOST_NAMED} more"] * (len(alike) > _MOST_NAMED)
             title = _TITLES[kind]
             if names != [kind]:
                 title += f": {listed(names[:_MOST_NAMED] + more)}"
-            lines = [no_longer(one) if over else one.message for one in own]
-            rest = ['"zencho status" lists all that stand.'] * (len(own) > _MOST_DESCRIBED)
+            lines = [no_longer(alarm) if over else alarm.message for alarm in alike]
+            rest = ['"zencho status" lists all that stand.'] * (len(alike) > _MOST_DESCRIBED)
             digest = hashlib.sha256("\n".join(names).encode()).hexdigest()[:8]
             yield Notice(
                 f"health.{kind}{'.over' * over}.{format_instant(now_us)}.{digest}",
@@ -65,7 +65,7 @@ def of_alarms(
 def of_stale_rules(
     project: Project, store: Store, standings: Sequence[Standing], hour: int
 ) -> Iterator[Notice]:
-    """Each has the id of the hour at which the rule lost its data, and so is told once."""
+    """Yields a notice of each overdue rule. Its id has the hour at which the data stopped."""
     assert store.hours
     for standing in standings:
         for rule in standing.overdue:
@@ -89,9 +89,9 @@ def after_earthquake(
     stored: Sequence[Standing],
     provisional: Sequence[Standing],
 ) -> list[Notice]:
-    """A level that needs confirming has a notice of its own, for those who may confirm it."""
+    """Words an extra assessment. A level that needs confirming gets a second notice."""
     before, after = (
-        next(one for one in some if one.region == event.region) for some in (stored, provisional)
+        next(s for s in regions if s.region == event.region) for regions in (stored, provisional)
     )
     rules, rank = project.rulebase.rules, project.rulebase.rank
     rises = rank(after.level) > rank(before.level)

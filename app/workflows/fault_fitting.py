@@ -14,9 +14,10 @@ from zencho.commands.terminal import print_json, print_rich, warn, warn_of_utc
 from zencho.core.durable import write_durably
 from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.core.wording import Clock
+from zencho.observations.feeds.positions import PositionFiles
 from zencho.observations.positions.columns import COMPONENTS, metres_in
 from zencho.observations.positions.offsets import read_offsets
-from zencho.observations.positions.reading import PositionFiles, holds_positions
+from zencho.observations.positions.reading import holds_positions
 from zencho.observations.positions.source import PositionSource
 from zencho.observations.positions.stations import Stations, read_stations
 from zencho.observations.positions.track import Track

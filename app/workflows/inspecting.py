@@ -12,7 +12,7 @@ from zencho.engine.definition.project import Project
 from zencho.processors.corrections.corrector import Corrector
 from zencho.reports.workbench.corrections import corrected_channels
 from zencho.workflows.console import warn
-from zencho.workflows.replaying import replayed
+from zencho.workflows.findings import replayed
 
 
 def parameter_values(

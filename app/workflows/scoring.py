@@ -20,7 +20,7 @@ from zencho.engine.definition.project import Project
 from zencho.engine.parallel.workers import open_workers
 from zencho.processors.inputs import Inputs
 from zencho.workflows.console import progress, warn
-from zencho.workflows.replaying import replayed
+from zencho.workflows.findings import replayed
 
 FEW_TARGETS = 20
 _MOST_UNOBSERVED = 0.02

@@ -3,18 +3,17 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from zencho.core.arrays import FloatArray
-from zencho.core.errors import ZenchoError
+from zencho.core.errors import Problem, Warn, ZenchoError
 from zencho.core.hours import Hours
 from zencho.engine.assessing.assessment import Intervention, assess
 from zencho.engine.assessing.computation import Computation
-from zencho.engine.assessing.observing import Warn
 from zencho.engine.definition.parameters import Parameter
 from zencho.engine.definition.project import Project
 from zencho.engine.results.history import History
 from zencho.processors.inputs import Inputs
 
 Progress = Callable[[int, int], None]
-"""Told how much is done, and how much there is."""
+"""Hears how much is done, and how much there is."""
 
 MOST_HOURS = 2_000_000
 MOST_SUBJECT_HOURS = 1_000_000_000
@@ -31,11 +30,13 @@ def replay(
     progress: Progress | None = None,
     interventions: Sequence[Intervention] = (),
 ) -> History:
-    """The assessment of these hours, with every region normal at first."""
-    history = History()
-    for piece in advance(project, inputs, history, hours, warn, interventions):
+    """Assesses these hours, with every region normal at first."""
+    history, faults = History(), dict[str, Problem]()
+    for piece in advance(project, inputs, history, hours, faults, interventions):
         if progress:
             progress(max(0, piece.last - hours.first + 1), len(hours))
+    for fault in faults.values():
+        warn(fault)
     return history
 
 
@@ -44,11 +45,14 @@ def advance(
     inputs: Inputs,
     history: History,
     hours: Hours,
-    warn: Warn,
+    faults: dict[str, Problem],
     interventions: Sequence[Intervention] = (),
 ) -> Iterator[Hours]:
-    """Adds to `history` the hours that follow it, and yields each piece when it is done."""
-    rulebase, computation = project.rulebase, Computation(project.parameters, inputs)
+    """Adds to `history` the hours that follow it, and yields each piece when it is done.
+
+    A parameter whose processor raises is unknown, and `faults` gains the reason under its name.
+    """
+    rulebase, computation = project.rulebase, Computation(project.parameters, inputs, faults)
     look_back = rulebase.warm_up + max(rulebase.needed.values(), default=0)
     _check_size(hours.back(look_back), len(project.regions))
     span = hours if history.hours else hours.back(rulebase.warm_up)
@@ -56,12 +60,10 @@ def advance(
         computation.plan(piece, rulebase.needed)
         assess(rulebase, project.network, computation, history, piece, hours.first, interventions)
         yield piece
-    for fault in computation.faults.values():
-        warn(fault)
 
 
 def _piece_hours(project: Project) -> int:
-    widest = max((len(one.subjects) for one in project.parameters.values()), default=0)
+    widest = max((len(p.subjects) for p in project.parameters.values()), default=0)
     size = min(_REGION_HOURS_A_PIECE // len(project.regions), _OTHER_HOURS_A_PIECE // (widest or 1))
     # A piece shorter than its look back would spend most of its time on hours already done.
     return max(size, _SHORTEST_PIECE, *project.rulebase.needed.values())
@@ -70,7 +72,7 @@ def _piece_hours(project: Project) -> int:
 def parameter_pieces(
     parameter: Parameter, inputs: Inputs, subjects: tuple[str, ...], hours: Hours
 ) -> Iterator[tuple[Hours, dict[str, FloatArray]]]:
-    """One parameter by itself, so that here a processor's fault is an error."""
+    """Computes one parameter by itself, so that here a processor's fault is an error."""
     _check_size(hours, len(subjects))
     for piece in hours.split(max(_SHORTEST_PIECE, _REGION_HOURS_A_PIECE // (len(subjects) or 1))):
         try:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from zencho.core.arrays import FloatArray
-from zencho.core.errors import Problem, ZenchoError
+from zencho.core.errors import FatalError, Problem
 from zencho.core.hours import Hours
 from zencho.engine.definition.parameters import Parameter
 from zencho.engine.language.syntax import Expression, Reference
@@ -22,9 +22,14 @@ class _Block:
 class Computation:
     """A processor that raises makes its own parameter unknown, and is listed in `faults`."""
 
-    def __init__(self, parameters: Mapping[str, Parameter], inputs: Inputs) -> None:
+    def __init__(
+        self,
+        parameters: Mapping[str, Parameter],
+        inputs: Inputs,
+        faults: dict[str, Problem] | None = None,
+    ) -> None:
         self.parameters, self.inputs = parameters, inputs
-        self.faults: dict[str, Problem] = {}
+        self.faults = {} if faults is None else faults
         self._blocks: dict[str, list[_Block]] = {}
         self._planned: dict[str, tuple[Hours, set[str]]] = {}
 
@@ -48,7 +53,7 @@ class Computation:
         if not blocks and name in self._planned:
             span, fields = self._planned[name]
             whole = self._compute(name, self.subjects(name), span)
-            blocks.append(_Block(span, whole.subjects, {one: whole.fields[one] for one in fields}))
+            blocks.append(_Block(span, whole.subjects, {key: whole.fields[key] for key in fields}))
         for block in blocks:
             if field in block.fields and hours.first in block.hours and hours.last in block.hours:
                 values = block.fields[field][block.hours.rows(hours)]
@@ -64,7 +69,7 @@ class Computation:
         parameter = self.parameters[name]
         try:
             return _Block(hours, subjects, parameter.compute(self.inputs, subjects, hours))
-        except (ZenchoError, MemoryError):
+        except (FatalError, MemoryError):
             raise
         except Exception as error:
             self.faults.setdefault(name, parameter.failure(error))

@@ -14,15 +14,13 @@ from zencho.engine.definition.project import Project
 from zencho.observations.series.hourly import Series
 from zencho.processors.checkpoints import Checkpoints
 from zencho.processors.inputs import Inputs
-from zencho.processors.seismicity.selection import SeismicityProcessor
 
 _MARGIN_HOURS = 48
 
 
 def uncounted(project: Project, inputs: Inputs) -> Iterator[Problem]:
-    """A catalogue of which no event counts would pass for a calm one."""
-    kinds = (one.processor for one in project.parameters.values())
-    counting = any(isinstance(one, SeismicityProcessor) for one in kinds)
+    """Warns of a catalogue of which no event counts, since it would pass for a calm one."""
+    counting = any(parameter.processor.counts_events for parameter in project.parameters.values())
     if not counting or not len(events := inputs.catalog):
         return
     sizes = events.magnitude[_held_rows(inputs)]
@@ -46,11 +44,11 @@ def _held_rows(inputs: Inputs) -> IntArray:
 
 
 def looking_ahead(project: Project, inputs: Inputs, hours: Hours) -> Iterator[Problem]:
-    """The plug-ins that give a replay another value than a live run would have had.
+    """Warns of plug-ins that give a replay another value than a live run would have had.
 
     A few hours are tried, so this finds a leak and cannot prove that there is none.
     """
-    suspects = [one for one in project.parameters.values() if is_plugin(one.processor)]
+    suspects = [p for p in project.parameters.values() if is_plugin(p.processor)]
     for hour in _telling_hours(inputs, hours) if suspects else ():
         known = _known_at(inputs, hour)
         for parameter in list(suspects):
@@ -65,7 +63,7 @@ def looking_ahead(project: Project, inputs: Inputs, hours: Hours) -> Iterator[Pr
 
 
 def _telling_hours(inputs: Inputs, hours: Hours) -> list[int]:
-    """The quarters of the span, and the last hour before the regions' largest event in it."""
+    """Picks the quarters of the span, and the hour before the regions' largest event in it."""
     observed = observed_hours(inputs)
     if not (observed and (span := observed.overlap(hours))):
         return []
@@ -81,7 +79,7 @@ def _telling_hours(inputs: Inputs, hours: Hours) -> list[int]:
 
 def _known_at(inputs: Inputs, hour: int) -> Inputs:
     def series() -> Series:
-        span, ids = inputs.series.span, [one.id for one in inputs.channels]
+        span, ids = inputs.series.span, [channel.id for channel in inputs.channels]
         if not span or span.first > hour:
             return Series()
         past = Hours(span.first, hour)

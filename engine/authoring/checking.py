@@ -37,7 +37,7 @@ def check_project(folder: Path, *, read_data: bool = False) -> Check:
             "rules": rulebase.rules,
             "levels": rulebase.levels,
         }
-        sizes = ", ".join(f"{name} {len(some)}" for name, some in counts.items() if len(some))
+        sizes = ", ".join(f"{name} {len(part)}" for name, part in counts.items() if len(part))
         summary = f"No mistakes: {sizes}. Rule base {project.version}."
         if read_data:
             summary += f"\n{_describe_data(project, warnings)}"
@@ -63,7 +63,7 @@ def _check_uses(project: Project) -> list[Problem]:
         for source, node in zip(sources, items(project.document, key), strict=False):
             path = node.find("path")
             try:
-                if not source.files() and not getattr(source, "fdsn", None):
+                if "path" in source.model_fields_set and not source.files():
                     warnings.append(Problem(f'no file matches "{path.value}" yet.', path.place))
             except ZenchoError as error:
                 mistakes.add(f"{path.value}: {error.problems[0].message}", path.place)

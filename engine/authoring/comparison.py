@@ -36,7 +36,7 @@ class Match:
 
     @property
     def first(self) -> Course:
-        return min(self.old + self.new, key=lambda one: one.opened)
+        return min(self.old + self.new, key=lambda course: course.opened)
 
     @property
     def kind(self) -> Literal["gained", "lost", "moved", "same"]:
@@ -46,7 +46,7 @@ class Match:
 
 
 def compare(old: Findings, new: Findings) -> list[Match]:
-    """Every incident of both, each in one match, in order of opening."""
+    """Matches every incident of both, in order of opening."""
     return match_courses(courses(old), courses(new))
 
 
@@ -63,11 +63,11 @@ def match_courses(old: Sequence[Course], new: Sequence[Course]) -> list[Match]:
 
 
 def _overlapping(old: Sequence[Course], new: Sequence[Course]) -> Iterator[Match]:
-    sided = [(one, side) for side, some in enumerate((old, new)) for one in some]
+    sided = [(course, side) for side, listed in enumerate((old, new)) for course in listed]
     group: tuple[list[Course], list[Course]] = [], []
     for course, side in sorted(sided, key=lambda pair: (pair[0].region, pair[0].opened)):
-        latest = [some[-1] for some in group if some]
-        if latest and not any(_is_open_at(one, course) for one in latest):
+        latest = [listed[-1] for listed in group if listed]
+        if latest and not any(_is_open_at(earlier, course) for earlier in latest):
             yield Match(*map(tuple, group))
             group = [], []
         group[side].append(course)
@@ -81,14 +81,14 @@ def _is_open_at(earlier: Course, later: Course) -> bool:
 
 
 def read_both(old: Project, new: Project, warn: Warn) -> tuple[Inputs, Inputs]:
-    """The inputs of each. A catalogue or series that both read alike is read once."""
+    """Returns the inputs of each. A catalogue or series that both read alike is read once."""
     first, second = read_inputs(old, warn), read_inputs(new, warn)
     before, after = old.settings, new.settings
     archives = {_archive(old), _archive(new)}
     if before.timezone == after.timezone and len(archives) == 1:
         if _resolved(before.catalog) == _resolved(after.catalog):
             second = replace(second, load_catalog=lambda: first.catalog)
-        tables = {one.channels and one.channels.resolve() for one in (before, after)}
+        tables = {keys.channels and keys.channels.resolve() for keys in (before, after)}
         if len(tables) == 1 and _resolved(before.series) == _resolved(after.series):
             second = replace(second, load_series=lambda: first.series)
     return first, second

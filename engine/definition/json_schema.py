@@ -57,8 +57,8 @@ def project_schema() -> Schema:
         "rules": listing(refer(RuleEntry)),
         "escalation": listing(refer(LevelEntry)),
         "tests": listing(refer(Case)),
-        "catalog": listing({"type": "string"}, {"$ref": "#/$defs/CatalogSource"}),
-        "series": listing({"type": "string"}, {"$ref": "#/$defs/SeriesSource"}),
+        "catalog": listing({"type": "string"}, {"$ref": "#/$defs/CatalogEntry"}),
+        "series": listing({"type": "string"}, {"$ref": "#/$defs/SeriesEntry"}),
     }.items():
         keys[key] = {"description": keys[key]["description"], **shape}
     draft = "http://json-schema.org/draft-07/schema#"

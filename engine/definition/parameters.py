@@ -39,7 +39,7 @@ class Parameter:
         return self.variants.get(subject, self.processor)
 
     def chosen(self, names: Sequence[str]) -> tuple[str, ...]:
-        """These of its subjects, or all of them if none is named."""
+        """Checks that these are its subjects, and returns them, or all if none is named."""
         for name in names:
             if name not in self.subjects:
                 hint = suggest(name, self.subjects)
@@ -77,7 +77,7 @@ class Parameter:
 def read_parameter(
     name: str, node: Node, registry: Registry, inputs: Inputs | None, context: Mapping[str, Any]
 ) -> Parameter:
-    """The parameter without its variants, and without subjects if there are no `inputs`."""
+    """Reads a parameter, without its variants, and without subjects if `inputs` is None."""
     if not name.isidentifier() or name in KEYWORDS:
         message = f'rules could not read a parameter named "{name}". Use letters, digits and _'
         raise ZenchoError(
@@ -100,7 +100,7 @@ def read_parameter(
 
 
 def with_variants(parameter: Parameter, network: Network, context: Mapping[str, Any]) -> Parameter:
-    """A channel or cell takes the options of every region that holds it."""
+    """Applies `by_region`. A channel or cell takes the options of each region that holds it."""
     if "by_region" not in parameter.node.value:
         return parameter
     overrides: dict[str, Node] = parameter.node.value["by_region"].value
@@ -139,8 +139,8 @@ def select_regions(network: Network, name: str, place: Place | None) -> tuple[st
 
 
 def _options(node: Node) -> Node:
-    own = {key: one for key, one in node.value.items() if key not in ParameterEntry.model_fields}
-    return replace(node, value=own)
+    entries = node.value.items()
+    return replace(node, value={k: v for k, v in entries if k not in ParameterEntry.model_fields})
 
 
 def _configured(

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
 from functools import cached_property
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from zencho.core.documents import Node, read_document
-from zencho.core.errors import Problem, ZenchoError, suggest
+from zencho.core.errors import Place, Problem, ZenchoError, suggest
 from zencho.core.options import parse_zone
+from zencho.engine.definition import setup as setups
 from zencho.engine.definition.compiler import compile_rules, is_disabled
 from zencho.engine.definition.includes import Entries, gather, items
 from zencho.engine.definition.mistakes import Mistakes
@@ -19,11 +20,15 @@ from zencho.engine.definition.network import Network
 from zencho.engine.definition.parameters import Parameter, read_parameter, with_variants
 from zencho.engine.definition.rulebase import RuleBase
 from zencho.engine.definition.schema import ProjectFile
+from zencho.engine.definition.setup import Setup
 from zencho.engine.definition.survey import survey
 from zencho.engine.definition.watch_options import LOCATED
 from zencho.engine.language.checker import Declared
 from zencho.observations.channels import ChannelTable
-from zencho.observations.sources import CatalogSource, find_files
+from zencho.observations.feeds.feed import Site, SourceFeed
+from zencho.observations.feeds.registry import CatalogEntry, make_feeds
+from zencho.observations.rows import KINDS, Kind
+from zencho.observations.sources import find_files
 from zencho.processors.corrections.check import check_corrections
 from zencho.processors.inputs import Inputs
 from zencho.processors.registry import Registry
@@ -45,6 +50,8 @@ class Project:
     network: Network
     parameters: Mapping[str, Parameter]
     rulebase: RuleBase
+    stored_setup: Setup | None = None
+    """Set in the project of a stored hour, whose sources are only names in the archive."""
 
     @property
     def name(self) -> str:
@@ -60,17 +67,44 @@ class Project:
         merged = {
             "packs": self.entries.packs,
             "corrections": [node.data for node in items(self.document, "corrections")],
-            "parameters": {name: one.node.data for name, one in self.parameters.items()},
+            "parameters": {name: p.node.data for name, p in self.parameters.items()},
             "indices": self.rulebase.indices,
             "rules": [rule.node.data for rule in self.rulebase.rules.values()],
             "escalation": [level.node.data for level in self.rulebase.levels],
         }
         return json.dumps(merged, ensure_ascii=False, sort_keys=True)
 
-    @property
+    @cached_property
     def version(self) -> str:
         """Changes with the rule base, but not with its comments or its layout."""
         return hashlib.sha256(self.rule_text.encode()).hexdigest()[:12]
+
+    @cached_property
+    def feeds(self) -> dict[Kind, dict[str, SourceFeed]]:
+        """The feeds of events and of samples, by the names that the archive knows them by."""
+        settings = self.settings
+        site = Site(self.folder, settings.timezone, self.channels)
+        return {
+            "events": make_feeds("events", settings.catalog, site),
+            "samples": make_feeds("samples", settings.series, site),
+        }
+
+    def sources(self, kind: Kind) -> Mapping[str, Any]:
+        """Returns the entries under `catalog:` or `series:`, by the names of their feeds."""
+        if self.stored_setup:
+            return self.stored_setup.sources[kind]
+        return {name: feed.source for name, feed in self.feeds[kind].items()}
+
+    @cached_property
+    def setup_text(self) -> str:
+        """All that an assessment rests on besides the rule base and the data, in JSON."""
+        keys = {key: node.data for key, node in self.document.value.items() if key in setups.KEYS}
+        sources = {kind: self.sources(kind) for kind in KINDS}
+        return Setup(self.regions, self.channels, sources, keys).to_json()
+
+    @cached_property
+    def setup_version(self) -> str:
+        return hashlib.sha256(self.setup_text.encode()).hexdigest()[:12]
 
     def parameter(self, name: str) -> Parameter:
         if name not in self.parameters:
@@ -99,18 +133,39 @@ def load_project(folder: Path) -> Project:
     return build_project(read_document(path), path.parent)
 
 
-def build_project(document: Node, folder: Path) -> Project:
+def rebuilt_project(
+    document: Node, folder: Path, rule_text: str, place: Place, setup: Setup | None = None
+) -> Project:
+    """Builds a document's project with an earlier `rule_text` and `setup` in place of its own.
+
+    `place` names those in messages.
+    """
+    earlier = json.loads(rule_text) | dict(setup.keys if setup else {})
+    packs, replaced = earlier.pop("packs"), ("include", *(setups.KEYS if setup else ()))
+    kept = {key: node for key, node in document.value.items() if key not in replaced}
+    document = replace(document, value=kept | Node.of(earlier, place).value)
+    project = build_project(document, folder, setup)
+    return replace(project, entries=replace(project.entries, packs=packs))
+
+
+def build_project(document: Node, folder: Path, setup: Setup | None = None) -> Project:
+    """Checks a project file that has been read. A stored `setup` stands in for what it names."""
     mistakes = Mistakes()
     context: dict[str, object] = {"folder": folder, "zone": _zone(document)}
     settings = _with_located(_settings(document, context, mistakes), folder)
     entries = gather(document, folder, mistakes)
     context["rule_files"] = entries.files
     regions = channels = inputs = network = None
-    with mistakes.collect():
-        if "regions" in document.value:
-            regions = load_regions(document.find("regions"), folder)
-    with mistakes.collect(document.find("channels").place):
-        channels = _channels(settings, document, mistakes)
+    if setup:
+        regions, channels = setup.regions, setup.channels
+        catalog, series = (tuple(setup.sources[kind].values()) for kind in KINDS)
+        settings = settings.model_copy(update={"catalog": catalog, "series": series})
+    else:
+        with mistakes.collect():
+            if "regions" in document.value:
+                regions = load_regions(document.find("regions"), folder)
+        with mistakes.collect(document.find("channels").place):
+            channels = _channels(settings, document, mistakes)
     registry = _registry(settings, document, mistakes)
     if regions and channels is not None:
         inputs = Inputs(regions, _unread, (), channels.channels, _unread, folder=folder)
@@ -121,9 +176,11 @@ def build_project(document: Node, folder: Path) -> Project:
         if not is_disabled(node):
             declared[name] = None
             with mistakes.collect(node.place):
-                one = parameters[name] = read_parameter(name, node, registry, inputs, context)
-                subjects = one.subjects if inputs else None
-                declared[name] = Declared(one.processor.subject, one.processor.fields, subjects)
+                parameters[name] = read_parameter(name, node, registry, inputs, context)
+                processor, subjects = parameters[name].processor, parameters[name].subjects
+                declared[name] = Declared(
+                    processor.subject, processor.fields, subjects if inputs else None
+                )
     if inputs:
         network = survey(inputs, parameters, mistakes)
         for name, parameter in parameters.items():
@@ -145,11 +202,12 @@ def build_project(document: Node, folder: Path) -> Project:
         network,
         parameters,
         rulebase,
+        setup,
     )
 
 
 def project_registry(folder: Path) -> Registry:
-    """The processors at hand in a folder, even if its project has mistakes or it has none."""
+    """Returns the processors at hand in a folder, even if it has no sound project."""
     if not (folder / PROJECT_FILE).is_file():
         return Registry()
     document, mistakes = read_document(folder / PROJECT_FILE), Mistakes()
@@ -178,7 +236,7 @@ def _zone(document: Node) -> tzinfo:
 
 
 def _settings(document: Node, context: Mapping[str, object], mistakes: Mistakes) -> ProjectFile:
-    """After a mistake, the keys that are sound, so that the rest can still be checked."""
+    """Validates the keys. After a mistake it keeps the sound ones, to check the rest by."""
     if not isinstance(document.value, dict):
         raise ZenchoError(Problem('this must hold keys, such as "regions:".', document.place))
     given = {key: node for key, node in document.value.items() if node.value is not None}
@@ -196,7 +254,7 @@ def _with_located(settings: ProjectFile, folder: Path) -> ProjectFile:
     """What is found in the waveforms is the last catalogue, and so gives way to every other."""
     if not settings.waveforms:
         return settings
-    located = CatalogSource(path=folder / LOCATED / "*.csv")
+    located = CatalogEntry(path=folder / LOCATED / "*.csv")
     return settings.model_copy(update={"catalog": (*settings.catalog, located)})
 
 

@@ -10,8 +10,7 @@ from zencho.engine.definition.map_options import Tiles
 from zencho.engine.definition.notify_options import Cap, Notify
 from zencho.engine.definition.scoring_options import Budget, ProbabilityTable
 from zencho.engine.definition.watch_options import Retention, Watch, Waveforms
-from zencho.observations.series.source import SeriesSource
-from zencho.observations.sources import CatalogSource
+from zencho.observations.feeds.registry import CatalogEntry, SeriesEntry
 from zencho.processors.corrections.options import Correction
 
 ExpressionText = Annotated[
@@ -122,13 +121,13 @@ class ProjectFile(RuleFile):
     """The language of the map, the reports and the messages: English or Japanese."""
     regions: Any
     """A YAML or GeoJSON file, `builtin:kanto-tokai`, or the list itself."""
-    catalog: Annotated[tuple[CatalogSource, ...], OneOrMany] = ()
+    catalog: Annotated[tuple[CatalogEntry, ...], OneOrMany] = ()
     """Earthquake catalogues."""
     waveforms: Waveforms | None = None
     """Seismograms, whose earthquakes count until one of the catalogues has them."""
     channels: ProjectPath | None = None
     """The channel table."""
-    series: Annotated[tuple[SeriesSource, ...], OneOrMany] = ()
+    series: Annotated[tuple[SeriesEntry, ...], OneOrMany] = ()
     """Files of station series."""
     corrections: Annotated[tuple[Correction, ...], OneOrMany] = ()
     """What to remove from the series before they are assessed."""

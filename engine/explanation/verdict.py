@@ -89,6 +89,8 @@ class Verdict:
     up: Step | None
     down: Step | None
     probability: Probability | None
+    remarks: list[str]
+    """What a reader must know of how a stored hour is explained, as sentences."""
 
 
 def explain(findings: Findings, region: str, hour: int) -> Verdict:
@@ -97,9 +99,10 @@ def explain(findings: Findings, region: str, hour: int) -> Verdict:
 
 
 class Explainer:
-    """Explains any region's rules and levels at one hour, by `findings` alone."""
+    """Explains rules and levels at one hour, by the project and the data that it had."""
 
     def __init__(self, findings: Findings, hour: int) -> None:
+        findings = findings.at(hour)
         self.findings, self.hour, self.history = findings, hour, findings.history
         self.rulebase, self.network = findings.project.rulebase, findings.project.network
         self._evaluation = Evaluation(findings, Hours(hour, hour))
@@ -117,7 +120,8 @@ class Explainer:
         since, proposed = (change.hour, change.proposed) if change else (None, False)
         measured = probabilities(self.findings.project, self.history, (region,), self.hour)
         details = levels, indices, self._rules_of(region), up, down, measured.get(region)
-        return Verdict(region, self.hour, level, proposed, since, *details)
+        remarks = self.findings.remarks(Hours(self.hour, self.hour))
+        return Verdict(region, self.hour, level, proposed, since, *details, remarks)
 
     def clause(self, node: Expression, region: str) -> Clause:
         """Evaluates an expression of the rule base, with all its parts."""
@@ -163,7 +167,8 @@ class Explainer:
             since = spans(self.history, rule.id, regions, past, State.FIRING)[-1].hours.first
             if not met and (earlier := spans(self.history, rule.id, regions, past, State.MET)):
                 then = Explainer(self.findings, earlier[-1].hours.last)
-                last_met = then.clause(rule.when, region)
+                as_it_was = then.rulebase.rules.get(rule.id)
+                last_met = then.clause(as_it_was.when, region) if as_it_was else None
         elif when.value:
             status = "vetoed" if unless and unless.value else "pending"
         grade = self._recorded(Track.GRADE.of(rule.id), region) if rule.grade else float(firing)

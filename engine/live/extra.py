@@ -3,24 +3,22 @@
 It stores no hour, so the hourly history stays equal to a replay.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from zencho.core.errors import Problem
+from zencho.core.errors import unheard
 from zencho.core.hours import DAY_US, HOUR_US, SECOND_US, Hours, hour_at_or_after
 from zencho.engine.assessing.assessor import advance
+from zencho.engine.assessing.observing import Drafts, archived_inputs
 from zencho.engine.definition.project import Project
-from zencho.engine.live.archived import archived_inputs
-from zencho.engine.live.decisions import Decisions
-from zencho.engine.live.hourly import contained
-from zencho.engine.live.intake import archived_sources
 from zencho.engine.results.history import History
 from zencho.engine.results.standings import Standing, standings
-from zencho.engine.store.store import Store, cache_path
+from zencho.engine.store.decisions import Decisions
+from zencho.engine.store.store import Store
+from zencho.engine.store.watch import LargeEarthquake, assessed_earthquakes
 from zencho.observations.archive.archive import Archive
-from zencho.observations.archive.cache import draft_cache
-from zencho.observations.archive.files import file_ranks
+from zencho.observations.archive.parts import reading_order, source_ids
 from zencho.observations.catalog import EARTHQUAKE
 
 _SAME_EVENT_US = 60 * SECOND_US
@@ -28,18 +26,10 @@ _LARGER = 0.5
 """An event that has been told of is told of again if its magnitude grows by this much."""
 
 
-@dataclass(frozen=True)
-class LargeEarthquake:
-    origin_us: int
-    region: str
-    magnitude: float
-    depth_km: float
-
-
 def large_earthquakes(
     project: Project, archive: Archive, store: Store, seen_mark: int, now_us: int
 ) -> list[LargeEarthquake]:
-    """Those of the last day that no stored hour has had, nor an extra assessment. Largest first.
+    """Finds those of the last day that no assessment has had, largest first.
 
     `seen_mark` is that of the last stored hour.
     """
@@ -48,14 +38,11 @@ def large_earthquakes(
         return []
     unseen = (rows["arrived"] > seen_mark) | (rows["time"] > store.hours.last * HOUR_US)
     large = (rows["magnitude"] >= project.settings.watch.magnitude) & (rows["type"] == EARTHQUAKE)
-    sources = archived_sources(project, archive, "events", project.settings.catalog)
-    rows = rows.where(unseen & large & (file_ranks(archive, rows["file"], sources)[0] >= 0))
+    sources = source_ids(archive, "events", project.sources("events"))
+    rows = rows.where(unseen & large & (reading_order(archive, rows["file"], sources)[0] >= 0))
     if not rows:
         return []
-    query = "SELECT origin_us, region, magnitude, 0 FROM extra_assessments WHERE origin_us > ?"
-    told = [
-        LargeEarthquake(*row) for row in store.connection.execute(query, (now_us - 2 * DAY_US,))
-    ]
+    assessed = assessed_earthquakes(store, now_us - 2 * DAY_US)
     members = project.regions.members(rows["longitude"], rows["latitude"], rows["depth_km"])
     events = [
         LargeEarthquake(
@@ -68,41 +55,28 @@ def large_earthquakes(
         for row in held
     ]
     found: list[LargeEarthquake] = []
-    for event in sorted(events, key=lambda one: -one.magnitude):
-        if not any(_covers(one, event) for one in (*told, *found)):
+    for event in sorted(events, key=lambda event: -event.magnitude):
+        if not any(_covers(known, event) for known in (*assessed, *found)):
             found.append(event)
     return found
 
 
-def provisional_standings(
-    project: Project, archive: Archive, store: Store, now_us: int
-) -> list[Standing]:
-    """Where the regions would stand if nothing more came before the hour ends."""
+def provisional_standings(project: Project, store: Store, now_us: int) -> list[Standing]:
+    """Returns where the regions would stand if nothing more came before the hour ends."""
     assert store.hours
     hours = Hours(store.hours.last + 1, max(store.hours.last + 1, hour_at_or_after(now_us)))
-    decisions, history, notes = Decisions(store), History(store), list[Problem]()
-    with draft_cache(cache_path(project.folder)) as cache:
-        inputs = archived_inputs(
-            project, archive, cache, archive.mark, decisions.exclusions(), hours.last, notes.append
-        )
-        # What is at hand counts, whatever latency its source is given.
-        events = inputs.catalog
-        sooner = np.minimum(events.time_us, np.maximum(events.origin_us, now_us))
-        inputs.catalog = replace(events, time_us=sooner).in_order()
-        told = decisions.interventions()
-        list(advance(contained(project)[0], inputs, history, hours, notes.append, told))
+    decisions, history = Decisions(store), History(store)
+    inputs = archived_inputs(
+        project, Drafts(project.folder), decisions.masks(), hours.last, unheard
+    )
+    # What is at hand counts, whatever latency its source is given.
+    events = inputs.catalog
+    sooner = np.minimum(events.time_us, np.maximum(events.origin_us, now_us))
+    inputs.catalog = replace(events, time_us=sooner).in_order()
+    list(advance(project, inputs, history, hours, {}, decisions.interventions()))
     return standings(project, history, hours.last)
 
 
-def record_extra(
-    project: Project, store: Store, event: LargeEarthquake, made: tuple[int, int]
-) -> None:
-    """`made` is the time, and the archive's mark."""
-    store.keep_rule_base(project.version, project.rule_text)
-    row = event.origin_us, event.region, event.magnitude, project.version, *made
-    store.connection.execute("REPLACE INTO extra_assessments VALUES (?, ?, ?, ?, ?, ?)", row)
-
-
-def _covers(told: LargeEarthquake, event: LargeEarthquake) -> bool:
-    near = told.region == event.region and abs(told.origin_us - event.origin_us) <= _SAME_EVENT_US
-    return near and event.magnitude < told.magnitude + _LARGER
+def _covers(known: LargeEarthquake, event: LargeEarthquake) -> bool:
+    near = known.region == event.region and abs(known.origin_us - event.origin_us) <= _SAME_EVENT_US
+    return near and event.magnitude < known.magnitude + _LARGER

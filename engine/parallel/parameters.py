@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from zencho.core.arrays import FloatArray
-from zencho.core.errors import Problem, ZenchoError
+from zencho.core.errors import FatalError, Problem
 from zencho.core.hours import Hours
 from zencho.engine.assessing.observing import Warn
 from zencho.engine.definition.parameters import Parameter
@@ -18,7 +18,6 @@ from zencho.engine.definition.project import Project
 from zencho.engine.definition.rulebase import RuleBase
 from zencho.engine.language.syntax import Reference
 from zencho.engine.parallel.workers import Workers
-from zencho.observations.series.hourly import Record, Series
 from zencho.processors.checkpoints import Checkpoints
 from zencho.processors.inputs import Inputs
 
@@ -26,7 +25,6 @@ Fields = dict[str, FloatArray]
 
 _MOST_VALUES_A_PIECE = 700_000
 _SHORTEST_PIECE = 240
-_MARGIN_HOURS = 365 * 24
 
 
 @dataclass(frozen=True)
@@ -64,7 +62,7 @@ class Computer:
         groups = [subjects[start : start + width] for start in range(0, len(subjects), width)]
         length = -(-len(hours) * len(groups) // parts)
         spans = hours.split(max(_SHORTEST_PIECE, min(length, _MOST_VALUES_A_PIECE // width)))
-        return [replace(request, subjects=some, hours=span) for some in groups for span in spans]
+        return [replace(request, subjects=group, hours=span) for group in groups for span in spans]
 
     def _joined(self, request: Request, pieces: list[tuple[Request, Fields | str]]) -> Fields:
         shape = len(request.hours), len(request.subjects)
@@ -94,7 +92,7 @@ def fields_read(rulebase: RuleBase, name: str) -> tuple[str, ...]:
 
 
 def computed_by(workers: Workers, project: Project, inputs: Inputs, warn: Warn) -> Project:
-    """The same project, for a replay in which workers compute the parameters."""
+    """Returns the same project, for a replay in which workers compute the parameters."""
     parameters = list(project.parameters.values())
     computer = Computer(workers, parameters, inputs, warn)
 
@@ -103,8 +101,8 @@ def computed_by(workers: Workers, project: Project, inputs: Inputs, warn: Warn) 
         return next(computer.compute([Request(number, fields, subjects, hours)]))
 
     remote = {
-        one.name: _Remote(**vars(one), ask=partial(ask, number))
-        for number, one in enumerate(parameters)
+        parameter.name: _Remote(**vars(parameter), ask=partial(ask, number))
+        for number, parameter in enumerate(parameters)
     }
     return replace(project, parameters=remote)
 
@@ -118,7 +116,7 @@ class _Remote(Parameter):
 
 
 def _portable(inputs: Inputs, parameters: Sequence[Parameter]) -> Inputs:
-    catalog, series = inputs.catalog, _in_memory(inputs)
+    catalog, series = inputs.catalog, inputs.series
     portable = replace(
         inputs, load_catalog=lambda: catalog, load_series=lambda: series, checkpoints=Checkpoints()
     )
@@ -128,28 +126,11 @@ def _portable(inputs: Inputs, parameters: Sequence[Parameter]) -> Inputs:
     return portable
 
 
-def _in_memory(inputs: Inputs) -> Series:
-    """An archive's series reads its database as it is asked."""
-    series = inputs.series
-    if type(series) is Series:
-        return series
-    records = {}
-    if span := series.span:
-        # A change of sensor is flagged even where there is no sample.
-        hours = Hours(span.first - _MARGIN_HOURS, span.last + _MARGIN_HOURS)
-        for channel in inputs.channels:
-            one = series.hourly([channel.id], hours)
-            rows = np.flatnonzero(np.isfinite(one.value) | (one.flags > 0))
-            parts = one.value[rows, 0], one.last[rows, 0], one.flags[rows, 0], one.age[rows, 0]
-            records[channel.id] = Record(rows + hours.first, *parts)
-    return Series(records, series.health)
-
-
 def _piece(parameters: Sequence[Parameter], inputs: Inputs, piece: Request) -> Fields | str:
     try:
         fields = parameters[piece.number].compute(inputs, piece.subjects, piece.hours)
     except MemoryError:
-        raise ZenchoError("a worker ran out of memory. Take a shorter span.") from None
+        raise FatalError("a worker ran out of memory. Take a shorter span.") from None
     except Exception as error:
         return f"{type(error).__name__}: {error}"
     return {name: fields[name] for name in piece.fields}

@@ -1,8 +1,10 @@
 """A finished assessment, with what is needed to look into it again."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import ClassVar
 
+from zencho.core.errors import Problem
 from zencho.core.hours import Hours
 from zencho.engine.assessing.computation import Computation
 from zencho.engine.assessing.outcomes import Outcomes
@@ -11,30 +13,72 @@ from zencho.engine.language.evaluator import Evaluator, hours_needed
 from zencho.engine.language.syntax import Expression
 from zencho.engine.results.history import History
 from zencho.engine.results.incidents import Incident, find_incidents
+from zencho.engine.store.decisions import Decisions
 from zencho.processors.inputs import Inputs
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """Decisions come from `history`, as they were made. Values are computed again from `inputs`."""
+    """Levels come from `history`, as they were decided. Values are computed again from `inputs`.
+
+    These are a replay's, whose hours all had one project and one set of observations. Stored hours
+    may each have had their own, so whoever looks into an hour asks for `at` that hour.
+    """
 
     project: Project
     inputs: Inputs
     history: History
+    faults: dict[str, Problem] = field(default_factory=dict, kw_only=True)
+    """Why parameters could not be computed again, by name."""
+
+    is_stored: ClassVar[bool] = False
 
     @property
     def hours(self) -> Hours:
         assert self.history.hours
         return self.history.hours
 
+    @property
+    def todays_project(self) -> Project:
+        """The project as it is written, where `project` may be an earlier one."""
+        return self.project
+
     @cached_property
     def incidents(self) -> list[Incident]:
         return find_incidents(self.history.changes)
 
+    @cached_property
+    def decisions(self) -> Decisions:
+        """What people have decided."""
+        return Decisions(None)
+
+    def at(self, hour: int) -> "Findings":
+        """Returns the same history with the project and the observations that this hour had."""
+        return self
+
+    def under(self, hour: int) -> "Findings":
+        """Returns the same history and observations with the project that this hour had."""
+        return self
+
+    def editions(self, hours: Hours) -> dict[Hours, bool]:
+        """Cuts these hours wherever the project was edited, and says which parts had today's."""
+        return {hours: True}
+
+    def rule_bases(self, hours: Hours) -> dict[str, str]:
+        """Returns the `rule_text` of each rule base that assessed these hours, by its version."""
+        return {self.project.version: self.project.rule_text}
+
+    def remarks(self, hours: Hours) -> list[str]:
+        """Returns what a reader must know of how these hours are explained, as sentences."""
+        return []
+
+    def computation(self) -> Computation:
+        return Computation(self.project.parameters, self.inputs, self.faults)
+
     def evaluator(self, hours: Hours, *more: Expression) -> Evaluator:
-        """One that can run the rule base's expressions, and any `more`, over these hours."""
+        """Returns one for the rule base's expressions, and any `more`, over these hours."""
         project = self.project
-        needed = hours_needed([*project.rulebase.needed.items(), *((one, 0) for one in more)])
+        needed = hours_needed([*project.rulebase.needed.items(), *((tree, 0) for tree in more)])
         outcomes = Outcomes(project.rulebase, project.network, self.history)
-        computation = Computation(project.parameters, self.inputs)
+        computation = self.computation()
         return Evaluator(computation, outcomes, project.network, self.history, hours, needed)

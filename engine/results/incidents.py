@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from zencho.core.hours import format_hour
+from zencho.core.hours import HOUR_US, format_compact, format_hour
 from zencho.engine.definition.rulebase import RuleBase
 from zencho.engine.results.history import NORMAL, LevelChange
 
@@ -32,15 +32,21 @@ class Incident:
         name = re.sub(r"[^\w.-]|^\.", "_", self.region)[:60]
         if name != self.region:
             name += "-" + hashlib.sha256(self.region.encode()).hexdigest()[:6]
-        return f"{name}-{format_hour(self.opened)[:13].replace('-', '')}Z"
+        return f"{name}-{format_compact(self.opened * HOUR_US)[:11]}Z"
+
+    def data(self, rulebase: RuleBase) -> dict[str, object]:
+        """Returns its form in JSON, with its highest level."""
+        closed = None if self.closed is None else format_hour(self.closed)
+        span = {"opened": format_hour(self.opened), "closed": closed}
+        return {"id": self.id, "region": self.region, **span, "level": self.peak(rulebase).after}
 
     def peak(self, rulebase: RuleBase) -> LevelChange:
-        """The first change to its highest level."""
+        """Returns the first change to its highest level."""
         return max(self.changes, key=lambda change: rulebase.rank(change.after))
 
 
 def find_incidents(changes: Iterable[LevelChange]) -> list[Incident]:
-    """In order of opening, from changes in order of time."""
+    """Groups changes, which are in order of time, into incidents in order of opening."""
     found: list[list[LevelChange]] = []
     running: dict[str, list[LevelChange]] = {}
     for change in changes:
@@ -53,6 +59,6 @@ def find_incidents(changes: Iterable[LevelChange]) -> list[Incident]:
 
 
 def change_at(changes: Iterable[LevelChange], region: str, hour: int) -> LevelChange | None:
-    """The change that put the region at the level that it has at this hour."""
+    """Returns the change that put the region at the level that it has at this hour."""
     earlier = [change for change in changes if change.region == region and change.hour <= hour]
     return earlier[-1] if earlier else None

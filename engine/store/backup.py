@@ -1,15 +1,13 @@
 """A consistent copy of a project's state, made while a run goes on writing it."""
 
 import shutil
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.core.hours import Hours
-from zencho.engine.live.last_good import KEPT_PROJECT
-from zencho.engine.store.store import STATE_FOLDER, Store, archive_path, open_store, store_path
+from zencho.engine.live.following import KEPT_PROJECT
+from zencho.engine.store.store import STATE_FOLDER, archive_path, open_store, store_path
 from zencho.observations.archive.archive import draft_archive
 
 _LEFT_OUT = shutil.ignore_patterns(
@@ -19,7 +17,7 @@ _LEFT_OUT = shutil.ignore_patterns(
 
 
 def back_up(folder: Path, target: Path) -> Hours | None:
-    """Returns the hours that the copy holds. The folder appears only when it is whole."""
+    """Copies the state to `target`, which appears only when it is whole. Returns its hours."""
     if target.exists() and not (target.is_dir() and not any(target.iterdir())):
         message = "this exists already, and a backup replaces nothing. Name a new folder."
         raise ZenchoError(Problem(message, Place(target)))
@@ -32,9 +30,8 @@ def back_up(folder: Path, target: Path) -> Hours | None:
             copy = Path(beside)
             shutil.copytree(folder / STATE_FOLDER, copy / STATE_FOLDER, ignore=_LEFT_OUT)
             # The store comes first, so that the archive has every arrival that it names.
-            with closing(sqlite3.connect(store_path(copy), isolation_level=None)) as connection:
-                store.connection.backup(connection)
-                hours = Store(connection, store_path(copy)).hours
+            hours = store.hours
+            store.copy_to(store_path(copy))
             with draft_archive(archive_path(folder)) as archive:
                 archive.copy_to(archive_path(copy))
             (copy / STATE_FOLDER).replace(target)

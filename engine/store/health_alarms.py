@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass
 
+from zencho.core.hours import format_instant
 from zencho.engine.store.store import Store
 
 
@@ -15,9 +16,15 @@ class HealthAlarm:
     message: str
     since_us: int
 
+    @property
+    def data(self) -> dict[str, str]:
+        """Its form in JSON."""
+        since = format_instant(self.since_us)
+        return {"kind": self.kind, "subject": self.subject, "message": self.message, "since": since}
+
 
 def standing_alarms(store: Store) -> list[HealthAlarm]:
-    """Those that have not ended, oldest first."""
+    """Returns those that have not ended, oldest first."""
     rows = store.connection.execute(
         "SELECT kind, subject, message, since_us FROM health_alarms WHERE ended_us IS NULL"
         " ORDER BY since_us, kind, subject"
@@ -28,12 +35,12 @@ def standing_alarms(store: Store) -> list[HealthAlarm]:
 def update_alarms(
     store: Store, found: Mapping[str, Mapping[str, str]], now_us: int
 ) -> tuple[list[HealthAlarm], list[HealthAlarm]]:
-    """Returns those that begin and those that end. Call it in a transaction.
+    """Stores the alarms that begin and those that end, and returns both. Call it in a transaction.
 
     `found` has the message of each subject, for each kind that has been checked.
     """
     execute = store.connection.execute
-    standing = {(one.kind, one.subject): one for one in standing_alarms(store) if one.kind in found}
+    standing = {(a.kind, a.subject): a for a in standing_alarms(store) if a.kind in found}
     its_row = "WHERE kind = ? AND subject = ? AND ended_us IS NULL"
     begun = []
     for kind, messages in found.items():

@@ -50,8 +50,19 @@ def post(store: Store, route: str, letter: Letter, now_us: int) -> None:
     )
 
 
+def is_new_notice(store: Store, notice_id: str, now_us: int) -> bool:
+    """Notes that an occasion is being told of, and says whether that is the first time."""
+    query = "INSERT OR IGNORE INTO notices VALUES (?, ?)"
+    return bool(store.connection.execute(query, (notice_id, now_us)).rowcount)
+
+
+def letter_count(store: Store) -> int:
+    """Returns how many letters have ever been posted."""
+    return int(store.connection.execute("SELECT max(number) FROM outbox").fetchone()[0] or 0)
+
+
 def waiting(store: Store) -> dict[str, list[Letter]]:
-    """By route, oldest first."""
+    """Returns the letters that have not gone, by route and oldest first."""
     query = f"SELECT route, {_COLUMNS} FROM outbox WHERE state = 'waiting' ORDER BY number"
     found: dict[str, list[Letter]] = {}
     for route, *row in store.connection.execute(query):
@@ -76,14 +87,14 @@ def close(
 ) -> None:
     store.connection.executemany(
         "UPDATE outbox SET state = ?, done_us = ?, failure = NULL WHERE route = ? AND id = ?",
-        [(state, now_us, route, one.id) for one in letters],
+        [(state, now_us, route, letter.id) for letter in letters],
     )
 
 
 def note_failure(store: Store, route: str, letters: Iterable[Letter], failure: str) -> None:
     store.connection.executemany(
         "UPDATE outbox SET failure = ? WHERE route = ? AND id = ?",
-        [(failure, route, one.id) for one in letters],
+        [(failure, route, letter.id) for letter in letters],
     )
 
 
@@ -96,8 +107,8 @@ def leave_to_primary(store: Store, made_by_us: int, assessed_us: int, now_us: in
     )
 
 
-def last_told(store: Store, route: str, region: str) -> tuple[Letter, int | None] | None:
-    """The latest letter on a region's level, and when it last went, if it has."""
+def last_level_letter(store: Store, route: str, region: str) -> tuple[Letter, int | None] | None:
+    """Returns the latest letter on a region's level, and when it last went, if it has."""
     row = store.connection.execute(
         f"SELECT {_COLUMNS}, done_us FROM outbox"
         " WHERE route = ? AND kind = 'level' AND region = ? ORDER BY number DESC LIMIT 1",

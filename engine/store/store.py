@@ -7,20 +7,26 @@ in hours since 1970 UTC. An hour is written once, in one transaction, and never 
 import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, closing, contextmanager
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
 import numpy as np
 
 from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.core.hours import Hours
+from zencho.engine.definition.project import Project
 from zencho.engine.results.history import History, LevelChange, Steps
+from zencho.observations.archive.databases import (
+    connect,
+    copy_in_memory,
+    migrate,
+    stored_format,
+    transaction,
+)
 
 STATE_FOLDER = ".zencho"
-FORMAT_VERSION = 1
-# The files N-*.sql take a store from format N − 1 to N. Those of a released format never change.
-_MIGRATIONS = Path(__file__).with_name("migrations")
+FORMAT_VERSION = 2
 _LEAST_FREE_BYTES = 2**20
 
 
@@ -32,6 +38,10 @@ class Assessment:
     rule_base: str
     mark: int
     """The last arrival in the archive that it saw."""
+    setup: str | None
+    """The version of its regions, channels and sources. None in a store that is still format 1."""
+    assumed: bool
+    """Whether format 1 stored it, so that `setup` is only that of the time of the migration."""
 
 
 def store_path(folder: Path) -> Path:
@@ -47,21 +57,53 @@ def cache_path(folder: Path) -> Path:
 
 
 @contextmanager
-def open_store(folder: Path, *, create: bool = False) -> Iterator["Store"]:
-    path = store_path(folder)
-    if create:
-        path.parent.mkdir(exist_ok=True)
-    elif not path.exists():
+def open_store(folder: Path) -> Iterator["Store"]:
+    """Opens the store to read it, as it is at this moment. In WAL mode that holds up no writer.
+
+    One of an older format stays as it is, for the release that may still be running on it.
+    """
+    with _connected(_existing(folder)) as connection:
+        if stored_format(connection) < FORMAT_VERSION:
+            connection = copy_in_memory(store_path(folder))
+        with closing(connection):
+            store = Store(connection, store_path(folder))
+            connection.execute("BEGIN")
+            yield store
+
+
+@contextmanager
+def writable_store(project: Project, *, create: bool = False) -> Iterator["Store"]:
+    """Opens the store to write it, and brings it to this release's format."""
+    path = store_path(project.folder) if create else _existing(project.folder)
+    path.parent.mkdir(exist_ok=True)
+    with _connected(path) as connection:
+        store = Store(connection, path)
+        store.adopt_setup(project)
+        yield store
+
+
+def scratch_store() -> "Store":
+    """Returns an empty store in memory."""
+    return Store(connect(":memory:"), Path())
+
+
+def _existing(folder: Path) -> Path:
+    if not store_path(folder).exists():
         raise ZenchoError('nothing has been stored in this project yet. Use "zencho run" first.')
+    return store_path(folder)
+
+
+@contextmanager
+def _connected(path: Path) -> Iterator[sqlite3.Connection]:
     try:
-        with closing(sqlite3.connect(path, timeout=30, isolation_level=None)) as connection:
-            yield Store(connection, path)
+        with closing(connect(path)) as connection:
+            yield connection
     except sqlite3.DatabaseError as error:
         raise ZenchoError(Problem(_trouble(error, path.parent), Place(path.parent))) from None
 
 
 def _trouble(error: sqlite3.DatabaseError, folder: Path) -> str:
-    """Only damage calls for a backup, since restoring one loses all that came after it."""
+    """Words a fault. Only damage calls for a backup, which loses all that came after it."""
     name = getattr(error, "sqlite_errorname", "")
     if name == "SQLITE_FULL" or shutil.disk_usage(folder).free < _LEAST_FREE_BYTES:
         return "the disk is full. Free some space: nothing that was stored is lost."
@@ -77,28 +119,11 @@ def _trouble(error: sqlite3.DatabaseError, folder: Path) -> str:
 class Store:
     def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
         self.connection = connection
-        if self._version() > FORMAT_VERSION:
-            message = (
-                f"this store has format {self._version()}, from a newer Zencho. This one reads up "
-                f"to format {FORMAT_VERSION}: upgrade it."
-            )
-            raise ZenchoError(Problem(message, Place(path)))
-        connection.execute("PRAGMA synchronous = FULL")
-        if self._version() < FORMAT_VERSION:
-            connection.execute("PRAGMA journal_mode = WAL")
-            with self.transaction():
-                for version in range(self._version() + 1, FORMAT_VERSION + 1):
-                    for script in sorted(_MIGRATIONS.glob(f"{version}-*.sql")):
-                        # executescript would commit, and leave a half-made store after a crash.
-                        for statement in script.read_text(encoding="utf-8").split(";\n"):
-                            connection.execute(statement)
-                connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+        migrate(connection, Path(__file__).with_name("migrations"), FORMAT_VERSION, path)
 
-    @contextmanager
-    def transaction(self) -> Iterator[None]:
-        self.connection.execute("BEGIN IMMEDIATE")
-        with self.connection:
-            yield
+    def transaction(self) -> AbstractContextManager[None]:
+        """Keeps what is written within, whole or not at all. It joins one that is under way."""
+        return transaction(self.connection)
 
     @property
     def hours(self) -> Hours | None:
@@ -109,9 +134,9 @@ class Store:
         return None if first is None else Hours(first, last)
 
     def assessments(self, hours: Hours) -> list[Assessment]:
-        """Those that made any of these hours, in order."""
+        """Returns those that made any of these hours, in order."""
         rows = self.connection.execute(
-            "SELECT first, last, rule_base, mark FROM assessments"
+            "SELECT first, last, rule_base, mark, setup, assumed FROM assessments"
             " WHERE first <= :last AND last >= :first AND first >="
             " coalesce((SELECT max(first) FROM assessments WHERE first <= :first), :first)"
             " ORDER BY first",
@@ -120,7 +145,7 @@ class Store:
         return [Assessment(Hours(first, last), *rest) for first, last, *rest in rows]
 
     def rule_base_at(self, hour: int) -> str | None:
-        """The version of the rule base that assessed this hour."""
+        """Returns the version of the rule base that assessed this hour."""
         query = "SELECT rule_base FROM assessments WHERE first <= ? ORDER BY first DESC LIMIT 1"
         row = self.connection.execute(query, (hour,)).fetchone()
         return row[0] if row else None
@@ -129,8 +154,32 @@ class Store:
         query = "SELECT text FROM rule_bases WHERE version = ?"
         return str(self.connection.execute(query, (version,)).fetchone()[0])
 
-    def keep_rule_base(self, version: str, text: str) -> None:
-        self.connection.execute("INSERT OR IGNORE INTO rule_bases VALUES (?, ?)", (version, text))
+    def setup_text(self, version: str) -> str:
+        query = "SELECT text FROM setups WHERE version = ?"
+        return str(self.connection.execute(query, (version,)).fetchone()[0])
+
+    def keep_definition(self, project: Project) -> None:
+        execute = self.connection.execute
+        execute(
+            "INSERT OR IGNORE INTO rule_bases VALUES (?, ?)", (project.version, project.rule_text)
+        )
+        execute(
+            "INSERT OR IGNORE INTO setups VALUES (?, ?)",
+            (project.setup_version, project.setup_text),
+        )
+
+    def adopt_setup(self, project: Project) -> None:
+        """Gives the project's setup to the hours that were stored in format 1, which kept none."""
+        if (hours := self.hours) and not self.assessments(Hours(hours.first, hours.first))[0].setup:
+            with self.transaction():
+                self.keep_definition(project)
+                query = "UPDATE assessments SET setup = ? WHERE setup IS NULL"
+                self.connection.execute(query, (project.setup_version,))
+
+    def copy_to(self, path: Path) -> None:
+        with closing(connect(path)) as copy:
+            self.connection.backup(copy)
+            copy.execute("PRAGMA journal_mode = WAL")
 
     def changes(self) -> list[LevelChange]:
         rows = self.connection.execute("SELECT * FROM level_changes ORDER BY hour, rowid")
@@ -149,27 +198,26 @@ class Store:
         table = np.array([(column_of.get(row[0], -1), *row[1:]) for row in rows]).reshape(-1, 4).T
         return Steps.of_spans(hours, subjects, [*table[:3].astype(np.int64), table[3]])
 
-    def save(self, history: History, version: str, text: str, made_us: int, mark: int = 0) -> None:
-        """Adds what the history has gained since it was last saved. Call it in a transaction."""
+    def save(self, history: History, project: Project, now_us: int, mark: int) -> None:
+        """Adds what the history has gained since it was last saved.
+
+        `mark` is the last arrival in the archive that the assessment saw.
+        """
         assert history.hours
-        stored, execute = self.hours, self.connection.execute
-        if (stored.last if stored else None) != history.stored_until:
-            raise ZenchoError("another Zencho is assessing this project. Let one of them run.")
-        first = stored.last + 1 if stored else history.hours.first
-        self.keep_rule_base(version, text)
-        assessment = first, history.hours.last, version, made_us, mark
-        execute("INSERT INTO assessments VALUES (?, ?, ?, ?, ?)", assessment)
-        for track, blocks in history.tracks.items():
-            for steps in blocks:
-                self._extend(track, steps)
-        self.connection.executemany(
-            "INSERT INTO level_changes VALUES (?, ?, ?, ?, ?)",
-            [
-                (one.hour, one.region, one.before, one.after, one.proposed)
-                for one in history.changes
-                if one.hour >= first
-            ],
-        )
+        with self.transaction():
+            stored = self.hours
+            if (stored.last if stored else None) != history.stored_until:
+                raise ZenchoError("another Zencho is assessing this project. Let one of them run.")
+            first = stored.last + 1 if stored else history.hours.first
+            self.keep_definition(project)
+            made = first, history.hours.last, project.version, now_us, mark, project.setup_version
+            self.connection.execute("INSERT INTO assessments VALUES (?, ?, ?, ?, ?, ?, 0)", made)
+            for track, blocks in history.tracks.items():
+                for steps in blocks:
+                    self._extend(track, steps)
+            changes = [astuple(change) for change in history.changes if change.hour >= first]
+            self.connection.executemany("INSERT INTO level_changes VALUES (?, ?, ?, ?, ?)", changes)
+        history.mark_stored()
 
     def _extend(self, track: str, steps: Steps) -> None:
         recorded = ~np.isnan(steps.value)
@@ -179,7 +227,7 @@ class Store:
         running = dict(self.connection.execute(query, (track, before)).fetchall())
         longer, new = [], []
         for column, first, last, value in zip(
-            *(one[recorded].tolist() for one in parts), strict=True
+            *(part[recorded].tolist() for part in parts), strict=True
         ):
             subject = steps.subjects[column]
             if first == steps.hours.first and running.get(subject) == value:
@@ -189,6 +237,3 @@ class Store:
         update = "UPDATE spans SET last = ? WHERE track = ? AND last = ? AND subject = ?"
         self.connection.executemany(update, longer)
         self.connection.executemany("INSERT INTO spans VALUES (?, ?, ?, ?, ?)", new)
-
-    def _version(self) -> int:
-        return int(self.connection.execute("PRAGMA user_version").fetchone()[0])

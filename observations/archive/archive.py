@@ -5,40 +5,48 @@ can be read as it stood at any mark. A file is on the disk before the index name
 a day after the index has let it go: a crash, a reader and a backup all see a whole archive.
 """
 
+import os
 import shutil
 import sqlite3
 import time
-import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Literal
 
 import numpy as np
 
 from zencho.core.durable import write_durably
-from zencho.core.errors import Place, Problem, ZenchoError
-from zencho.observations.archive.rows import EVENT_BLANKS, Rows, read_parquet, to_parquet
+from zencho.core.errors import Place, Problem
+from zencho.core.hours import format_instant
+from zencho.observations.archive import parquet
+from zencho.observations.archive.databases import (
+    StorageError,
+    connect,
+    copy_in_memory,
+    migrate,
+    transaction,
+)
 from zencho.observations.channels import DAWN_US, DUSK_US
+from zencho.observations.rows import EVENT_BLANKS, KINDS, Kind, Rows
 
-Kind = Literal["events", "samples"]
-KINDS: tuple[Kind, ...] = ("events", "samples")
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 INDEX = "index.sqlite"
 NEVER = DUSK_US
+"""The mark at which a row that still stands is withdrawn."""
+LATEST = NEVER - 1
+"""A mark that is after every arrival."""
 SEGMENT_ROWS = 2**20
+_DRAFT_ROWS_IN_MEMORY = 16 * SEGMENT_ROWS
 _MERGED_AT_ONCE = 16
 _LINGER_S = 24 * 3600
 
 
-class StorageError(ZenchoError):
-    """A fault of the disk or of Zencho's own files, for which no source is to blame."""
-
-
 @dataclass(frozen=True)
 class Segment:
+    """One Parquet file. `step_us` is what retention has thinned all of it to, or 0."""
+
     name: str
     kind: Kind
     first_us: int
@@ -49,44 +57,41 @@ class Segment:
 
 @contextmanager
 def open_archive(folder: Path) -> Iterator["Archive"]:
-    """For the one process that writes it."""
+    """Opens the archive for the one process that writes it."""
     folder.mkdir(parents=True, exist_ok=True)
-    with closing(sqlite3.connect(folder / INDEX, timeout=30, isolation_level=None)) as index:
-        index.execute("PRAGMA synchronous = FULL")
+    with closing(connect(folder / INDEX)) as index:
         yield Archive(index, folder, folder)
 
 
 @contextmanager
 def draft_archive(folder: Path) -> Iterator["Archive"]:
-    """The archive as it is now, if there is one. What is added to a draft leaves no trace."""
-    index = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
-    with closing(index), TemporaryDirectory(prefix="zencho-") as scratch:
-        if (folder / INDEX).exists():
-            with closing(sqlite3.connect(folder / INDEX, timeout=30)) as stored:
-                stored.backup(index)
-        yield Archive(index, folder, Path(scratch))
+    """Opens the archive as it is now, or an empty one. What is added to a draft leaves no trace.
+
+    It stays in memory, and goes to a temporary folder once there is much of it.
+    """
+    with (
+        closing(copy_in_memory(folder / INDEX)) as index,
+        TemporaryDirectory(prefix="zencho-") as scratch,
+    ):
+        yield Archive(index, folder, Path(scratch), _DRAFT_ROWS_IN_MEMORY)
 
 
 class Archive:
-    def __init__(self, index: sqlite3.Connection, folder: Path, writable: Path) -> None:
+    def __init__(
+        self, index: sqlite3.Connection, folder: Path, writable: Path, rows_in_memory: int = 0
+    ) -> None:
         self.index, self.folder, self._writable = index, folder, writable
         self.arriving_mark = 0
-        self._pending: list[tuple[Kind, Rows]] = []
-        self._pending_rows = 0
-        version = index.execute("PRAGMA user_version").fetchone()[0]
-        if version > FORMAT_VERSION:
-            message = f"this archive has format {version}, from a newer Zencho. Upgrade this one."
-            raise StorageError(Problem(message, Place(folder)))
-        if not version:
-            tables = Path(__file__).with_name("index.sql").read_text(encoding="utf-8")
-            index.executescript(
-                f"PRAGMA journal_mode = WAL; BEGIN; {tables}"
-                f"PRAGMA user_version = {FORMAT_VERSION}; COMMIT;"
-            )
+        self._pending: list[tuple[Kind, int, Rows]] = []
+        """What has been added but not yet written, each with its part."""
+        self._kept_pending = self._pending.copy()
+        self._in_memory: dict[str, Rows] = {}
+        self._room = rows_in_memory
+        migrate(index, Path(__file__).with_name("migrations"), FORMAT_VERSION, folder)
 
     @property
     def mark(self) -> int:
-        """That of the latest arrival."""
+        """The mark of the latest arrival: its instant, moved on so that marks always rise."""
         return int(self.index.execute("SELECT max(mark) FROM arrivals").fetchone()[0] or 0)
 
     def has_mark(self, mark: int) -> bool:
@@ -94,7 +99,7 @@ class Archive:
         return bool(found or not mark)
 
     def earliest_change(self, marks: tuple[int, int], kinds: Sequence[Kind] = KINDS) -> int:
-        """The earliest time at which the archive differs between two marks, or NEVER."""
+        """Returns the earliest time at which the archive differs between two marks, or NEVER."""
         query = (
             "SELECT kind, min(earliest_us) FROM arrivals WHERE mark > ? AND mark <= ? GROUP BY kind"
         )
@@ -104,103 +109,113 @@ class Archive:
     def segments(
         self, kind: Kind, first_us: int = DAWN_US, last_us: int = DUSK_US
     ) -> list[Segment]:
-        query = "SELECT * FROM segments WHERE kind = ? AND last_us >= ? AND first_us <= ?"
+        query = (
+            "SELECT * FROM segments WHERE kind = ? AND last_us >= ? AND first_us <= ?"
+            " ORDER BY last_us"
+        )
         return [Segment(*row) for row in self.index.execute(query, (kind, first_us, last_us))]
 
     def read(
         self,
         kind: Kind,
-        mark: int = NEVER - 1,
+        mark: int = LATEST,
         span_us: tuple[int, int] = (DAWN_US, DUSK_US),
-        file: int | None = None,
+        part: int | None = None,
     ) -> Rows | None:
-        """The rows that stood at the mark, in no order. Both ends of the span are included."""
-        parts = []
+        """Returns the rows that stood at the mark, in no order. The span includes both ends."""
+        if any(pending_part == part for _, pending_part, _ in self._pending):
+            self._flush()
+        pieces = []
         for segment in self.segments(kind, *span_us):
             rows = self.load(segment, *span_us)
             wanted = (rows["arrived"] <= mark) & (rows["withdrawn"] > mark)
             wanted &= (rows["time"] >= span_us[0]) & (rows["time"] <= span_us[1])
-            if file is not None:
-                wanted &= rows["file"] == file
+            if part is not None:
+                wanted &= rows["file"] == part
             if wanted.any():
-                parts.append(rows if wanted.all() else rows.where(wanted))
-        return Rows.concat(parts) if parts else None
+                pieces.append(rows if wanted.all() else rows.where(wanted))
+        return Rows.concat(pieces) if pieces else None
 
     def load(self, segment: Segment, first_us: int = DAWN_US, last_us: int = DUSK_US) -> Rows:
+        """Returns at least those rows of a segment that lie in this span, withdrawn or not."""
         path = self._path(segment)
         try:
-            rows = read_parquet(path, first_us, last_us)
+            rows = self._in_memory.get(segment.name) or parquet.read(path, first_us, last_us)
         except (OSError, ValueError) as error:
             message = f"this part of the archive cannot be read ({error}). Copy it from a backup."
             raise StorageError(Problem(message, Place(path))) from None
+        query = "SELECT mark, serials FROM withdrawals WHERE segment = ?"
+        if withdrawals := self.index.execute(query, (segment.name,)).fetchall():
+            serials = np.frombuffer(b"".join(blob for _, blob in withdrawals), "<i8")
+            marks = np.repeat(*np.array([(mark, len(blob) // 8) for mark, blob in withdrawals]).T)
+            _, held, named = np.intersect1d(rows["serial"], serials, True, return_indices=True)
+            withdrawn = rows["withdrawn"].copy()
+            withdrawn[held] = marks[named]
+            rows = rows.having(withdrawn=withdrawn)
         # They are blank, or an earlier version did not know them.
         absent = EVENT_BLANKS.keys() - rows.columns.keys() if segment.kind == "events" else ()
         return rows.having(**{name: EVENT_BLANKS[name] for name in absent})
 
     @contextmanager
-    def transaction(self) -> Iterator[None]:
-        self.index.execute("BEGIN IMMEDIATE")
-        with self.index:
-            yield
-
-    @contextmanager
     def arriving(self, now_us: int) -> Iterator[None]:
-        """What is added and withdrawn within has one mark, and is kept whole or not at all."""
+        """Gives one mark to what is added and withdrawn within, and keeps it whole or not at all.
+
+        Of that, only what has been followed by `keep` counts.
+        """
         self.arriving_mark = max(now_us, self.mark + 1)
-        self._pending, self._pending_rows = [], 0
-        with self.transaction():
+        self._pending, self._kept_pending = [], []
+        with transaction(self.index):
+            self.index.execute("SAVEPOINT kept")
             yield
+            self.undo()
             self._flush()
 
-    @contextmanager
-    def attempt(self) -> Iterator[None]:
-        """A part of an arrival that is undone if it raises."""
-        pending, count, rows = self._pending, len(self._pending), self._pending_rows
-        self.index.execute("SAVEPOINT attempt")
-        try:
-            yield
-        except Exception:
-            if self.index.in_transaction:
-                self.index.execute("ROLLBACK TO attempt")
-            self._pending, self._pending_rows = pending[:count], rows
-            raise
-        finally:
-            if self.index.in_transaction:
-                self.index.execute("RELEASE attempt")
+    def keep(self) -> None:
+        """Puts what this arrival has brought so far beyond the reach of `undo`."""
+        self.index.execute("RELEASE kept")
+        self.index.execute("SAVEPOINT kept")
+        self._kept_pending = self._pending.copy()
 
-    def add(self, kind: Kind, rows: Rows, file: int) -> None:
-        """They can be read once the arrival has ended."""
-        if not len(rows):
+    def undo(self) -> None:
+        """Drops what this arrival has brought since the last `keep`."""
+        self.index.execute("ROLLBACK TO kept")
+        self._pending = self._kept_pending.copy()
+
+    def add(self, kind: Kind, rows: Rows, part: int) -> None:
+        """Adds rows of one part of a source. Call it within `arriving`."""
+        if not rows:
             return
         first = self.index.execute("SELECT next FROM serials").fetchone()[0]
         self.index.execute("UPDATE serials SET next = ?", (first + len(rows),))
+        self.index.execute("UPDATE parts SET has_rows = 1 WHERE id = ?", (part,))
         serial = np.arange(first, first + len(rows))
-        rows = rows.having(file=file, serial=serial, arrived=self.arriving_mark, withdrawn=NEVER)
+        rows = rows.having(file=part, serial=serial, arrived=self.arriving_mark, withdrawn=NEVER)
         self._note_change(kind, rows)
-        self._pending.append((kind, rows))
-        self._pending_rows += len(rows)
-        if self._pending_rows >= SEGMENT_ROWS:
+        self._pending.append((kind, part, rows))
+        if sum(len(rows) for *_, rows in self._pending) >= SEGMENT_ROWS or len(self._pending) > 999:
             self._flush()
 
     def withdraw(self, kind: Kind, rows: Rows) -> None:
-        """Takes rows that `read` gave. They still stand at earlier marks."""
-        if not len(rows):
+        """Withdraws rows that `read` gave. They still stand at earlier marks."""
+        if not rows:
             return
         self._note_change(kind, rows)
         for segment in self.segments(kind, *rows.span_us):
-            held = self.load(segment)
-            if (gone := np.isin(held["serial"], rows["serial"])).any():
-                withdrawn = np.where(gone, self.arriving_mark, held["withdrawn"])
-                self.replace([segment], held.having(withdrawn=withdrawn), segment.step_us)
+            serials = np.intersect1d(self.load(segment, *rows.span_us)["serial"], rows["serial"])
+            if len(serials):
+                entry = segment.name, self.arriving_mark, serials.astype("<i8").tobytes()
+                self.index.execute("INSERT INTO withdrawals VALUES (?, ?, ?)", entry)
 
     def replace(self, old: Sequence[Segment], rows: Rows, step_us: int) -> None:
-        """Call it in a transaction."""
-        if len(rows):
-            self._write(old[0].kind, rows, step_us)
-        for segment in old:
-            self.index.execute("DELETE FROM segments WHERE name = ?", (segment.name,))
-            if (own := self._writable / segment.name).exists():
-                own.touch()  # Its day of grace starts now.
+        """Puts one segment with these rows in the place of some others."""
+        with transaction(self.index):
+            if rows:
+                self._write(old[0].kind, rows, step_us)
+            for segment in old:
+                self.index.execute("DELETE FROM segments WHERE name = ?", (segment.name,))
+                self.index.execute("DELETE FROM withdrawals WHERE segment = ?", (segment.name,))
+                if (path := self._writable / segment.name).exists():
+                    path.touch()  # Its day of grace starts now.
 
     def compact(self) -> None:
         """Merges small files of like size, so that each row is rewritten a few times at most."""
@@ -214,8 +229,7 @@ class Archive:
                 if len(small) >= _MERGED_AT_ONCE:
                     small = small[: 4 * _MERGED_AT_ONCE]
                     rows = Rows.concat([self.load(segment) for segment in small])
-                    with self.transaction():
-                        self.replace(small, rows, min(segment.step_us for segment in small))
+                    self.replace(small, rows, min(segment.step_us for segment in small))
 
     def sweep(self) -> None:
         """Deletes the files that the index has not named for a day."""
@@ -231,13 +245,13 @@ class Archive:
             (folder / kind).mkdir(parents=True)
             for segment in self.segments(kind):
                 shutil.copyfile(self._path(segment), folder / segment.name)
-        with closing(sqlite3.connect(folder / INDEX)) as copy:
+        with closing(connect(folder / INDEX)) as copy:
             self.index.backup(copy)
             copy.execute("PRAGMA journal_mode = WAL")
 
     def _path(self, segment: Segment) -> Path:
-        own = self._writable / segment.name
-        return own if own.exists() else self.folder / segment.name
+        written = self._writable / segment.name
+        return written if written.exists() else self.folder / segment.name
 
     def _note_change(self, kind: Kind, rows: Rows) -> None:
         self.index.execute(
@@ -248,14 +262,16 @@ class Archive:
 
     def _flush(self) -> None:
         for kind in KINDS:
-            if parts := [rows for own, rows in self._pending if own == kind]:
-                self._write(kind, Rows.concat(parts), 0)
-        self._pending, self._pending_rows = [], 0
+            if pieces := [rows for rows_kind, _, rows in self._pending if rows_kind == kind]:
+                self._write(kind, Rows.concat(pieces), 0)
+        self._pending = []
 
     def _write(self, kind: Kind, rows: Rows, step_us: int) -> None:
         first_us, last_us = rows.span_us
-        day = np.datetime64(first_us, "us").astype("datetime64[D]")
-        name = f"{kind}/{day}-{uuid.uuid4().hex[:16]}.parquet"
-        write_durably(self._writable / name, to_parquet(rows))
-        segment = name, kind, first_us, last_us, len(rows), step_us
-        self.index.execute("INSERT INTO segments VALUES (?, ?, ?, ?, ?, ?)", segment)
+        name = f"{kind}/{format_instant(first_us)[:10]}-{os.urandom(8).hex()}.parquet"
+        if len(rows) <= self._room:
+            self._in_memory[name], self._room = rows, self._room - len(rows)
+        else:
+            write_durably(self._writable / name, parquet.encode(rows))
+        segment = Segment(name, kind, first_us, last_us, len(rows), step_us)
+        self.index.execute("INSERT INTO segments VALUES (?, ?, ?, ?, ?, ?)", astuple(segment))

@@ -13,12 +13,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from zencho.observations.archive.archive import StorageError
+from zencho.observations.archive.databases import StorageError
+from zencho.observations.series.hourly import LAST_HOUR, Arrays
 
-Arrays = dict[str, NDArray[Any]]
-FIRST_HOUR, LAST_HOUR = -240 * 2**32, 240 * 2**32
 _TABLES = """
 CREATE TABLE IF NOT EXISTS arrays (key TEXT, until INTEGER, layout TEXT, data BLOB);
 CREATE UNIQUE INDEX IF NOT EXISTS arrays_by_key ON arrays (key, until);
@@ -30,7 +28,7 @@ _DAMAGE = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
 
 @contextmanager
 def open_cache(path: Path) -> Iterator["Cache"]:
-    """For the one process that writes it."""
+    """Opens the cache for the one process that writes it."""
     try:
         connection = _connect(path)
     except sqlite3.DatabaseError as error:
@@ -49,7 +47,7 @@ def open_cache(path: Path) -> Iterator["Cache"]:
 
 @contextmanager
 def draft_cache(path: Path) -> Iterator["Cache"]:
-    """The cache as it is now, if there is one. What is done to a draft leaves no trace."""
+    """Opens the cache as it is now, or an empty one. What is done to a draft leaves no trace."""
     with ExitStack() as stack:
         base = None
         if path.exists():
@@ -96,7 +94,7 @@ class Cache:
         return None if row is None else _unpacked(*row)
 
     def latest(self, key: str) -> int | None:
-        """The last `until` that is kept under this key."""
+        """Returns the last `until` that is kept under this key."""
         query = "SELECT max(until) FROM arrays WHERE key = ? AND until < ?"
         rows = [self._run(self._own, query, key, LAST_HOUR)]
         if self._base:
@@ -104,8 +102,10 @@ class Cache:
         return max((row[0] for row in rows if row[0] is not None), default=None)
 
     def put(self, key: str, until: int, arrays: Arrays) -> None:
-        layout = json.dumps([(name, one.dtype.str, one.shape) for name, one in arrays.items()])
-        data = b"".join(one.tobytes() for one in arrays.values())
+        layout = json.dumps(
+            [(name, array.dtype.str, array.shape) for name, array in arrays.items()]
+        )
+        data = b"".join(array.tobytes() for array in arrays.values())
         self._run(
             self._own, "REPLACE INTO arrays VALUES (?, ?, ?, ?)", key, int(until), layout, data
         )

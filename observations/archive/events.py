@@ -1,4 +1,4 @@
-"""Catalogues into the archive's rows, and back."""
+"""From the archive's events to one catalogue."""
 
 from collections.abc import Mapping
 
@@ -6,9 +6,8 @@ import numpy as np
 
 from zencho.core.errors import Problem
 from zencho.core.hours import to_us
-from zencho.observations.archive.archive import Archive
-from zencho.observations.archive.files import file_ranks
-from zencho.observations.archive.rows import EVENT_BLANKS, Rows
+from zencho.observations.archive.archive import LATEST, Archive
+from zencho.observations.archive.parts import reading_order
 from zencho.observations.catalog import Catalog
 from zencho.observations.catalogs.batch import Batch
 from zencho.observations.catalogs.merge import merge_sources, settle
@@ -16,29 +15,23 @@ from zencho.observations.catalogs.revisions import find_repeats
 from zencho.observations.sources import CatalogSource
 
 
-def event_rows(batch: Batch) -> Rows:
-    own = {name: getattr(batch.catalog, name) for name in EVENT_BLANKS}
-    return Rows({"time": batch.catalog.origin_us, **own, "updated_us": batch.updated_us})
-
-
-def as_catalog(rows: Rows, latency_us: int = 0) -> Catalog:
-    own = {name: rows[name] for name in EVENT_BLANKS}
-    source = np.zeros(len(rows), np.int64)
-    return Catalog(rows["time"] + latency_us, rows["time"], source=source, **own)
-
-
 def archived_catalog(
-    archive: Archive, sources: Mapping[int, CatalogSource], mark: int
+    archive: Archive, sources: Mapping[int, tuple[str, CatalogSource]], mark: int = LATEST
 ) -> tuple[Catalog, list[Problem]]:
-    """The events that stood at the mark, merged as their files would be."""
+    """Merges the events that stood at the mark, and says what that did.
+
+    `sources` are by their ids in the archive, each with what to call it in a message.
+    """
     if not sources or (rows := archive.read("events", mark)) is None:
         return Catalog.empty(), []
-    place, rank = file_ranks(archive, rows["file"], sources)
+    place, rank = reading_order(archive, rows["file"], sources)
     order = np.lexsort((rows["serial"], rank))
-    batches = []
-    for number, source in enumerate(sources.values()):
-        own = order[place[order] == number]
-        catalog = as_catalog(rows.where(own), to_us(source.latency))
-        batch = Batch(source.fdsn or source.path, catalog, rows["updated_us"][own])
-        batches.append([settle(batch, find_repeats(catalog, rank[own]))] if len(own) else [])
+    batches = {}
+    for number, (name, source) in enumerate(sources.values()):
+        if len(chosen := order[place[order] == number]):
+            is_all = np.array_equal(chosen, np.arange(len(rows)))
+            events = rows if is_all else rows.where(chosen)
+            catalog = events.as_catalog(to_us(source.latency))
+            batch = Batch(name, catalog, events["updated_us"])
+            batches[number] = settle(batch, find_repeats(catalog, rank[chosen]))
     return merge_sources(batches)

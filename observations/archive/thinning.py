@@ -6,8 +6,8 @@ import numpy as np
 
 from zencho.core.hours import DAY_US
 from zencho.observations.archive.archive import NEVER, Archive
-from zencho.observations.archive.rows import Rows
-from zencho.observations.archive.samples import streams
+from zencho.observations.archive.streams import streams
+from zencho.observations.rows import Rows
 
 
 def thin(archive: Archive, before_us: int, step_us: int | None, sums: Collection[str]) -> None:
@@ -16,7 +16,7 @@ def thin(archive: Archive, before_us: int, step_us: int | None, sums: Collection
     The channels in `sums`, such as rain, are added up and not averaged.
     """
     before_us = before_us // DAY_US * DAY_US
-    summed = [stream.id for stream in streams(archive) if stream.told.id in sums]
+    summed = [stream.id for stream in streams(archive) if stream.description.id in sums]
     for segment in archive.segments("samples", last_us=before_us):
         if step_us and segment.step_us >= step_us:
             continue
@@ -27,8 +27,7 @@ def thin(archive: Archive, before_us: int, step_us: int | None, sums: Collection
             parts.append(_one_a_step(rows.where(standing), step_us, summed))
         done = step_us if step_us and old.all() else segment.step_us
         if sum(map(len, parts)) < len(rows) or done != segment.step_us:
-            with archive.transaction():
-                archive.replace([segment], Rows.concat(parts), done)
+            archive.replace([segment], Rows.concat(parts), done)
 
 
 def _one_a_step(rows: Rows, step_us: int, summed: list[int]) -> Rows:

@@ -1,30 +1,28 @@
-"""Makes one catalogue of many batches, and says what that did. It reads no file."""
+"""Makes one catalogue of many sources, and says what that did. It reads no file."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from zencho.core.arrays import BoolArray, IntArray
 from zencho.core.errors import Place, Problem
+from zencho.core.hours import format_instant
 from zencho.observations.catalog import EARTHQUAKE, PROPERTIES, Catalog
 from zencho.observations.catalogs import look_alikes
 from zencho.observations.catalogs.batch import Batch, events
-from zencho.observations.catalogs.revisions import Revisions, find_repeats, find_revisions
+from zencho.observations.catalogs.revisions import Revisions, find_revisions
 
 
-def merge_sources(sources: Sequence[Sequence[Batch]]) -> tuple[Catalog, list[Problem]]:
-    """Each source's batches come oldest first. Of look-alikes, the earlier source's stands."""
+def merge_sources(sources: Mapping[int, Batch]) -> tuple[Catalog, list[Problem]]:
+    """Merges each source's events, by its number. Of look-alikes, the earlier source's stands."""
     merged, notes = Catalog.empty(), []
-    for index, batches in enumerate(sources):
-        if not batches:
-            continue
-        joined = join_batches(batches)
-        catalog, place = joined.catalog, Place(joined.path)
+    for index, batch in sources.items():
+        catalog, place = batch.catalog, Place(batch.path)
         catalog = _without(catalog, np.isnan(catalog.latitude + catalog.longitude))
         catalog = replace(catalog, source=np.full(len(catalog), index))
-        notes += [*joined.notes, *describe(catalog, place)]
+        notes += [*batch.notes, *describe(catalog, place)]
         if len(merged):
             ours, theirs = look_alikes.across(merged, catalog)
             if len(theirs):
@@ -36,22 +34,6 @@ def merge_sources(sources: Sequence[Sequence[Batch]]) -> tuple[Catalog, list[Pro
             catalog = Catalog.concat([merged, catalog])
         merged = catalog
     return merged.in_order(), notes
-
-
-def join_batches(batches: Sequence[Batch]) -> Batch:
-    """The batches of one source as one, in which revisions have replaced and repeats are gone."""
-    if len(batches) == 1:
-        return batches[0]
-    catalog = Catalog.concat([batch.catalog for batch in batches])
-    numbers = np.repeat(np.arange(len(batches)), [len(batch.catalog) for batch in batches])
-    joined = Batch(
-        f"{batches[0].path} and {len(batches) - 1:,} more",
-        catalog,
-        np.concatenate([batch.updated_us for batch in batches]),
-        tuple(dict.fromkeys(note for batch in batches for note in batch.notes)),
-        any(batch.used_default_zone for batch in batches),
-    )
-    return settle(joined, find_repeats(catalog, numbers))
 
 
 def settle(batch: Batch, repeats: BoolArray | None = None) -> Batch:
@@ -135,6 +117,6 @@ def _without(catalog: Catalog, rows: BoolArray) -> Catalog:
 
 def _first(catalog: Catalog, rows: IntArray | list[int]) -> str:
     row = rows[int(catalog.origin_us[rows].argmin())]
-    time = np.datetime64(int(catalog.origin_us[row]) // 1000, "ms")
+    time = format_instant(catalog.origin_us[row], "ms")
     name = f"{catalog.id[row]}, " if catalog.id[row] else ""
-    return f" ({'first: ' if len(rows) > 1 else ''}{name}{time}Z)."
+    return f" ({'first: ' if len(rows) > 1 else ''}{name}{time})."

@@ -1,143 +1,153 @@
-"""Asks an FDSN event service for the events of a span, in as many requests as that takes."""
+"""The feed of `fdsn:`, which follows an event service without asking more of it than need be.
 
-import re
-from collections.abc import Iterator, Mapping
-from time import monotonic
+Each poll asks for the last hours. Once an hour it asks for the last days, and for older events that
+have been revised. An event is withdrawn if the service marks it as deleted, or if a reply for its
+time no longer lists it.
+"""
 
-import httpx
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Annotated, ClassVar, Self
+from urllib.parse import urlsplit
+
 import numpy as np
+from pydantic import AfterValidator, Field, model_validator
 
-from zencho.core.errors import ZenchoError
-from zencho.core.hours import SECOND_US
-from zencho.observations.archive.events import event_rows
-from zencho.observations.archive.rows import Rows
-from zencho.observations.catalogs.load import parse_quakeml
-from zencho.observations.sources import CatalogSource
+from zencho.core.arrays import BoolArray
+from zencho.core.errors import Place, Problem
+from zencho.core.hours import DAY_US, HOUR_US, SECOND_US
+from zencho.core.options import Options, StartUs
+from zencho.observations.feeds.feed import Bookmark, Change, Restatement, SourceFeed, Unread, Visit
+from zencho.observations.rows import Kind, Rows
+from zencho.observations.sources import Box
 
-PAGE_EVENTS = 1000
-TIMEOUT_S = 20.0
-_LONGEST_REPLY_S = 120
-_LARGEST_REPLY_BYTES = 128 * 2**20
-_SHORTEST_SPAN_US = 60 * SECOND_US
-_TOO_MANY = re.compile(r"exceed|too (many|much|large)", re.IGNORECASE)
-
-
-class FeedError(Exception):
-    def __init__(self, message: str, status: int = 0, retry_after_s: int = 0) -> None:
-        super().__init__(message)
-        self.status, self.retry_after_s = status, retry_after_s
+_PART = "replies"
+_DEFAULT_REACH_US = 730 * DAY_US
+_SLICE_US = 60 * DAY_US
+_FRESH_US, _RECENT_US = 3 * HOUR_US, 3 * DAY_US
+_OVERLAP_US = 600 * SECOND_US
+"""Allows for the service's clock, and for its cache."""
+_FIRST_PAUSE_S, _LONGEST_PAUSE_S, _LONGEST_ASKED_S = 30, 900, 6 * 3600
+_FAILURES_BORNE = 3
 
 
-class _TooMuchError(FeedError):
-    pass
+def _service(url: str) -> str:
+    parts = urlsplit(url)
+    if parts.scheme not in ("http", "https") or not parts.hostname:
+        raise ValueError("Give the service's address, as in https://earthquake.usgs.gov.")
+    if "@" in parts.netloc:
+        raise ValueError("The address is shown in logs and messages, so it may hold no password.")
+    return url
 
 
-def query_url(address: str) -> httpx.URL:
-    """From a site's address, or that of its service. Parameters given with it are kept."""
-    url = httpx.URL(address)
-    path = url.path.rstrip("/")
-    if not path.endswith("/query"):
-        path = re.sub(r"/fdsnws(/event(/1)?)?$", "", path) + "/fdsnws/event/1/query"
-    return url.copy_with(path=path)
+class FdsnKeys(Options):
+    fdsn: Annotated[str, AfterValidator(_service)] | None = None
+    """In place of `path`, the address of an FDSN event service."""
+    box: Box | None = None
+    """The area to ask the service for: `[west, east, south, north]`. It may cross 180°."""
+    from_: StartUs | None = Field(None, alias="from")
+    """How far back to ask the service. Default: two years before the first request."""
+
+    @model_validator(mode="after")
+    def _has_box(self) -> Self:
+        if self.fdsn and not self.box:
+            raise ValueError('Give the area to ask for, as in "box: [138, 141, 34, 37]".')
+        return self
 
 
-def boxes(box: tuple[float, ...]) -> list[dict[str, str]]:
-    """Two, if it crosses 180°, since services differ in how they would take that."""
-    west, east, south, north = box
-    if east - west >= 360:
-        west, east = -180, 180
-    west, east = west - 360 * (west >= 180), east - 360 * (east > 180)
-    sides = [(west, east)] if west < east else [(west, 180), (-180, east)]
-    names = "minlongitude", "maxlongitude", "minlatitude", "maxlatitude"
-    return [
-        {name: f"{edge:.10g}" for name, edge in zip(names, (*side, south, north), strict=True)}
-        for side in sides
-        if side[0] < side[1]
-    ]
+@dataclass(frozen=True)
+class _Progress:
+    """The bookmark."""
+
+    first_us: int
+    until_us: int
+    """All from `first_us` to here has been fetched."""
+    revised_us: int
+    """When revisions were last asked for."""
+    filled: bool = False
+    """Whether it has ever caught up with the present."""
+    failures: int = 0
+    retry_us: int = 0
+    problem: str | None = None
 
 
-def stamp(time_us: int) -> str:
-    return str(np.datetime64(time_us // SECOND_US, "s"))
+class FdsnFeed(SourceFeed):
+    key: ClassVar[str] = "fdsn"
+    keys: ClassVar[type[Options]] = FdsnKeys
+    serves: ClassVar[str] = "a service"
+    kinds: ClassVar[Sequence[Kind]] = ("events",)
 
+    @property
+    def name(self) -> str:
+        return f"{self.source.fdsn} {','.join(f'{edge:g}' for edge in self.source.box)}"
 
-class Service:
-    def __init__(self, source: CatalogSource, client: httpx.Client) -> None:
-        assert source.fdsn
-        self._source, self._client, self._url = source, client, query_url(source.fdsn)
+    def has_given(self, bookmarks: Mapping[str, Bookmark]) -> bool:
+        return any(bookmark["filled"] for bookmark in bookmarks.values())
 
-    def events(self, first_us: int, last_us: int, more: Mapping[str, str] = {}) -> Rows | None:
-        """Those from one whole second to another, each once."""
-        pages = [
-            page
-            for box in boxes(self._source.box or ())
-            for page in self._pages(first_us, last_us, {**box, **more})
-        ]
-        if not pages:
-            return None
-        rows = Rows.concat(pages)
-        keys = [name or time for name, time in zip(rows["id"], rows["time"].tolist(), strict=True)]
-        return rows.where(np.array(sorted({key: row for row, key in enumerate(keys)}.values())))
+    def changes(
+        self, bookmarks: Mapping[str, Bookmark], visit: Visit
+    ) -> Iterator[Change[Rows] | Unread]:
+        now_us, from_us = visit.now_us // SECOND_US * SECOND_US, self.source.from_
+        first_us = now_us - _DEFAULT_REACH_US if from_us is None else from_us
+        progress = _Progress(first_us, first_us, now_us)
+        progress = _Progress(**bookmarks[_PART]) if _PART in bookmarks else progress
+        resting = progress.filled and abs(now_us - progress.until_us) < visit.pause_s * SECOND_US
+        if not (resting or 0 < progress.retry_us - now_us <= _LONGEST_ASKED_S * SECOND_US):
+            if from_us is not None and from_us < progress.first_us:
+                progress = replace(progress, first_us=from_us, until_us=from_us)
+            for progress, change in self._poll(progress, now_us):  # noqa: B020
+                yield replace(change, bookmark=vars(progress))
+        if progress.problem:
+            problems = [Problem(progress.problem, Place(self.source.fdsn))]
+            lasting = progress.failures >= _FAILURES_BORNE
+            yield Unread(_PART, self.source.fdsn, problems, "source" if lasting else None)
 
-    def _pages(self, first_us: int, last_us: int, asked: dict[str, str]) -> Iterator[Rows]:
-        """Each page starts at the time at which the last one ended.
+    def _poll(self, progress: _Progress, now_us: int) -> Iterator[tuple[_Progress, Change[Rows]]]:
+        """After a failure it waits, twice as long each time, before it asks again."""
+        from zencho.observations.feeds.fdsn_service import FeedError, Service  # httpx is slow.
 
-        Counting on by `offset` would pass over an event whenever an earlier one is deleted
-        meanwhile, so that is kept for a second that fills a page by itself.
-        """
-        offset, previous = 1, list[str]()
-        while True:
-            span = {"starttime": stamp(first_us), "endtime": stamp(last_us), "orderby": "time-asc"}
-            span |= {"limit": str(PAGE_EVENTS)} | ({"offset": str(offset)} if offset > 1 else {})
-            try:
-                page, count = self._page(asked | span)
-            except _TooMuchError:
-                if last_us - first_us < _SHORTEST_SPAN_US:
-                    raise
-                middle_us = (first_us + last_us) // (2 * SECOND_US) * SECOND_US
-                yield from self._pages(first_us, middle_us, asked)
-                yield from self._pages(middle_us, last_us, asked)
-                return
-            if page:
-                yield page
-            if not page or count < PAGE_EVENTS:
-                return
-            if offset > 1 and page["id"].tolist() == previous:
-                raise FeedError("the service gives the same page again and again")
-            ends_us, previous = page.span_us[1] // SECOND_US * SECOND_US, page["id"].tolist()
-            first_us, offset = (ends_us, 1) if ends_us > first_us else (first_us, offset + count)
-
-    def _page(self, asked: dict[str, str]) -> tuple[Rows | None, int]:
-        """The events, and how many the reply listed, with or without an origin."""
-        status, body, retry_after = self._get(self._url.copy_merge_params(asked))
-        if status == 204 or (status == 404 and self._url.params.get("nodata") == "404"):
-            return None, 0
-        if status != 200:
-            said = " ".join(re.sub(r"<[^>]*>", " ", body[:2000].decode(errors="replace")).split())
-            too_much = status == 413 or (status == 400 and _TOO_MANY.search(said))
-            mend = " Check its address." if status == 404 else ""
-            raise (_TooMuchError if too_much else FeedError)(
-                f"the service replies {status} ({said[:200] or 'no reason given'}).{mend}",
-                status,
-                int(retry_after) if retry_after.isdecimal() else 0,
-            )
-        if not body.strip():
-            return None, 0
+        thorough = abs(now_us - progress.revised_us) >= HOUR_US
+        start_us = min(progress.until_us, now_us) - (_RECENT_US if thorough else _FRESH_US)
+        start_us, end_us = max(start_us, progress.first_us), now_us + _OVERLAP_US
         try:
-            rows = event_rows(parse_quakeml(body, "the reply", self._source))
-        except ZenchoError as error:
-            raise FeedError(f"its reply cannot be read: {error.problems[0].message}") from None
-        return rows, len(re.findall(rb"<(?:\w+:)?event[\s>]", body))
+            with closing(Service(self.source.fdsn, self.source.box, self.source)) as service:
+                for first_us in range(start_us, end_us, _SLICE_US):
+                    span_us = first_us, min(first_us + _SLICE_US, end_us)
+                    change = _restating(service.events(*span_us), span_us)
+                    progress = replace(progress, until_us=min(span_us[1], now_us))
+                    yield progress, change
+                if thorough:
+                    since_us = min(progress.revised_us, now_us) - _OVERLAP_US
+                    rows = service.revisions(progress.first_us, start_us, since_us)
+                    progress = replace(progress, revised_us=now_us)
+                    yield progress, _restating(rows, None)
+        except FeedError as error:
+            pause_s = min(_FIRST_PAUSE_S * 2 ** min(progress.failures, 10), _LONGEST_PAUSE_S)
+            # Whoever starts a first run again wants it tried again.
+            pause_s *= bool(progress.filled or progress.failures > 2)
+            retry_us = now_us + max(pause_s, min(error.retry_after_s, _LONGEST_ASKED_S)) * SECOND_US
+            failures = progress.failures + 1
+            progress = replace(progress, failures=failures, retry_us=retry_us, problem=str(error))
+        else:
+            progress = replace(progress, filled=True, failures=0, retry_us=0, problem=None)
+        yield progress, Change(_PART)
 
-    def _get(self, url: httpx.URL) -> tuple[int, bytes, str]:
-        deadline, body = monotonic() + _LONGEST_REPLY_S, bytearray()
-        try:
-            with self._client.stream("GET", url, timeout=TIMEOUT_S, follow_redirects=True) as reply:
-                for block in reply.iter_bytes():
-                    body += block
-                    if len(body) > _LARGEST_REPLY_BYTES or monotonic() > deadline:
-                        raise FeedError("its reply does not come to an end.")
-                return reply.status_code, bytes(body), reply.headers.get("Retry-After", "")
-        except httpx.TimeoutException:
-            raise FeedError(f"the service gives no answer within {TIMEOUT_S:g} s.") from None
-        except httpx.HTTPError as error:
-            raise FeedError(f"the service cannot be reached ({error}).") from None
+
+def _restating(rows: Rows | None, whole_us: tuple[int, int] | None) -> Change[Rows]:
+    """A reply replaces the events with its ids, and any others of the span that it lists whole.
+
+    An empty reply withdraws nothing: it is as likely a fault of the service.
+    """
+    if not rows:
+        return Change(_PART)
+    named, ends_us = set(rows["id"].tolist()) - {""}, (*rows.span_us, *(whole_us or ()))
+
+    def withdraws(lost: Rows, _added: Rows) -> BoolArray:
+        replaced = np.array([name in named for name in lost["id"].tolist()])
+        if whole_us:
+            replaced |= (lost["time"] > whole_us[0]) & (lost["time"] < whole_us[1] - SECOND_US)
+        return replaced
+
+    around_us = min(ends_us) - HOUR_US, max(ends_us) + HOUR_US
+    return Change(_PART, rows, restates=Restatement(around_us, withdraws))

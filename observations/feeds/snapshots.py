@@ -1,6 +1,7 @@
 """A look at a file that may still be being written: how much is whole, and how much is new."""
 
 import hashlib
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -32,11 +33,17 @@ class Snapshot:
     """Whether a last line is left for later."""
 
 
+def file_status(status: os.stat_result) -> str:
+    """Sums up all that changes when a file does."""
+    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}"
+
+
 def look(
     file: IO[bytes], size: int, known: tuple[int, str], idle_us: int, *, wary: bool = False
 ) -> Snapshot:
-    """`known` is the size and digest of what was read before, and `idle_us` the file's age.
+    """Finds how much of a file's first `size` bytes is whole, and whether it has only grown.
 
+    `known` is the size and digest of what was read before, and `idle_us` the file's age.
     If `wary`, any last line without an end is waited for.
     """
     file.seek(0)
@@ -88,7 +95,7 @@ def head_size(file: IO[bytes], size: int) -> int:
 
 
 def copy_parts(file: IO[bytes], target: Path, *parts: tuple[int, int]) -> Path:
-    """Readers open a file several times, so they get a copy, which holds still."""
+    """Writes these ranges of the file's bytes to `target`, and returns that."""
     with target.open("wb") as copy:
         for start, end in parts:
             file.seek(start)

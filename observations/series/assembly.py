@@ -1,236 +1,182 @@
-"""From samples, as recorded and in any order, to a Series."""
+"""From samples, as recorded, to hourly values, a span at a time. The cuts change no result."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from datetime import timedelta
-from tempfile import SpooledTemporaryFile
-from typing import Literal
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from zencho.core.errors import Place, Problem, ZenchoError, suggest
-from zencho.core.hours import to_us
-from zencho.observations.channels import Channel, ChannelTable
-from zencho.observations.series.baselines import baseline_weights, weighted_sum
-from zencho.observations.series.cleaning import hourly_record
-from zencho.observations.series.fills import suspected_fill
-from zencho.observations.series.health import Health, findings
-from zencho.observations.series.hourly import Record, Series
-from zencho.observations.series.samples import Description, Origin, Samples, Trace
-from zencho.observations.series.spool import PIECE_SAMPLES, Spool
-from zencho.observations.series.stuck import StuckDetector
-from zencho.observations.series.units import conversion
+from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.errors import Problem
+from zencho.core.hours import HOUR_US, Hours, hour_at_or_after
+from zencho.observations.channels import DAWN_US, DUSK_US
+from zencho.observations.rows import OUT_OF_ORDER, Rows
+from zencho.observations.series import cleaning
+from zencho.observations.series.baselines import weighted_sum
+from zencho.observations.series.channel_setup import ChannelSetup
+from zencho.observations.series.flags import Flag
+from zencho.observations.series.hourly import FIRST_HOUR, Arrays, Record
+from zencho.observations.series.samples import Stream, Trace
+from zencho.observations.series.stuck import restore_detectors, save_detectors
+from zencho.observations.series.tally import Tally
 
-_IN_MEMORY_BYTES = 128 * 2**20
-"""Samples beyond this wait in a temporary file."""
-_CONSTANT_HOURS = 48
+Mask = tuple[str, int, int]
+"""A channel, and the first and last instant of the samples of it that do not count."""
 
-
-@dataclass(frozen=True)
-class Recording:
-    """The samples of one file, with what its source says of them."""
-
-    batches: Iterable[Samples]
-    place: Place | None = None
-    latency: timedelta = timedelta(0)
-    stuck_after: timedelta | Literal["auto", "never"] = "auto"
+_NO_ROW = Record.blank(np.array([FIRST_HOUR]))
+"""A sum needs a row of each end, and one without a value or a flag counts for nothing."""
 
 
-@dataclass
-class _Intake:
-    """What is known of a channel while its files are being read."""
+class Assembly:
+    """All that it carries from one span to the next is `state`."""
 
-    channel: Channel
-    health: Health = Health()  # noqa: RUF009 (frozen)
-    latency: timedelta = timedelta(0)
-    stuck_after: timedelta | Literal["auto", "never"] = "auto"
-    origin: Origin | None = None
-    """That of the first file read, from which the spooled displacements are measured."""
-    earliest: tuple[int, float] | None = None
-    """When the earliest file begins, and how far its origin lies from `origin` in mm."""
-
-
-def assemble(
-    recordings: Iterable[Recording], table: ChannelTable, piece_samples: int = PIECE_SAMPLES
-) -> tuple[Series, list[Problem]]:
-    """The hourly values of the table's channels, and the warnings. Memory holds one piece."""
-    with SpooledTemporaryFile(_IN_MEMORY_BYTES) as file:
-        assembly = _Assembly(table, Spool(file, piece_samples))
-        for recording in recordings:
-            assembly.take(recording)
-        return assembly.finish()
-
-
-class _Assembly:
-    def __init__(self, table: ChannelTable, spool: Spool) -> None:
-        self._table, self._spool = table, spool
-        self._intakes = {channel.id: _Intake(channel) for channel in table.channels}
-        self._ends = _baseline_ends(table)
-        self._heights_m: dict[str, float] = {}
-        self._unlisted: dict[str, Place | None] = {}
-        self._warnings: dict[str, Problem] = {}
-
-    def take(self, recording: Recording) -> None:
-        latest_us: dict[str, int] = {}
-        for samples in recording.batches:
-            self._warnings |= {str(warning): warning for warning in samples.warnings}
-            for told, trace in samples.traces():
-                intake = self._intake(told, recording.place)
-                if intake is None or not len(trace):
-                    continue
-                steps = np.diff(trace.time_us, prepend=latest_us.get(told.id, trace.time_us[0]))
-                latest_us[told.id] = int(trace.time_us[-1])
-                intake.health += Health(samples=len(trace), unsorted=int((steps < 0).sum()))
-                intake.latency = max(intake.latency, recording.latency)
-                if recording.stuck_after != "auto":
-                    intake.stuck_after = recording.stuck_after
-                if (fill := suspected_fill(trace.value)) is not None:
-                    self._warn(
-                        f"{told.id} holds {fill:.10g}, which looks like a fill value but is used "
-                        f"as a measurement. If it is one, add missing: {fill:.10g} to its source.",
-                        recording.place,
-                    )
-                trace = self._in_unit(trace, told, intake.channel, recording.place)
-                if told.origin:
-                    trace = _from_one_origin(trace, told.origin, intake, recording.place)
-                self._spool.add(told.id, trace)
-
-    def finish(self) -> tuple[Series, list[Problem]]:
-        records, health = {}, {}
-        for name, intake in self._intakes.items():
-            if intake.health.samples:
-                records[name], found = self._record(intake)
-                health[name] = intake.health + found
-        records |= dict(self._baselines(records))
-        self._name_strays(records)
-        return Series(records, health), [*self._warnings.values(), *findings(health)]
-
-    def _warn(self, message: str, place: Place | None = None) -> None:
-        """Says it once, however many files give cause."""
-        self._warnings.setdefault(message, Problem(message, place))
-
-    def _intake(self, told: Description, place: Place | None) -> _Intake | None:
-        if told.id not in self._intakes:
-            end = _as_channel(told) if told.station in self._ends else None
-            if end is None:
-                self._unlisted.setdefault(told.id, place)
-                return None
-            self._intakes[told.id] = _Intake(end)
-        intake = self._intakes[told.id]
-        if told.height_m is not None:
-            self._heights_m.setdefault(intake.channel.station, told.height_m)
-        if intake.channel.azimuth is None and told.dip is not None:
-            intake.channel = replace(intake.channel, azimuth=told.azimuth, dip=told.dip)
-        return intake
-
-    def _in_unit(
-        self, trace: Trace, told: Description, channel: Channel, place: Place | None
-    ) -> Trace:
-        """The unit that a file states is believed before the table's."""
-        try:
-            stated = conversion(told.unit, channel.kind) if told.unit else None
-        except ValueError as error:
-            message = f"the channel table has {channel.id} as {channel.kind}, but {error}"
-            raise ZenchoError(Problem(message, place)) from None
-        epochs, value = self._table.epochs_of(channel), trace.value
-        for number, epoch in enumerate(epochs):
-            listed = conversion(epoch.unit, channel.kind)
-            unit = stated or listed
-            converted = trace.value * unit.scale + unit.offset
-            later = trace.time_us >= epoch.start_us if number else None
-            value = converted if later is None else np.where(later, converted, value)
-            if unit != listed and channel.id in self._table.epochs:
-                self._warn(
-                    f"{channel.kind} is read in {told.unit}, as this file has it, and not in "
-                    f"{epoch.unit}, as the channel table has it.",
-                    place,
+    def __init__(self, setup: ChannelSetup, masks: Sequence[Mask]) -> None:
+        self._setup, self._masks = setup, masks
+        self._columns = columns = list(setup.columns.values())
+        self.tally = Tally(list(setup.columns))
+        self._detectors = {n: d for n, column in enumerate(columns) if (d := column.detector())}
+        self._delay_us = np.array([column.delay_us for column in columns], np.int64)
+        self.longest_delay_us = int(self._delay_us.max(initial=0))
+        self.last_change_us = max((t for c in columns for t in c.changes_us), default=DAWN_US)
+        self._refused_ids = [stream.id for stream in setup.refused]
+        self._refused_seen = np.zeros(0, np.int64)
+        # By stream. Whatever lies past the last that is used falls on a blank.
+        size = max(setup.units, default=0) + 2
+        self._column_of = np.full(size, -1, np.int16 if len(columns) < 2**15 else np.int32)
+        self._scale, self._offset, self._shift_mm = np.zeros((3, size))
+        for number, column in enumerate(columns):
+            for stream in column.streams:
+                unit = setup.units[stream.id][0]
+                self._column_of[stream.id], self._shift_mm[stream.id] = (
+                    number,
+                    column.shift_mm(stream),
                 )
-        return Trace(trace.time_us, value, trace.flags)
+                self._scale[stream.id], self._offset[stream.id] = unit.scale, unit.offset
 
-    def _record(self, intake: _Intake) -> tuple[Record, Health]:
-        channel, delay_us = intake.channel, to_us(intake.latency)
-        pieces = self._spool.pieces(channel.id, delay_us)
-        if intake.earliest:
-            zero = intake.earliest[1]
-            pieces = (replace(piece, value=piece.value - zero) for piece in pieces)
-        epochs = [
-            replace(epoch, start_us=epoch.start_us + delay_us, end_us=epoch.end_us + delay_us)
-            for epoch in self._table.epochs_of(channel)
-        ]
-        rain, stuck = channel.kind == "rain", None
-        if isinstance(intake.stuck_after, timedelta):
-            stuck = StuckDetector(to_us(intake.stuck_after))
-        elif intake.stuck_after == "auto" and not rain:
-            stuck = StuckDetector()
-        record, health = hourly_record(pieces, epochs, stuck, rain=rain)
-        known = record.last[np.isfinite(record.last)]
-        judged = intake.stuck_after == "auto" and not rain and len(known) >= _CONSTANT_HOURS
-        if judged and np.ptp(known) == 0:
-            self._warn(
-                f"{channel.id} has never changed, so its sensor may be dead. "
+    @property
+    def state(self) -> Arrays:
+        state = save_detectors(self._detectors) | self.tally.state
+        return state | {"refused": self._refused_seen}
+
+    def resume(self, state: Arrays) -> None:
+        """Goes on from an earlier `state`, whose columns are the first of today's."""
+        restore_detectors(self._detectors, state)
+        self.tally.resume(state)
+        self._refused_seen = state["refused"]
+
+    @property
+    def refused(self) -> dict[Stream, Problem]:
+        """The streams that have samples which cannot be used, with the reasons."""
+        return {s: why for s, why in self._setup.refused.items() if s.id in self._refused_seen}
+
+    @property
+    def dead_sensors(self) -> list[Problem]:
+        judged = {column.channel.id for column in self._columns if column.is_judged}
+        return [
+            Problem(
+                f"{name} has never changed, so its sensor may be dead. "
                 "To leave such samples out, give its source a stuck_after, such as 12h."
             )
-        return record, health
-
-    def _baselines(self, records: dict[str, Record]) -> Iterator[tuple[str, Record]]:
-        channels = [intake.channel for intake in self._intakes.values()]
-        for line in self._table.channels:
-            if line.kind != "distance" or not line.to_station or line.id in records:
-                continue
-            try:
-                weights = baseline_weights(line, channels, self._heights_m)
-            except ValueError as error:
-                self._warn(f"No file gives the baseline {line.id}, and {error}.")
-                continue
-            if all(name in records for name in weights):
-                yield line.id, weighted_sum([records[one] for one in weights], [*weights.values()])
-
-    def _name_strays(self, records: dict[str, Record]) -> None:
-        silent = [
-            one.id for one in self._table.channels if one.has_series and one.id not in records
+            for name in self.tally.unchanging()
+            if name in judged
         ]
-        by_place: dict[Place | None, list[str]] = {}
-        for name, place in self._unlisted.items():
-            by_place.setdefault(place, []).append(name)
-        for place, names in by_place.items():
-            hint = suggest(names[0], silent) if len(names) == 1 else ""
-            self._warn(
-                f"not in the channel table, and so not used: {', '.join(names)}. "
-                f"{hint if hint.endswith('?') else 'Add a row there for each that you want.'}",
-                place,
-            )
-        if silent:
-            self._warn(f"In the channel table, but without any sample: {', '.join(silent)}.")
 
+    def records(
+        self, rows: Rows | None, hours: Hours, rank: Callable[[Rows], IntArray]
+    ) -> dict[str, Record]:
+        """Returns the hourly values of the next span, by channel.
 
-def _baseline_ends(table: ChannelTable) -> set[str]:
-    """The stations whose positions are wanted, whether or not the table lists their channels."""
-    return {
-        station
-        for channel in table.channels
-        if channel.kind == "distance" and channel.to_station
-        for station in (channel.station, channel.to_station)
-    }
+        `rows` are archived samples that include all which count in these hours. Of several for one
+        instant the last stands, by `rank` and then by `serial`.
+        """
+        sampled = self._sampled(rows, hours, rank) if rows else {}
+        records = {}
+        for number, column in enumerate(self._columns):
+            record = sampled.get(number, _NO_ROW)
+            if column.streams and column.changes_us:
+                record = cleaning.with_sensor_changes(record, column.changes_us)
+            if column.streams:
+                records[column.channel.id] = record
+        self._mask(records)
+        lines = {
+            line: weighted_sum([records[end] for end in weights], [*weights.values()])
+            for line, weights in self._setup.baselines.items()
+        }
+        self._mask(lines)
+        return records | lines
 
-
-def _as_channel(told: Description) -> Channel | None:
-    if told.kind != "displacement" or told.latitude is None or told.longitude is None:
-        return None
-    return Channel(told.id, told.station or "", told.kind, told.latitude, told.longitude)
-
-
-def _from_one_origin(trace: Trace, origin: Origin, intake: _Intake, place: Place | None) -> Trace:
-    first = intake.origin = intake.origin or origin
-    if origin.frame != first.frame:
-        raise ZenchoError(
-            Problem(
-                f"this file gives {intake.channel.id} as {origin.frame}, and another as "
-                f"{first.frame}. Joined, they would make a false step. Keep one of them, or "
-                "name this one's station apart with station: in its source.",
-                place,
-            )
+    def _sampled(
+        self, rows: Rows, hours: Hours, rank: Callable[[Rows], IntArray]
+    ) -> dict[int, Record]:
+        rows, column = self._in_order(rows, hours, rank)
+        if not rows:
+            return {}
+        self.tally.count("samples", column)
+        self.tally.count("unsorted", column[rows["flags"] >= OUT_OF_ORDER])
+        flags = rows["flags"] & np.uint8(OUT_OF_ORDER - 1)
+        trace = Trace(rows["time"] + self._delay_us[column], self._converted(rows, column), flags)
+        trace, column, repeats, conflicts = cleaning.drop_repeats(trace, column)
+        self.tally.count("duplicates", repeats)
+        self.tally.count("conflicts", conflicts)
+        runs = cleaning.runs(column)
+        for number, run in runs:
+            first, *others = self._columns[number].epochs
+            if others or (first.gain, first.start_us, first.end_us) != (1, DAWN_US, DUSK_US):
+                cleaning.calibrate(trace[run], self._columns[number].delayed_epochs)
+        usable = trace.usable
+        for number, run in runs:
+            if detector := self._detectors.get(number):
+                rain = self._columns[number].is_rain
+                cleaning.flag_stuck(trace[run], usable[run], detector, rain=rain)
+            if changes_us := self._columns[number].changes_us:
+                cleaning.blank_old_sensors(trace[run], changes_us)
+        self.tally.add_samples(trace, column)
+        records = cleaning.hourly_records(
+            trace, column, np.array([c.is_rain for c in self._columns])
         )
-    shift_mm = 1000 * float(np.subtract(origin.position_m, first.position_m) @ first.axis)
-    begins = (int(trace.time_us.min()), shift_mm)
-    intake.earliest = min(intake.earliest or begins, begins)
-    return replace(trace, value=trace.value + shift_mm)
+        self.tally.add_records(records)
+        return records
+
+    def _in_order(
+        self, rows: Rows, hours: Hours, rank: Callable[[Rows], IntArray]
+    ) -> tuple[Rows, IntArray]:
+        """Returns the rows that count in these hours, by column and time, and their columns."""
+        if self._refused_ids:
+            refused = np.intersect1d(self._refused_ids, rows["stream"])
+            self._refused_seen = np.union1d(self._refused_seen, refused)
+        column = self._column_of[np.minimum(rows["stream"], len(self._column_of) - 1)]
+        time_us = rows["time"] + self._delay_us[column]
+        first_us, last_us = max((hours.first - 1) * HOUR_US, DAWN_US), hours.last * HOUR_US
+        order = np.flatnonzero((column >= 0) & (time_us > first_us) & (time_us <= last_us))
+        order = order[np.argsort(column[order], kind="stable")]
+        if ((np.diff(time_us[order]) <= 0) & (np.diff(column[order]) == 0)).any():
+            keys = rows["serial"], rank(rows), time_us, column
+            order = order[np.lexsort([key[order] for key in keys])]
+        needed = Rows({name: rows[name] for name in ("time", "stream", "value", "flags")})
+        return needed.where(order), column[order].astype(np.int64)
+
+    def _converted(self, rows: Rows, column: IntArray) -> FloatArray:
+        """Returns the values in their kinds' units, and displacements from one origin."""
+        stream, recorded = rows["stream"], rows["value"]
+        value = recorded * self._scale[stream] + self._offset[stream]
+        for number, run in cleaning.runs(column):
+            setup = self._columns[number]
+            for fed in setup.streams if len(setup.epochs) > 1 else ():
+                units = self._setup.units[fed.id]
+                for epoch, unit in zip(setup.epochs[1:], units[1:], strict=False):
+                    later = (stream[run] == fed.id) & (rows["time"][run] >= epoch.start_us)
+                    value[run][later] = recorded[run][later] * unit.scale + unit.offset
+            if any(fed.description.origin for fed in setup.streams):
+                value[run] = value[run] + self._shift_mm[stream[run]] - setup.zero_mm
+        return np.asarray(value)
+
+    def _mask(self, records: dict[str, Record]) -> None:
+        """Blanks the hours that a mask touches, as if their file had flagged them."""
+        for name, *span_us in self._masks:
+            if record := records.get(name):
+                delay_us = self._setup.columns[name].delay_us
+                first, last = (hour_at_or_after(end_us + delay_us) for end_us in span_us)
+                hidden = (
+                    (record.hours >= first) & (record.hours <= last) & np.isfinite(record.value)
+                )
+                value, latest = np.where(hidden, np.nan, [record.value, record.last])
+                flags = record.flags | np.uint8(Flag.MAINTENANCE) * hidden
+                records[name] = Record(record.hours, value, latest, flags, record.age)

@@ -15,7 +15,7 @@ from zencho.observations.series.hourly import Record
 def baseline_weights(
     baseline: Channel, channels: Sequence[Channel], heights_m: Mapping[str, float]
 ) -> dict[str, float]:
-    """How much each displacement channel at the two ends lengthens the baseline.
+    """Says how much each displacement channel at the two ends lengthens the baseline.
 
     ΔL = u · (d₂ − d₁), where u is the unit vector from the first station to the second. The term
     left out is |d₂ − d₁|² / 2L: 0.005 mm for 10 mm across a line of 10 km. A station without a
@@ -36,12 +36,12 @@ def baseline_weights(
         along = local_axes(components[0].latitude, components[0].longitude) @ (end - start)
         directions = np.array([_direction(channel) for channel in components])
         shares = sign * along / length_m @ np.linalg.pinv(directions, 1e-6)
-        weights |= {one.id: float(share) for one, share in zip(components, shares, strict=True)}
+        weights |= {c.id: float(share) for c, share in zip(components, shares, strict=True)}
     return weights
 
 
 def weighted_sum(records: Sequence[Record], weights: Sequence[float]) -> Record:
-    """The sum at the hours that all the records share. A new sensor in any is one in the sum."""
+    """Sums the records at the hours that they share. A new sensor in any is one in the sum."""
     shared = reduce(np.intersect1d, (record.hours for record in records))
     changes = [record.hours[record.flags & int(Flag.NEW_SENSOR) > 0] for record in records]
     hours = np.unique(np.concatenate([shared, *changes]))
@@ -64,7 +64,7 @@ def _components(station: str, channels: Sequence[Channel]) -> list[Channel]:
         if (channel.station, channel.kind) == (station, "displacement")
         and (channel.azimuth is not None or abs(channel.dip) == 90)
     ]
-    if not found or np.linalg.matrix_rank([_direction(one)[:2] for one in found], 1e-3) < 2:
+    if not found or np.linalg.matrix_rank([_direction(c)[:2] for c in found], 1e-3) < 2:
         raise ValueError(
             f"station {station} lacks two horizontal displacement channels. Add its positions "
             "under series, and give each channel its azimuth"

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from zencho.core.arrays import FloatArray
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.samples import Samples
 
@@ -42,11 +41,19 @@ def with_fills_flagged(samples: Samples, missing: Iterable[str]) -> Samples:
     return replace(samples, value=np.where(fill, np.nan, samples.value), flags=flags)
 
 
-def suspected_fill(value: FloatArray) -> float | None:
-    """A customary fill value, such as −9999, that lies far outside the range of all the others."""
-    for extreme in (float(np.fmin.reduce(value)), float(np.fmax.reduce(value))):
-        if abs(extreme) in _CUSTOMARY:
-            others = value[np.isfinite(value) & (value != extreme)]
-            if not len(others) or np.abs(others - extreme).min() > max(3 * np.ptp(others), 30):
-                return extreme
-    return None
+def suspected_fills(samples: Samples) -> dict[str, float]:
+    """Finds customary fill values, such as −9999, that lie far from all else of their channels.
+
+    The samples must be in order of channel.
+    """
+    found, slices = {}, samples.slices()
+    starts = np.array([rows.start for _, rows in slices], np.int64)
+    ends = (end.reduceat(samples.value, starts).tolist() for end in (np.fmax, np.fmin))
+    for (channel, rows), *extremes in zip(slices, *ends, strict=True):
+        for extreme in extremes:
+            if abs(extreme) in _CUSTOMARY:
+                value = samples.value[rows]
+                others = value[np.isfinite(value) & (value != extreme)]
+                if not len(others) or np.abs(others - extreme).min() > max(3 * np.ptp(others), 30):
+                    found[channel.id] = extreme
+    return found

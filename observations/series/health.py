@@ -1,7 +1,7 @@
 """What was found in reading a channel, counted for `status` and reports, and put into words."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 from zencho.core.errors import Problem
 
@@ -33,9 +33,6 @@ class Health:
     no_sensor: int = 0
     """Samples left out because they lie in no sensor epoch."""
 
-    def __add__(self, other: "Health") -> "Health":
-        return Health(*(getattr(self, f.name) + getattr(other, f.name) for f in fields(self)))
-
 
 _FINDINGS = {
     "fill": "Fill values are left out: {}.",
@@ -55,10 +52,17 @@ _FINDINGS = {
 }
 
 
-def findings(health: Mapping[str, Health]) -> Iterator[Problem]:
-    """One warning for each kind of finding, naming the channels that have most of it."""
+def health_warnings(
+    health: Mapping[str, Health], since: Mapping[str, Health] | None = None
+) -> Iterator[Problem]:
+    """Yields a warning for each kind of finding, naming the channels that have most of it.
+
+    What had been counted `since`, at an earlier time, is left out.
+    """
     for name, sentence in _FINDINGS.items():
-        counts = {channel: getattr(one, name) for channel, one in health.items()}
+        counts = {channel: getattr(found, name) for channel, found in health.items()}
+        for channel, earlier in (since or {}).items():
+            counts[channel] = max(0, counts[channel] - getattr(earlier, name))
         worst = sorted(filter(counts.get, counts), key=lambda channel: -counts[channel])
         parts = [f"{counts[channel]:,} in {channel}" for channel in worst[:_CHANNELS_NAMED]]
         if rest := worst[_CHANNELS_NAMED:]:

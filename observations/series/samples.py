@@ -41,6 +41,21 @@ class Description:
 
 
 @dataclass(frozen=True)
+class Stream:
+    """A channel as the files of one source describe it."""
+
+    id: int
+    source: int
+    description: Description
+    first_us: int
+    """The time of its first sample, in the part in which it was first seen."""
+    mark: int
+    """When it arrived in the archive."""
+    part: str | None
+    """The name of that part, if it is known."""
+
+
+@dataclass(frozen=True)
 class Trace:
     """Samples of one channel."""
 
@@ -58,14 +73,6 @@ class Trace:
     def usable(self) -> BoolArray:
         usable: BoolArray = (self.flags & UNUSABLE == 0) & np.isfinite(self.value)
         return usable
-
-    @classmethod
-    def concatenate(cls, traces: Sequence["Trace"]) -> "Trace":
-        return cls(
-            np.concatenate([trace.time_us for trace in traces]),
-            np.concatenate([trace.value for trace in traces]),
-            np.concatenate([trace.flags for trace in traces]),
-        )
 
 
 @dataclass(frozen=True)
@@ -114,13 +121,23 @@ class Samples:
     def nothing(cls, *warnings: Problem) -> "Samples":
         return replace(cls.from_columns([], np.empty(0, np.int64), []), warnings=warnings)
 
+    def by_channel(self) -> "Samples":
+        """Returns the same samples in order of channel."""
+        if not (self.index[1:] < self.index[:-1]).any():
+            return self
+        # NumPy sorts narrow integers by radix, several times faster.
+        order = np.argsort(self.index.astype(np.min_scalar_type(len(self.channels))), kind="stable")
+        names = "index", "time_us", "value", "flags"
+        return replace(self, **{name: getattr(self, name)[order] for name in names})
+
+    def slices(self) -> list[tuple[Description, slice]]:
+        """Of samples in order of channel: returns each channel that has any, with its rows."""
+        edges = np.searchsorted(self.index, np.arange(len(self.channels) + 1)).tolist()
+        spans = zip(self.channels, edges, edges[1:], strict=False)
+        return [(channel, slice(start, stop)) for channel, start, stop in spans if stop > start]
+
     def traces(self) -> Iterator[tuple[Description, Trace]]:
-        """Each channel with its samples, which may be none."""
-        trace = Trace(self.time_us, self.value, self.flags)
-        if (self.index[1:] < self.index[:-1]).any():
-            # NumPy sorts narrow integers by radix, several times faster.
-            narrow = self.index.astype(np.min_scalar_type(len(self.channels)))
-            trace = trace[np.argsort(narrow, kind="stable")]
-        counts = np.bincount(self.index, minlength=len(self.channels))
-        for channel, end, count in zip(self.channels, counts.cumsum(), counts, strict=True):
-            yield channel, trace[end - count : end]
+        """Yields each channel with its samples, which may be none."""
+        samples = self.by_channel()
+        trace, rows = Trace(samples.time_us, samples.value, samples.flags), dict(samples.slices())
+        return ((channel, trace[rows.get(channel, slice(0))]) for channel in self.channels)

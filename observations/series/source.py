@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator
 
 from zencho.core.options import ProjectPath
-from zencho.observations.sources import FileSource, Pairs, Silence, TableOptions
+from zencho.observations.sources import FedSource, Pairs, Silence, TableOptions
 
 SeriesFormat = Literal[
     "csv",
@@ -40,7 +40,7 @@ class SeriesOptions(TableOptions):
     """For a WIN channel or station, the channel that is not 0 in maintenance: `{KOM: KOM.sv}`."""
 
 
-class SeriesSource(SeriesOptions, FileSource):
+class SeriesSource(SeriesOptions, FedSource):
     """Samples of channels."""
 
     stuck_after: Silence = "auto"

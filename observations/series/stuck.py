@@ -1,11 +1,13 @@
 """Finds a sensor that is stuck on one value, from earlier samples alone. The definition is ours."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from zencho.core.arrays import BoolArray, FloatArray, IntArray
 from zencho.core.hours import HOUR_US
+from zencho.observations.series.hourly import Arrays
 
 SHORTEST_US = 6 * HOUR_US
 PATIENCE = 10
@@ -26,23 +28,24 @@ class StuckDetector:
     """
 
     after_us: int | None = None
-    _lengths: IntArray = field(default_factory=lambda: np.zeros(1, np.int64))
+    lengths: IntArray = field(default_factory=lambda: np.zeros(1, np.int64))
     """The lengths of the latest runs. The last is still open."""
-    _value: float = np.nan
-    _since_us: int = 0
+    value: float = np.nan
+    """That of the open run, which began at `since_us`."""
+    since_us: int = 0
 
     def feed(self, time_us: IntArray, value: FloatArray) -> BoolArray:
-        """Which of these usable samples are stuck."""
+        """Says which of these usable samples are stuck."""
         stuck = np.zeros(len(value), np.bool_)
         if not len(value):
             return stuck
-        changes = np.flatnonzero(value != np.concatenate([[self._value], value[:-1]]))
+        changes = np.flatnonzero(value != np.concatenate([[self.value], value[:-1]]))
         # The first run is the open one, which began before this piece.
-        starts = np.concatenate([[-self._lengths[-1]], changes])
+        starts = np.concatenate([[-self.lengths[-1]], changes])
         ends = np.append(changes, len(value))
-        since_us = np.concatenate([[self._since_us], time_us[changes]])
-        lengths = np.concatenate([self._lengths[:-1], ends - starts])
-        earlier = len(self._lengths) - 1
+        since_us = np.concatenate([[self.since_us], time_us[changes]])
+        lengths = np.concatenate([self.lengths[:-1], ends - starts])
+        earlier = len(self.lengths) - 1
 
         suspects = np.flatnonzero((ends - starts > (1 if self.after_us else PATIENCE)) & (ends > 0))
         due_us = since_us[suspects] + (self.after_us or SHORTEST_US)
@@ -54,9 +57,30 @@ class StuckDetector:
             if allowed is not None:
                 stuck[max(due, starts[run] + allowed) : ends[run]] = True
 
-        self._lengths = lengths[-RUNS_REMEMBERED - 1 :].copy()
-        self._value, self._since_us = float(value[-1]), int(since_us[-1])
+        self.lengths = lengths[-RUNS_REMEMBERED - 1 :].copy()
+        self.value, self.since_us = float(value[-1]), int(since_us[-1])
         return stuck
+
+
+def save_detectors(detectors: Mapping[int, StuckDetector]) -> Arrays:
+    """Returns the state of some numbered detectors, for `restore_detectors`."""
+    lengths = np.full((len(detectors), RUNS_REMEMBERED + 1), -1, np.int32)
+    for row, detector in zip(lengths, detectors.values(), strict=True):
+        row[: len(detector.lengths)] = detector.lengths
+    return {
+        "detectors": np.array([*detectors], np.int64),
+        "lengths": lengths,
+        "value": np.array([detector.value for detector in detectors.values()]),
+        "since_us": np.array([detector.since_us for detector in detectors.values()], np.int64),
+    }
+
+
+def restore_detectors(detectors: Mapping[int, StuckDetector], state: Arrays) -> None:
+    saved = (state[name].tolist() for name in ("detectors", "value", "since_us"))
+    for number, value, since_us, lengths in zip(*saved, state["lengths"], strict=True):
+        if detector := detectors.get(number):
+            detector.lengths = lengths[lengths >= 0].astype(np.int64)
+            detector.value, detector.since_us = value, since_us
 
 
 def _allowed(lengths: IntArray) -> int | None:

@@ -13,7 +13,7 @@ from zencho.observations.positions.source import PositionSource
 from zencho.processors.interface import Processor
 
 if TYPE_CHECKING:
-    from zencho.observations.positions.reading import PositionFiles
+    from zencho.observations.feeds.positions import PositionFiles
 
 
 class PositionProcessor(Processor):
@@ -36,7 +36,7 @@ class PositionProcessor(Processor):
         return max(to_us(source.latency) for source in self.positions_)
 
     def files(self, on_bad_file: Callable[[Problem], None]) -> "PositionFiles":
-        from zencho.observations.positions.reading import PositionFiles
+        from zencho.observations.feeds.positions import PositionFiles
         from zencho.observations.positions.stations import Stations, read_stations
 
         stations = read_stations(self.stations) if self.stations else Stations()

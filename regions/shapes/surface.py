@@ -20,6 +20,8 @@ class Surface:
     """West, south, east, north. Across the date line, east is past 180."""
     interpolate: Callable[[FloatArray, FloatArray], FloatArray]
     """The depth in km, for longitudes numbered as in `bounds`."""
+    nodes: tuple[FloatArray, ...] = ()
+    """The longitudes, latitudes and depths in km from which `surface_of` makes it again."""
 
     def depth_km(self, longitude: ArrayLike, latitude: ArrayLike) -> FloatArray:
         west, _, east, _ = self.bounds
@@ -67,7 +69,7 @@ def gridded_surface(longitude: FloatArray, latitude: FloatArray, depth_km: Float
 
     rows, columns = np.nonzero(np.isfinite(depth_km))
     x, y = longitude[columns], latitude[rows]
-    return Surface(_bounds(x, y), interpolate)
+    return Surface(_bounds(x, y), interpolate, (longitude, latitude, depth_km))
 
 
 def surface_through(longitude: FloatArray, latitude: FloatArray, depth_km: FloatArray) -> Surface:
@@ -93,13 +95,21 @@ def surface_through(longitude: FloatArray, latitude: FloatArray, depth_km: Float
     return _triangulated_surface(x[known], y[known], depth_km[known])
 
 
+def surface_of(longitude: FloatArray, latitude: FloatArray, depth_km: FloatArray) -> Surface:
+    """Makes a surface again from its `nodes`."""
+    make = gridded_surface if depth_km.ndim == 2 else _triangulated_surface
+    return make(longitude, latitude, depth_km)
+
+
 def _triangulated_surface(x: FloatArray, y: FloatArray, depth_km: FloatArray) -> Surface:
     from scipy.interpolate import LinearNDInterpolator
 
     squeeze = np.cos(np.radians(y.mean()))
     linear = LinearNDInterpolator(np.c_[(x - x[0]) * squeeze, y - y[0]], depth_km)
     return Surface(
-        _bounds(x, y), lambda east, north: np.asarray(linear((east - x[0]) * squeeze, north - y[0]))
+        _bounds(x, y),
+        lambda east, north: np.asarray(linear((east - x[0]) * squeeze, north - y[0])),
+        (x, y, depth_km),
     )
 
 

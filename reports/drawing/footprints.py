@@ -6,36 +6,30 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
-from zencho.core.errors import ZenchoError
 from zencho.core.hours import format_hour
-from zencho.engine.definition.project import Project
-from zencho.engine.live.decisions import overlay
-from zencho.engine.results.history import History
-from zencho.engine.results.standings import standings
+from zencho.engine.live.decisions import present_standings
+from zencho.engine.results.findings import Findings
 from zencho.engine.results.tracks import Track
-from zencho.engine.store.store import Store
 from zencho.regions.region import Region
 
 _GRID_DEGREES = 1e-6
 
 
 def outlines(region: Region) -> list[shapely.Polygon]:
-    """Cut at the antimeridian, and with outer rings counterclockwise (RFC 7946, section 3.1)."""
+    """Returns the footprint cut at 180°, with outer rings counterclockwise (RFC 7946, 3.1)."""
     west, _, east, _ = region.footprint.bounds
     pieces = []
     for turn in range(math.floor((west + 180) / 360), math.ceil((east + 180) / 360)):
         moved = shapely.make_valid(translate(region.footprint, -360 * turn))
         cut = shapely.intersection(moved, shapely.box(-180, -90, 180, 90), grid_size=_GRID_DEGREES)
-        pieces += [one for one in shapely.get_parts(cut) if one.area]
-    return [shapely.orient_polygons(one) for one in pieces]
+        pieces += [part for part in shapely.get_parts(cut) if part.area]
+    return [shapely.orient_polygons(piece) for piece in pieces]
 
 
-def regions_geojson(project: Project, store: Store) -> dict[str, object]:
-    """The last stored hour, with what people have decided since."""
-    if store.hours is None:
-        raise ZenchoError('no hour has been assessed yet. Use "zencho run" first.')
-    history, hour, ids = History(store), store.hours.last, project.regions.ids
-    found = {one.region: one for one in overlay(project, store, standings(project, history, hour))}
+def regions_geojson(findings: Findings) -> dict[str, object]:
+    """Returns the regions as of the last hour, with what people have decided since."""
+    project, history, hour = findings.project, findings.history, findings.hours.last
+    ids, found = project.regions.ids, {s.region: s for s in present_standings(findings)}
     covered = {
         name: history.at(Track.COVERAGE.of(name), ids, hour) for name in project.rulebase.indices
     }

@@ -7,7 +7,7 @@ import numpy as np
 
 from zencho.core.hours import format_hour
 from zencho.core.wording import number
-from zencho.engine.explanation.parts import Part
+from zencho.engine.explanation.parts import Evaluation, Part
 from zencho.engine.language.syntax import Outcome
 from zencho.engine.language.values import as_truth
 from zencho.reports.incident.facts import Facts, Fired
@@ -63,7 +63,7 @@ def meaning_and_unit(facts: Facts, part: Part) -> tuple[str, str]:
     """Returns both in the reader's language. Only a parameter's field or a rule has any."""
     _, node, field = facts._, part.node, part.field
     if isinstance(node, Outcome) and node.kind == "rule":
-        return _.rule(facts.project.rulebase.rules[node.name]), ""
+        return _.rule(part.evaluation.findings.project.rulebase.rules[node.name]), ""
     unit = "σ" if field.unit == "standard deviations" else _.word(field.unit)
     return _.word(field.meaning).replace("`", ""), unit
 
@@ -80,8 +80,8 @@ def evidence(facts: Facts, fired: Fired) -> Evidence:
         format_hour(fired.first),
         fired.veto_unchecked,
         list(fired.channels),
-        [_condition(facts, trace, noted) for trace in fired.when],
-        [_condition(facts, trace, noted) for trace in fired.unless],
+        [_condition(facts, trace, fired.first, noted) for trace in fired.when],
+        [_condition(facts, trace, fired.first, noted) for trace in fired.unless],
         entry.source.strip(),
         entry.skill.strip(),
         list(_.false_alarms(fired.rule)),
@@ -114,10 +114,16 @@ def _course(facts: Facts, fired: Fired, grade: float) -> Iterator[str]:
         yield _("Channels that counted: {channels}.", channels=_.listed([*fired.channels]))
 
 
-def _condition(facts: Facts, trace: Trace, noted: set[str]) -> Condition:
+def _condition(facts: Facts, trace: Trace, fired_hour: int, noted: set[str]) -> Condition:
     """Makes a row of the evidence. A note that is in `noted` is left out, and a new one added."""
     _, expression, peak = facts._, str(trace.node), trace.peak
-    side = replace(trace, node=trace.comparison.side) if trace.comparison else trace
+    first, findings = trace, trace.evaluation.findings
+    if (
+        trace.hours.first + trace.first <= fired_hour
+        and (then := findings.at(fired_hour)) is not findings
+    ):
+        first = replace(trace, evaluation=Evaluation(then, trace.hours))
+    side = replace(first, node=trace.comparison.side) if trace.comparison else first
     joints = {"and": _("all of"), "or": _("any of"), "not": _("not")}
     english = side.basis(facts.shown.first + trace.first).note
     note = "" if english in noted else _.note(english, facts.clock)
@@ -129,7 +135,7 @@ def _condition(facts: Facts, trace: Trace, noted: set[str]) -> Condition:
         joints.get(trace.action, expression),
         *meaning_and_unit(facts, side),
         note,
-        _state(trace, trace.first),
+        _state(first, trace.first),
         None if peak is None else _state(trace, peak),
     )
 

@@ -1,7 +1,8 @@
 """The facts of one incident, as arrays and engine objects, from which its report is made."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import compress
 
 import numpy as np
@@ -12,10 +13,12 @@ from zencho.engine.assessing.rule_state import State, has
 from zencho.engine.definition.rulebase import Rule
 from zencho.engine.explanation.parts import Evaluation
 from zencho.engine.language.syntax import Reference
-from zencho.engine.live.decisions import Decision, incident_decisions
+from zencho.engine.live.decisions import incident_decisions
+from zencho.engine.results.findings import Findings
 from zencho.engine.results.firings import spans
 from zencho.engine.results.incidents import Incident
 from zencho.engine.results.tracks import Track
+from zencho.engine.store.decisions import Decision
 from zencho.observations.catalog import Catalog
 from zencho.observations.channels import Channel
 from zencho.reports.incident.traces import Counted, Trace, conditions
@@ -29,6 +32,10 @@ _WEATHER = ("rain", "pressure", "temperature", "geomagnetic")
 @dataclass(frozen=True, eq=False)
 class Facts(Recorder):
     incident: Incident
+
+    def __post_init__(self) -> None:
+        """An incident is reported under the project that opened it."""
+        object.__setattr__(self, "findings", self.findings.under(self.incident.opened))
 
     @property
     def hours(self) -> Hours:
@@ -44,14 +51,29 @@ class Facts(Recorder):
 
     @cached_property
     def fired(self) -> list["Fired"]:
-        """The rules that fired, in the order in which they began."""
-        rulebase, fired = self.project.rulebase, []
-        evaluation = Evaluation(self.findings, self.shown)
-        region, ever = (self.incident.region,), self.findings.hours.back(rulebase.warm_up)
-        for rule in rulebase.rules.values():
-            every = spans(self.findings.history, rule.id, region, ever, State.FIRING)
-            if firings := [firing.hours for firing in every if firing.hours.overlap(self.hours)]:
-                fired.append(Fired(self, rule, firings, evaluation))
+        """The rules that fired, as each was then, in the order in which they began.
+
+        One that was edited during the incident is listed again if its new condition was met.
+        """
+        history, region, fired = self.findings.history, (self.incident.region,), list[Fired]()
+        evaluation = cache(lambda findings: Evaluation(findings, self.shown))
+        for edition in self.findings.editions(self.hours):
+            findings = self.findings.under(edition.first)
+            rulebase = findings.project.rulebase
+            for rule in rulebase.rules.values() if region[0] in findings.project.regions else ():
+                before = [traced.rule.roots for traced in fired if traced.rule.id == rule.id]
+                flag, ever = (
+                    State.MET if before else State.FIRING,
+                    findings.hours.back(rulebase.warm_up),
+                )
+                if rule.roots not in before and spans(history, rule.id, region, edition, flag):
+                    every = (f.hours for f in spans(history, rule.id, region, ever, State.FIRING))
+                    firings = [
+                        firing
+                        for firing in every
+                        if firing.overlap(Hours(edition.first, self.hours.last))
+                    ]
+                    fired.append(Fired(self, rule, firings, edition, evaluation, findings))
         return sorted(fired, key=lambda traced: traced.firings[0].first)
 
     def track(self, name: str) -> FloatArray:
@@ -78,7 +100,7 @@ class Facts(Recorder):
         """Returns the channels behind a rule, weather aside: for cells, all the region's."""
         every = self.findings.inputs.corrector.channels
         names = self.channels if "cell" in fired.reads else fired.channels
-        return [every[name] for name in names if every[name].kind not in _WEATHER]
+        return [every[name] for name in names if name in every and every[name].kind not in _WEATHER]
 
     @property
     def named_channels(self) -> list[Channel]:
@@ -104,17 +126,31 @@ class Facts(Recorder):
 class Fired:
     """A rule that fired in the incident. Its arrays are over `Facts.shown`."""
 
-    def __init__(self, facts: Facts, rule: Rule, firings: list[Hours], values: Evaluation) -> None:
+    def __init__(
+        self,
+        facts: Facts,
+        rule: Rule,
+        firings: list[Hours],
+        edition: Hours,
+        evaluation: Callable[[Findings], Evaluation],
+        findings: Findings,
+    ) -> None:
+        """`findings` have the latest data, and the project that assessed the hours of `edition`."""
         shown, states = facts.shown, facts.track(Track.RULE.of(rule.id))
-        self.rule, self.firings = rule, firings
+        self.rule, self.firings, self.plotted = rule, firings, evaluation(findings)
         self.first = firings[0].first if firings[0].first in shown else facts.hours.first
         """The hour of its first firing, or the incident's opening if that was long before."""
+        if findings.under(self.first).project is not findings.project:
+            self.first = edition.first
         inside = (shown.numbers >= self.first) & (shown.numbers <= facts.hours.last)
         grades = facts.track(Track.GRADE.of(rule.id)) if rule.grade else 1.0
         self.grades = np.where(inside & has(states, State.FIRING), grades, np.nan)
         self.veto_unchecked = bool((inside & has(states, State.UNCHECKED)).any())
 
-        met = (inside & has(states, State.MET)) | (shown.numbers == self.first)
+        met = inside & has(states, State.MET) & (shown.numbers <= edition.last)
+        met |= shown.numbers == self.first
+        # Later revisions and exclusions must not take away what it fired on.
+        values = evaluation(findings.at(int(shown.numbers[met][-1])))
         root = Trace(values, rule.when, facts.incident.region, shown, met, self.first - shown.first)
         counted: Counted = {}
         when = {(trace.node, trace.subject): trace for trace in conditions(root, counted, "and")}
@@ -122,5 +158,5 @@ class Fired:
         self.unless = list(conditions(replace(root, node=rule.unless), {})) if rule.unless else []
         self.channels = dict(sorted(counted.items(), key=lambda item: -item[1].sum()))
         names = {node.parameter for node in rule.when.walk() if isinstance(node, Reference)}
-        self.reads = {facts.project.parameters[name].processor.subject for name in names}
+        self.reads = {findings.project.parameters[name].processor.subject for name in names}
         """The kinds of subject whose parameters it reads: region, channel or cell."""

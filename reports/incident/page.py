@@ -23,8 +23,8 @@ INCIDENTS_FOLDER = "incidents"
 
 def incident_page(findings: Findings, incident: Incident, language: str | None = None) -> str:
     """Returns the incident's report as HTML, in the project's language unless one is given."""
-    project = findings.project
-    facts = Facts(findings, Language(language or project.settings.language), incident)
+    facts = Facts(findings, Language(language or findings.project.settings.language), incident)
+    project, inputs = facts.project, facts.findings.inputs
     return render(
         "incident.html",
         facts._.code,
@@ -36,7 +36,7 @@ def incident_page(findings: Findings, incident: Incident, language: str | None =
         compared=[timelines.compared_values(facts, fired) for fired in facts.fired],
         channels=timelines.channel_series(facts),
         places=places(facts),
-        offered=report_sections(project, findings.inputs, incident.region, facts.hours, facts._),
+        offered=report_sections(project, inputs, incident.region, facts.hours, facts._),
     )
 
 

@@ -60,6 +60,7 @@ def incident_report(facts: Facts) -> Report:
         _probability(facts),
         _doubts(facts, checked),
         _missing(facts, gaps, undecided),
+        (facts._.note(remark, facts.clock) for remark in facts.findings.remarks(facts.hours)),
     ]
     return Report(
         **vars(facts.document("incident", facts.hours)),

@@ -32,7 +32,9 @@ def compared_values(facts: Facts, fired: Fired) -> list[Strip]:
     groups: dict[Expression, list[Trace]] = {}
     for trace in fired.when:
         if trace.comparison:
-            groups.setdefault(trace.comparison.side, []).append(trace)
+            groups.setdefault(trace.comparison.side, []).append(
+                replace(trace, evaluation=fired.plotted)
+            )
     return [_compared(facts, fired, *group) for group in list(groups.items())[:_MOST_STRIPS]]
 
 

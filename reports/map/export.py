@@ -7,7 +7,6 @@ from pathlib import Path
 
 from zencho.core.hours import Hours
 from zencho.engine.assessing.assessor import Progress
-from zencho.engine.assessing.computation import Computation
 from zencho.engine.language.evaluator import hours_needed
 from zencho.engine.results.findings import Findings
 from zencho.reports.map import geography, hourly, outline
@@ -78,7 +77,7 @@ def _by_block(
     roots = [*(quantity.node for quantity in read), *hourly.drawn_fields(project)]
     needed = hours_needed((root, 0) for root in roots)
     for done, block in enumerate(every, 1):
-        computation = Computation(project.parameters, findings.inputs)
+        computation = findings.computation()
         names = [f"tracks_{block}"] + [f"stations_{block}"] * bool(stations)
         if block in plotted:
             names += [f"series_{station}_{block}" for station in stations]

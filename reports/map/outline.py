@@ -115,7 +115,8 @@ def history_outline(findings: Findings) -> Piece:
         for incident in shown_incidents(findings)
     ]
     zone = _offsets(project.display_zone, hours.back(LONGEST_TRAIL_HOURS))
-    return {"first": hours.first, "last": hours.last, "incidents": incidents, "zone": zone}
+    edited = [vars(span) for span, is_todays in findings.editions(hours).items() if not is_todays]
+    return vars(hours) | {"incidents": incidents, "zone": zone, "edited": edited}
 
 
 def shown_incidents(findings: Findings) -> list[Incident]:

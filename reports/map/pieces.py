@@ -33,7 +33,7 @@ def make_piece(
     `reports` is the folder to which the page's links lead. Pieces may share a computation.
     """
     project, hours = findings.project, findings.hours
-    computation = shared or Computation(project.parameters, findings.inputs)
+    computation = shared or findings.computation()
     if not re.fullmatch(r"[a-z]+(_-?\d{1,8}){0,3}", name, re.ASCII):
         raise NoSuchPieceError(name)
     kind, *numbers = name.split("_")

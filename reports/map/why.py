@@ -2,8 +2,11 @@
 
 from dataclasses import asdict
 
+import numpy as np
+
+from zencho.core.hours import Hours
 from zencho.core.wording import Clock
-from zencho.engine.assessing.rule_state import State, has
+from zencho.engine.assessing.rule_state import State
 from zencho.engine.assessing.statechart import Latch
 from zencho.engine.explanation.clauses import Clause
 from zencho.engine.explanation.verdict import Explainer, LevelVerdict, RuleVerdict, Step
@@ -16,7 +19,8 @@ from zencho.reports.map.packing import Piece
 
 def why(findings: Findings, region: str, hour: int, *, whole: bool) -> Piece:
     """Explains the levels and the rules that fire. `whole` adds the other rules, and the steps."""
-    project, explainer = findings.project, Explainer(findings, hour)
+    explainer = Explainer(findings, hour)
+    project = explainer.findings.project
     _, clock = Language(project.settings.language), Clock(project.display_zone)
 
     def worded(value: str) -> str:
@@ -34,7 +38,12 @@ def why(findings: Findings, region: str, hour: int, *, whole: bool) -> Piece:
         parts = part("when", verdict.when) + part("unless", verdict.unless)
         if met := verdict.last_met:
             parts = part(_("Last met at {time}", time=clock.hour(met.hour)), met) + parts
-        return {"rule": names.index(verdict.rule.id), "parts": parts}
+        return {
+            "id": verdict.rule.id,
+            "title": _.rule(verdict.rule),
+            "state": state(verdict.rule.id),
+            "parts": parts,
+        }
 
     def level(verdict: LevelVerdict) -> Piece:
         held = not verdict.when.value
@@ -57,16 +66,23 @@ def why(findings: Findings, region: str, hour: int, *, whole: bool) -> Piece:
         titles = [_.rule(project.rulebase.rules[name]) for name in change.rules]
         return {"up": up, "level": _.level(change.level), "rules": titles, "needs": needs}
 
-    def fires(name: str) -> bool:
-        return bool(has(findings.history.at(Track.RULE.of(name), (region,), hour), State.FIRING)[0])
+    def state(name: str) -> int:
+        return int(np.nan_to_num(findings.history.at(Track.RULE.of(name), (region,), hour)[0]))
 
-    names = list(project.rulebase.rules)
-    if whole:
+    remarks = [_.note(remark, clock) for remark in findings.remarks(Hours(hour, hour))]
+    if region not in project.regions:
+        rules, levels, steps = [], [], []
+    elif whole:
         verdict = explainer.verdict(region)
         rules, levels = list(verdict.rules.values()), list(verdict.levels)
         steps = [step(way, up=way is verdict.up) for way in (verdict.up, verdict.down) if way]
     else:
-        rules = [explainer.rule(name, region) for name in names if fires(name)]
+        rules = [
+            explainer.rule(name, region)
+            for name in project.rulebase.rules
+            if state(name) & State.FIRING
+        ]
         levels, steps = [explainer.level(rung, region) for rung in project.rulebase.levels], []
     raised = [level(verdict) for verdict in reversed(levels) if verdict.latch != Latch.CLEAR]
-    return {"hour": hour, "rules": list(map(rule, rules)), "levels": raised, "steps": steps}
+    reasons = {"rules": list(map(rule, rules)), "levels": raised, "steps": steps}
+    return {"hour": hour, "remarks": remarks, **reasons}

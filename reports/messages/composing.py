@@ -8,11 +8,10 @@ from dataclasses import dataclass
 from zencho.core.wording import Clock
 from zencho.engine.definition.notify_options import Route
 from zencho.engine.definition.project import Project
+from zencho.engine.results.bulletins import Bulletin, Reason
 from zencho.engine.results.history import NORMAL
 from zencho.engine.store.outbox import Letter
 from zencho.reports.i18n.language import Language
-from zencho.reports.messages.bulletins import Bulletin
-from zencho.reports.messages.grounds import Reason
 from zencho.reports.messages.text import caveat, language_of, one_line, printable
 
 _MOST_RULES = 8

@@ -1,7 +1,7 @@
 """A person's decision as plain data for programs."""
 
 from zencho.core.hours import format_hour, format_instant
-from zencho.engine.live.decisions import BEFORE_ANY_HOUR, Decision
+from zencho.engine.store.decisions import BEFORE_ANY_HOUR, Decision
 
 _TARGETS = {"ack": "incident", "clear": "rule", "exclude": "channel"}
 

@@ -1,9 +1,8 @@
-"""Why a region is at its level, in a form that can be stored and later put into any language."""
+"""Works out the grounds of a change of level, for its messages."""
 
-import json
 import logging
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from zencho.core.wording import Clock
 from zencho.engine.assessing.rule_state import State, has
 from zencho.engine.explanation.clauses import Clause
 from zencho.engine.explanation.verdict import Explainer
+from zencho.engine.results.bulletins import Grounds, Reason
 from zencho.engine.results.findings import Findings
 from zencho.engine.results.history import Steps
 from zencho.engine.results.tracks import Track
@@ -22,37 +22,6 @@ from zencho.reports.explanation import describe_event, largest
 _MOST_LINES = 6
 
 
-@dataclass(frozen=True)
-class Reason:
-    """A firing rule."""
-
-    rule: str
-    stale: bool
-    unchecked: bool
-    values: Sequence[str] = ()
-    """Its comparisons, each with the value that met it."""
-
-
-@dataclass(frozen=True)
-class Grounds:
-    reasons: tuple[Reason, ...] = ()
-    unknown: int = 0
-    """How many of the region's `total` rules could not be decided."""
-    total: int = 0
-    conditions: dict[str, list[str]] = field(default_factory=dict)
-    """By level, its comparisons and their values."""
-    answer: Sequence[str] = ()
-    """If a person brought the change: confirm or reject, who, and why."""
-
-    def to_json(self) -> str:
-        return json.dumps(asdict(self), ensure_ascii=False)
-
-    @classmethod
-    def from_json(cls, text: str) -> "Grounds":
-        data = json.loads(text)
-        return cls(**data | {"reasons": tuple(Reason(**one) for one in data["reasons"])})
-
-
 def values_at(steps: Steps, columns: IntArray, hours: IntArray) -> FloatArray:
     size = len(steps.hours)
     rows = np.searchsorted(steps.column * size + steps.hour, columns * size + hours, side="right")
@@ -60,7 +29,7 @@ def values_at(steps: Steps, columns: IntArray, hours: IntArray) -> FloatArray:
 
 
 def recorded_grounds(findings: Findings, moments: Sequence[tuple[int, str]]) -> list[Grounds]:
-    """For each hour and region, from the history alone."""
+    """Returns the grounds of each hour and region, from the history alone."""
     project, regions = findings.project, findings.project.regions.ids
     rules = list(project.rulebase.rules.values())
     hours = np.array([hour for hour, _ in moments])
@@ -95,15 +64,15 @@ def with_values(
 ) -> Grounds:
     clock = Clock(explainer.findings.project.display_zone)
     try:
-        reasons, said = [], set[str]()
+        reasons, given = [], set[str]()
         for reason in grounds.reasons:
             verdict = explainer.rule(reason.rule, region)
-            values = _comparisons(verdict.last_met or verdict.when, clock, said)
+            values = _comparisons(verdict.last_met or verdict.when, clock, given)
             if verdict.last_met:
                 values.insert(0, f"({clock.hour(verdict.last_met.hour)})")
             reasons.append(replace(reason, values=values))
         conditions = {
-            level.name: _comparisons(explainer.level(level, region).when, clock, said)
+            level.name: _comparisons(explainer.level(level, region).when, clock, given)
             for level in explainer.rulebase.levels
             if level.name in levels
         }
@@ -114,17 +83,19 @@ def with_values(
     return replace(grounds, reasons=tuple(reasons), conditions=conditions)
 
 
-def _comparisons(clause: Clause, clock: Clock, said: set[str]) -> list[str]:
-    """Notes that are in `said` are left out, and the others are added to it."""
+def _comparisons(clause: Clause, clock: Clock, given: set[str]) -> list[str]:
+    """Notes that are in `given` are left out, and the others are added to it."""
 
     def once(note: str) -> str:
-        is_new = note not in said
-        said.add(note)
+        is_new = note not in given
+        given.add(note)
         return note if is_new else ""
 
     measured = [line for line in clause_lines(clause, clock) if line.value]
     met = [line for line in measured if line.truth not in ("no", "unknown")] or measured
-    lines = [f"{one.text}  [{one.value}]  {once(one.note)}".rstrip() for one in met[:_MOST_LINES]]
-    if events := next((one.events for one in clause.walk() if one.events), None):
+    lines = [
+        f"{line.text}  [{line.value}]  {once(line.note)}".rstrip() for line in met[:_MOST_LINES]
+    ]
+    if events := next((part.events for part in clause.walk() if part.events), None):
         lines.append(once(f"largest: {describe_event(largest(events, 1), 0, clock)}"))
     return [line for line in lines if line]

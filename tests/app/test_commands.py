@@ -103,7 +103,7 @@ def test_runs_go_on_from_each_other_and_equal_the_replay(folder):
 def test_a_store_of_a_newer_format_is_refused_and_left_alone(folder):
     zencho(folder, "run")
     with closing(sqlite3.connect(folder / ".zencho/store.sqlite")) as store:
-        assert store.execute("PRAGMA user_version").fetchone() == (1,)
+        assert store.execute("PRAGMA user_version").fetchone() == (2,)
         store.execute("PRAGMA user_version = 99")
     assert "newer Zencho" in zencho(folder, "run", code=1).err
 

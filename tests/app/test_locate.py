@@ -56,7 +56,7 @@ def test_obspy_finds_the_quakeml_valid_and_reads_the_same(folder, event):
 
 
 def test_the_quakeml_is_a_catalogue_with_mechanism_spectrum_and_coda(folder, event):
-    from zencho.observations.catalogs.load import load_catalog
+    from support.intake import load_catalog
     from zencho.observations.coda import parse_coda
     from zencho.observations.sources import CatalogSource
 

@@ -5,13 +5,16 @@ import os
 import sqlite3
 from contextlib import closing
 from datetime import UTC
+from types import SimpleNamespace
 
 import numpy as np
 
 from support.commands import zencho
+from zencho.core.errors import unheard
 from zencho.core.hours import HOUR_US, SECOND_US, format_hour
 from zencho.core.options import parse_instant
-from zencho.engine.live.last_good import running_project
+from zencho.engine.assessing.observing import archived_inputs
+from zencho.engine.live.following import running_project
 from zencho.watch.log import Log
 from zencho.watch.loop import Time, Watch
 
@@ -151,3 +154,9 @@ class Station:
 
     def has_stored(self, hour):
         return self.heartbeat["last_hour"] == format_hour(START + hour)
+
+
+def archived(project, archive, cache, hour=0, **more):
+    """The inputs that a run would have from this archive and cache."""
+    holdings = SimpleNamespace(archive=archive, cache=cache)
+    return archived_inputs(project, holdings, (), hour, unheard, **more)

@@ -14,7 +14,7 @@ from aiosmtpd.controller import Controller
 from support.commands import zencho
 from zencho.core.hours import HOUR_US, format_hour
 from zencho.engine.definition.project import load_project
-from zencho.engine.store.store import open_store
+from zencho.engine.store.store import writable_store
 from zencho.notifications.delivery import deliver
 
 START = 473_352  # 2024-01-01T00:00Z
@@ -94,8 +94,8 @@ class Site:
 
     @contextlib.contextmanager
     def opened(self):
-        with open_store(self.folder) as store:
-            yield load_project(self.folder), store
+        with writable_store(project := load_project(self.folder)) as store:
+            yield project, store
 
     def deliver(self, now_us):
         with self.opened() as (project, store):

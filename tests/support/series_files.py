@@ -5,11 +5,10 @@ from textwrap import dedent
 
 import numpy as np
 
+from support.intake import assemble, load_series
 from zencho.core.hours import HOUR_US
 from zencho.core.options import parse_instant
 from zencho.observations.channels import Channel, ChannelTable
-from zencho.observations.series.assembly import Recording, assemble
-from zencho.observations.series.loading import load_series
 from zencho.observations.series.reading import read_samples
 from zencho.observations.series.samples import Description, Samples
 from zencho.observations.series.source import SeriesOptions, SeriesSource
@@ -35,7 +34,7 @@ def samples_of(hours, values, flags=None):
 
 
 def series_of(hours, values, flags=None, *, table=None, **source):
-    return assemble([Recording([samples_of(hours, values, flags)], **source)], table or table_of())
+    return assemble([[samples_of(hours, values, flags)]], table or table_of(), **source)
 
 
 def said(problems):

@@ -8,7 +8,7 @@ for name in (
     "filelock",
     "zencho.watch.loop",
     "zencho.observations.catalogs.load",
-    "zencho.observations.series.loading",
+    "zencho.observations.series.reading",
     "zencho.processors.seismicity.activity",
     "zencho.processors.series.series",
     "zencho.reports.operator_table",

@@ -213,8 +213,8 @@ stuck: 固着
 conflicting rows: 値の食い違い
 in no sensor epoch: センサー期間外
 gaps: 途切れ
-Some of these hours were assessed by another version ({versions}). Levels and firings are as stored, but titles, conditions and thresholds are the present ones.: この期間には、別の版（{versions}）で評価された時間があります。レベルとルールの成立は記録のとおりですが、名称、条件、閾値は現在の版のものです。
-Levels and firings are as they were stored. Values are computed again, so they differ where data came late, were revised or were excluded.: レベルとルールの成立は記録のとおりです。値は再計算しているため、データの遅着、改訂、除外があった場合は当時と異なります。
+Some of these hours were assessed by another version ({versions}).: この期間には、別の版（{versions}）で評価された時間があります。
+Levels and firings are as they were stored. The evidence rests on the data that those hours had, while plots and counts have the latest data.: レベルとルールの成立は記録のとおりです。根拠は当時のデータ、グラフと回数は最新のデータによるものです。
 
 # The meanings and units of the fields that the packs read
 Events in the window: 期間内の地震回数
@@ -232,3 +232,7 @@ it is one of enough stations that pass a group's thresholds: グループの閾�
 sta ÷ lta, which is about 1 when all is steady: STA/LTA 比（平常時は約1）
 Slip here explains the network's changes: このセルのすべりで観測網の変化を説明できる
 as given: 指定どおり
+
+The project has been edited since. Each hour is explained by the rules, regions and channels that it had.: その後プロジェクトが編集されています。各時刻は当時のルール、領域、チャンネルで説明しています。
+The rules of that time need a plug-in or a file that the project no longer has. Levels are as they were decided, but values are by today's project.: 当時のルールに必要なプラグインまたはファイルが現在のプロジェクトにありません。レベルは当時の判定ですが、値は現在のプロジェクトによるものです。
+This was stored by a release that kept no regions or channel table. Those in force at the upgrade stand in for them.: 領域とチャンネル表を保存しない版で記録されたものです。更新時点の領域とチャンネル表で代用しています。

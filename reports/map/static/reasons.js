@@ -83,7 +83,7 @@
 
   function details(rule, region, hour) {
     const why = whyAt(region, hour);
-    const parts = why?.rules.find((one) => one.rule === rule.number)?.parts;
+    const parts = why?.rules.find((one) => one.id === rule.id)?.parts;
     const earlier =
       parts &&
       why.hour !== hour &&
@@ -101,6 +101,13 @@
     );
   }
 
+  /** Only a rule that fires without data can be cleared. */
+  function clearButton({ id, title, state }, region, picture) {
+    const request = { kind: "clear", region: region.id, rule: id };
+    const stale = state & STATE.firing && state & STATE.unknown;
+    return stale && picture.now && zencho.decisionButton(request, { name: region.name, title });
+  }
+
   function ruleCard(rule, region, picture) {
     const open = view.open === rule.id;
     const fires = rule.state & STATE.firing;
@@ -111,21 +118,47 @@
       el("small", null, stateText(rule.state)),
     );
     heading.ariaExpanded = String(open);
-    const request = { kind: "clear", region: region.id, rule: rule.id };
     return el(
       `div.rule${fires ? ".fires" : ""}${rule.state & STATE.unknown ? ".unknown" : ""}`,
       null,
       heading,
       (fires || open) && comparisons(rule, region, picture.hour),
       open && details(rule, region, picture.hour),
-      fires &&
-        rule.state & STATE.unknown &&
-        picture.now &&
-        zencho.decisionButton(request, { name: region.name, title: rule.title }),
+      clearButton(rule, region, picture),
     );
   }
 
+  /** Whether the project has been edited since this hour, so that today's rules do not apply. */
+  function isEdited(hour) {
+    return zencho.history.edited.some(({ first, last }) => first <= hour && hour <= last);
+  }
+
+  /** The rules that fired, or the others, as they were written at an hour before an edit. */
+  function earlierCards(region, picture, fires) {
+    const rules = whyAt(region, picture.hour)?.rules ?? [];
+    return rules
+      .filter(({ state }) => Boolean(state & STATE.firing) === fires)
+      .map(({ id, title, state, parts }) =>
+        el(
+          `div.rule${fires ? ".fires" : ""}${state & STATE.unknown ? ".unknown" : ""}`,
+          null,
+          el("div.rule-head", null, el("b", null, title), el("small", null, stateText(state))),
+          el("div.tree", null, treeOf(parts)),
+          clearButton({ id, title, state }, region, picture),
+        ),
+      );
+  }
+
   function firingRules(region, picture) {
+    const why = whyAt(region, picture.hour);
+    const remarks = (why?.remarks ?? []).map((text) => el("p.note", null, text));
+    if (!isEdited(picture.hour)) return [remarks, presentCards(region, picture)];
+    const plots = el("p.soft", null, _("The plots show today's rules and regions."));
+    const lacking = !why && el("p.soft", null, zencho.lacking(whyName(region, picture.hour)));
+    return [remarks, lacking, earlierCards(region, picture, true), plots];
+  }
+
+  function presentCards(region, picture) {
     const cards = region.firing.map((rule) => ruleCard(rule, region, picture));
     if (cards.length || region.doubt === "loading") return cards;
     if (region.rules.every(({ state }) => state & STATE.unknown)) {
@@ -167,7 +200,12 @@
   function otherReasons(region, picture) {
     const why = whyAt(region, picture.hour);
     const exact = why?.hour === picture.hour ? why : { levels: [], steps: [] };
-    const others = region.rules.filter(({ state, idle }) => !(idle || state & STATE.firing));
+    const others = isEdited(picture.hour)
+      ? earlierCards(region, picture, false)
+      : region.rules
+          .filter(({ state, idle }) => !(idle || state & STATE.firing))
+          .toSorted((a, b) => b.state - a.state)
+          .map((rule) => ruleCard(rule, region, picture));
     const idle = region.rules.filter((rule) => rule.idle).map(({ id }) => id);
     const levelOf = ({ name, parts, released }) => {
       const held =
@@ -182,16 +220,8 @@
       );
     };
     return [
-      why?.otherRules &&
-        el(
-          "p.note.doubt",
-          null,
-          _(
-            "The rules have changed since this hour. Levels are as they were decided, and values are by today's rules.",
-          ),
-        ),
       others.length && el("h3", null, _("The other rules")),
-      others.toSorted((a, b) => b.state - a.state).map((rule) => ruleCard(rule, region, picture)),
+      others,
       idle.length &&
         el(
           "p.soft",

@@ -12,9 +12,9 @@ from support.commands import zencho
 from support.maps import NASTY, SWARM, TOKEN, Site, map_project
 from zencho.core.hours import HOUR_US, format_hour
 from zencho.engine.definition.project import load_project
+from zencho.engine.live.following import keep_project
 from zencho.engine.live.heartbeat import parse_heartbeat
-from zencho.engine.live.last_good import keep_project
-from zencho.engine.store.store import open_store
+from zencho.engine.store.store import writable_store
 from zencho.server.queries import QUERIES
 
 BEARER = {"Authorization": f"Bearer {TOKEN}"}
@@ -256,7 +256,7 @@ def test_a_server_restarted_during_a_broken_edit_shows_what_the_engine_runs(site
 
 
 def test_readers_are_answered_while_the_engine_writes(shared):
-    with open_store(shared.folder) as store, store.transaction():
+    with writable_store(load_project(shared.folder)) as store, store.transaction():
         assert shared.client.get("/api/status", timeout=20).status_code == 200
 
 

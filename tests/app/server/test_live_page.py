@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 from support.maps import NASTY, SWARM, TOKEN, Site, chromium, map_project, settled, watched_page
 from zencho.core.hours import HOUR_US
 from zencho.engine.definition.project import load_project
-from zencho.engine.live.extra import LargeEarthquake, record_extra
-from zencho.engine.store.store import open_store
+from zencho.engine.store.store import writable_store
+from zencho.engine.store.watch import LargeEarthquake, save_extra_assessment
 
 expect.set_options(timeout=30_000)
 
@@ -81,9 +81,9 @@ def test_a_channel_is_excluded_once_the_token_is_right_and_then_the_server_goes(
         (made,) = site.client.get("/api/decisions").json()
         assert (made["channel"], made["from"], made["to"]) == ("T.n", "2024-01-05T00:00:00Z", None)
 
-        with open_store(site.folder) as store:
+        with writable_store(project := load_project(site.folder)) as store:
             event = LargeEarthquake(site.now_us, "east", 6.4, 10)
-            record_extra(load_project(site.folder), store, event, (site.now_us, 0))
+            save_extra_assessment(store, project, event, site.now_us, 0)
         page.evaluate("zencho.poll()")
         expect(page.locator("#trouble")).to_contain_text("M6.4 in east at 2024-01-05 19:06 JST")
 

@@ -187,7 +187,7 @@ def test_reading_commands_work_from_the_archive_alone_and_change_nothing(swarm):
     assert state(swarm) == before
 
 
-def test_an_exclusion_masks_from_the_next_hour_and_only_as_known_heeds_it(tmp_path):
+def test_an_exclusion_masks_from_the_next_hour_and_a_replay_heeds_it_throughout(tmp_path):
     lines = samples(range(99), "A", high_from(40)) + samples(range(99), "B")
     write(make_project(tmp_path, TILT) / "tilt/a.csv", SAMPLE_HEADER + lines)
     run(tmp_path, 50)
@@ -196,7 +196,9 @@ def test_an_exclusion_masks_from_the_next_hour_and_only_as_known_heeds_it(tmp_pa
     assert changes(tmp_path) == [(42, "advisory"), (52, "normal")]
     assert alarms(tmp_path) == set()
     assert replayed_levels(tmp_path, 90, "--as-known") == stored_levels(tmp_path)
-    assert len(replayed_levels(tmp_path, 90).splitlines()) == 2
+    assert len(replayed_levels(tmp_path, 90).splitlines()) == 1
+    rows = zencho(tmp_path, "values", "tilt", "--from", at(45), "--to", at(45)).rows
+    assert [(row["subject"], bool(row["value"])) for row in rows] == [("A", False), ("B", True)]
 
 
 def test_a_bad_file_is_named_and_the_rest_goes_on(swarm):

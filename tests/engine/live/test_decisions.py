@@ -7,15 +7,15 @@ from zencho.core.hours import HOUR_US, Hours
 from zencho.engine.assessing import assessor
 from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.live.decisions import (
-    Decisions,
     Signature,
     confirm,
     incident_decisions,
-    overlay,
+    present_standings,
 )
-from zencho.engine.results.history import History
 from zencho.engine.results.incidents import find_incidents
-from zencho.engine.results.standings import standings
+from zencho.engine.results.stored import Recall, stored_findings
+from zencho.engine.store.decisions import Decisions
+from zencho.observations.channels import DUSK_US
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def site(tmp_path):
 
 def east(site):
     with site.opened() as (project, store):
-        found = overlay(project, store, standings(project, History(store), store.hours.last))
+        found = present_standings(stored_findings(store, Recall(project)))
     return next(one for one in found if one.region == "east")
 
 
@@ -119,8 +119,8 @@ def test_an_exclusion_masks_later_assessments_until_it_is_given_an_end(site):
     assert site.levels == [("advisory", False)]
     with site.opened() as (_, store):
         made = Decisions(store)
-        ends = [[one.end_us for one in made.exclusions(START + hour)] for hour in (0, 2, 3)]
-    assert ends == [[], [None], [(START + 2) * HOUR_US]]
+        ends = [[end_us for *_, end_us in made.masks(START + hour)] for hour in (0, 2, 3)]
+    assert ends == [[], [DUSK_US], [(START + 2) * HOUR_US]]
 
 
 def test_an_incident_has_its_own_decisions(site):
@@ -133,7 +133,7 @@ def test_an_incident_has_its_own_decisions(site):
     with site.opened() as (project, store):
         made = Decisions(store)
         kinds = [
-            [one.kind for one in incident_decisions(project, made.all(), incident)]
+            [one.kind for one in incident_decisions(project, made.all, incident)]
             for incident in find_incidents(store.changes())
         ]
         assert made.acknowledged("east", START + 3) is None
@@ -156,4 +156,4 @@ def test_a_mistaken_decision_is_refused_and_not_kept(site, arguments, mend):
     site.run(WATCH)
     assert mend in site(*arguments.split(), code=1).err
     with site.opened() as (_, store):
-        assert Decisions(store).all() == []
+        assert Decisions(store).all == []

@@ -17,6 +17,7 @@ from support.live import (
     SAMPLE_HEADER,
     START,
     TILT,
+    archived,
     at,
     events,
     make_project,
@@ -24,13 +25,14 @@ from support.live import (
     write,
 )
 from zencho.core.hours import HOUR_US, Hours
-from zencho.engine.assessing.observing import read_inputs
+from zencho.engine.assessing.observing import read_inputs, take_in
 from zencho.engine.definition.project import load_project
-from zencho.engine.live.archived import archived_inputs
-from zencho.engine.live.intake import apply_retention, take_in
-from zencho.observations.archive import series as archived_series
-from zencho.observations.archive.archive import StorageError, open_archive
+from zencho.engine.live.retention import apply_retention
+from zencho.observations.archive import assembling
+from zencho.observations.archive.archive import open_archive
 from zencho.observations.archive.cache import open_cache
+from zencho.observations.archive.databases import StorageError
+from zencho.observations.feeds.feed import Visit
 
 AWKWARD = f"""channel,station,kind,unit,latitude,longitude,azimuth,gain,start,end,to_station
 A,SA,tilt,nrad,35.2,139.1,0,2,,{at(300)},
@@ -89,14 +91,12 @@ def test_hourly_values_equal_those_of_the_files_in_any_order_of_arrival(
         open_archive(folder / "a") as archive,
         open_cache(folder / "c") as cache,
     ):
-        patch.setattr(archived_series, "_SAMPLES_AT_ONCE", at_once)
+        patch.setattr(assembling, "_SAMPLES_AT_ONCE", at_once)
         for name in order:
             write(folder / name, SAMPLE_HEADER + files[name])
-            take_in(project, archive, 0)
+            take_in(project, archive, Visit(0))
             archive.compact()
-            series = archived_inputs(
-                project, archive, cache, archive.mark, (), SPAN.last, [].append
-            ).series
+            series = archived(project, archive, cache, SPAN.last).series
         names = [channel.id for channel in project.channels.channels]
         assert_same_series(series, read_inputs(project, [].append).series, names, SPAN)
 
@@ -104,12 +104,12 @@ def test_hourly_values_equal_those_of_the_files_in_any_order_of_arrival(
 @pytest.mark.parametrize("example", ["ischia", "tokai-strain"])
 def test_real_observations_come_back_as_their_files_give_them(tmp_path, data, monkeypatch, example):
     monkeypatch.setenv("ZENCHO_DATA", str(data))
-    monkeypatch.setattr(archived_series, "_SAMPLES_AT_ONCE", 50_000)
+    monkeypatch.setattr(assembling, "_SAMPLES_AT_ONCE", 50_000)
     project = load_project(Path(__file__).parents[3] / "examples" / example)
     direct = read_inputs(project, [].append)
     with open_archive(tmp_path / "a") as archive, open_cache(tmp_path / "c") as cache:
-        assert take_in(project, archive, 0).set_aside == {}
-        inputs = archived_inputs(project, archive, cache, archive.mark, (), 10**6, [].append)
+        assert take_in(project, archive, Visit(0)).unread == []
+        inputs = archived(project, archive, cache, 10**6)
         names = [one.id for one in project.channels.channels if direct.series.first_hour(one.id)]
         assert_same_series(inputs.series, direct.series, names, direct.series.span)
         for field in fields(direct.catalog):
@@ -118,12 +118,31 @@ def test_real_observations_come_back_as_their_files_give_them(tmp_path, data, mo
             )
 
 
+def test_correcting_one_event_rewrites_no_file_of_the_archive(tmp_path):
+    project = load_project(make_project(tmp_path, QUAKES))
+    path = write(tmp_path / "events/a.csv", EVENT_HEADER + events(*range(500)))
+    with open_archive(tmp_path / "a") as archive:
+        take_in(project, archive, Visit(1))
+        [first] = archive.segments("events")
+        write(path, path.read_text().replace(events(7), events(7, magnitude=3.0)))
+        take_in(project, archive, Visit(2))
+        assert [segment.rows for segment in archive.segments("events")] == [1, 500]
+        for _ in range(2):
+            assert [archive.read("events", mark)["magnitude"].sum() for mark in (1, 2)] == [
+                1000,
+                1001,
+            ]
+            segment = archive.segments("events")[-1]
+            archive.replace([segment], archive.load(segment), 0)
+        assert first not in archive.segments("events")
+
+
 def test_small_files_are_merged_and_the_old_ones_go_a_day_later(tmp_path):
     project = load_project(make_project(tmp_path, TILT))
     with open_archive(tmp_path / "a") as archive:
         for hour in range(20):
             write(tmp_path / f"tilt/{hour}.csv", SAMPLE_HEADER + samples([hour]))
-            take_in(project, archive, (START + hour) * HOUR_US)
+            take_in(project, archive, Visit((START + hour) * HOUR_US))
             archive.compact()
         archive.sweep()
         paths = list((tmp_path / "a/samples").iterdir())
@@ -141,7 +160,7 @@ def test_a_damaged_file_of_the_archive_is_named_and_never_read_as_no_data(tmp_pa
     project = load_project(make_project(tmp_path, TILT))
     write(tmp_path / "tilt/a.csv", SAMPLE_HEADER + samples(range(50)))
     with open_archive(tmp_path / "a") as archive:
-        take_in(project, archive, 0)
+        take_in(project, archive, Visit(0))
         [path] = (tmp_path / "a/samples").iterdir()
         path.write_bytes(path.read_bytes()[:-100])
         with pytest.raises(StorageError, match=path.name):
@@ -166,7 +185,7 @@ def test_retention_thins_old_samples_and_keeps_means_and_sums(tmp_path, retentio
     write(tmp_path / "a.csv", "time,D,R\n" + "".join(lines))
     project = load_project(tmp_path)
     with open_archive(tmp_path / "a") as archive:
-        take_in(project, archive, 0)
+        take_in(project, archive, Visit(0))
         for _ in range(2):
             apply_retention(project, archive, START + 48)
         rows = archive.read("samples")
@@ -180,7 +199,7 @@ def test_retention_thins_old_samples_and_keeps_means_and_sums(tmp_path, retentio
 def test_events_that_were_kept_before_a_column_was_known_have_it_blank(tmp_path):
     write(make_project(tmp_path, QUAKES) / "events/a.csv", EVENT_HEADER + events(1, 2))
     with open_archive(tmp_path / "a") as archive:
-        take_in(load_project(tmp_path), archive, 0)
+        take_in(load_project(tmp_path), archive, Visit(0))
         [path] = (tmp_path / "a/events").iterdir()
         pq.write_table(pq.read_table(path).drop_columns(["magnitude", "id"]), path)
         rows = archive.read("events")
@@ -195,9 +214,9 @@ def test_corrected_values_that_are_kept_equal_fresh_ones_even_after_a_revision(t
         for jump in (2500, 1700):
             lines = samples(range(3200), "A", lambda hour, jump=jump: 50 * (hour > jump))
             write(tmp_path / "tilt/a.csv", SAMPLE_HEADER + lines)
-            take_in(project, archive, 0)
+            take_in(project, archive, Visit(0))
             for first, last in ((1500, 3100), (-50, 3199), (1600, 1900)):
-                kept = archived_inputs(project, archive, cache, archive.mark, (), 10**6, [].append)
+                kept = archived(project, archive, cache, 10**6)
                 ours, theirs = (
                     one.corrector.corrected(["A"], Hours(START + first, START + last))
                     for one in (kept, read_inputs(project, [].append))

@@ -3,6 +3,7 @@ import subprocess
 import sys
 from contextlib import suppress
 from datetime import UTC
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -22,8 +23,9 @@ from support.catalog_files import (
     save,
 )
 from support.damage import EDITS, damaged_text
+from support.intake import load_catalog
 from zencho.core.errors import ZenchoError
-from zencho.observations.catalogs.load import is_catalog, load_catalog, parse_quakeml
+from zencho.observations.catalogs.load import is_catalog, parse_quakeml
 from zencho.observations.sources import CatalogSource
 
 
@@ -185,12 +187,18 @@ def test_no_source_and_no_row_give_an_empty_catalogue(tmp_path):
 
 def test_reading_a_table_imports_nothing_slow(tmp_path):
     script = (
-        "import sys, datetime; from zencho.observations.catalogs.load import *;"
+        "import sys, datetime; sys.path.append(sys.argv[2]); from support.intake import *;"
         "from zencho.observations.sources import CatalogSource;"
         "assert len(load_catalog([CatalogSource(path=sys.argv[1])], datetime.UTC)[0]) == 1;"
         "print(*{'pandas', 'pyarrow.compute', 'lxml', 'openpyxl'} & sys.modules.keys())"
     )
-    command = [sys.executable, "-c", script, save(tmp_path, ONE_EVENT["jma_felt"])]
+    command = [
+        sys.executable,
+        "-c",
+        script,
+        save(tmp_path, ONE_EVENT["jma_felt"]),
+        Path(__file__).parents[2],
+    ]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "\n"
 
 

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.catalog_files import HEADER, events, iso, quakeml, save
+from support.intake import load_catalog
 from zencho.core.errors import ZenchoError
-from zencho.observations.catalogs.load import load_catalog
 from zencho.observations.sources import CatalogSource
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from support.catalog_files import ONE_EVENT, read, save
+from support.intake import load_catalog
 from zencho.core.errors import ZenchoError
 from zencho.core.hours import DAY_US
 from zencho.observations.catalog import Catalog
-from zencho.observations.catalogs.load import load_catalog
 from zencho.observations.catalogs.properties import QUAKEML_NAMESPACE
 from zencho.observations.coda import parse_coda
 from zencho.observations.double_couple import kagan_angle, vectors

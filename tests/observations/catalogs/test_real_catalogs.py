@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from support.catalog_files import events, read
-from zencho.observations.catalogs.load import load_catalog
+from support.intake import load_catalog
 from zencho.observations.sources import CatalogSource
 
 JST = {"timezone": "Asia/Tokyo"}

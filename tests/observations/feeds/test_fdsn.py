@@ -5,11 +5,12 @@ from support.fdsn_server import Event, EventService
 from support.live import QUAKES, START, Station, alarms, at, changes, make_project
 from zencho.core.errors import ZenchoError
 from zencho.core.hours import HOUR_US, SECOND_US
+from zencho.engine.assessing.observing import take_in
 from zencho.engine.definition.project import load_project
-from zencho.engine.live.intake import take_in
 from zencho.observations.archive.archive import open_archive
 from zencho.observations.archive.events import archived_catalog
-from zencho.observations.feeds import fdsn
+from zencho.observations.feeds import fdsn_service as fdsn
+from zencho.observations.feeds.feed import Visit
 from zencho.watch.loop import PAUSE_S
 
 
@@ -34,12 +35,14 @@ def polled(folder, now_us):
     """The magnitude of each earthquake by id, and what went wrong."""
     project = load_project(folder)
     with open_archive(folder / "a") as archive:
-        intake = take_in(project, archive, now_us)
-        catalog, _ = archived_catalog(archive, {1: project.settings.catalog[0]}, archive.mark)
+        intake = take_in(project, archive, Visit(now_us))
+        catalog, _ = archived_catalog(
+            archive, {1: ("service", project.settings.catalog[0])}, archive.mark
+        )
     catalog = catalog[catalog.type == "earthquake"]
     assert len(set(catalog.id)) == len(catalog)
     names = [one.removeprefix("smi:test/") for one in catalog.id]
-    faults = " ".join(map(str, [*intake.notes, *intake.unreachable.values()]))
+    faults = " ".join(map(str, intake.warnings))
     return dict(zip(names, catalog.magnitude, strict=True)), faults
 
 

@@ -16,6 +16,7 @@ from support.live import (
     START,
     TILT,
     append,
+    archived,
     at,
     events,
     make_project,
@@ -23,22 +24,22 @@ from support.live import (
     write,
 )
 from zencho.core.hours import Hours, hour_at_or_after
+from zencho.engine.assessing.observing import take_in
 from zencho.engine.definition.project import load_project
-from zencho.engine.live.archived import archived_inputs
-from zencho.engine.live.intake import take_in
 from zencho.observations.archive.archive import open_archive
 from zencho.observations.archive.cache import open_cache
 from zencho.observations.feeds.contents import SampleFiles
+from zencho.observations.feeds.feed import Visit
 
 
 def taken(folder, later_s=0, mark=None):
     """The events' hours and magnitudes, and channel A's values, after a look at the files."""
     project = load_project(folder)
     with open_archive(folder / "a") as archive, open_cache(folder / "c") as cache:
-        intake = take_in(project, archive, time.time_ns() // 1000 + later_s * 10**6)
-        inputs = archived_inputs(project, archive, cache, mark or archive.mark, (), 0, [].append)
+        intake = take_in(project, archive, Visit(time.time_ns() // 1000 + later_s * 10**6))
+        inputs = archived(project, archive, cache, mark=mark or archive.mark)
         values = inputs.series.hourly(["A"], Hours(START, START + 400)).value[:, 0]
-        intake.mark = archive.mark
+        intake.mark, intake.set_aside = archive.mark, intake.alarms("bad_file")
         intake.hours = [hour_at_or_after(one) - START for one in inputs.catalog.time_us]
         intake.magnitudes = inputs.catalog.magnitude.tolist()
         intake.values = {int(h): float(values[h]) for h in np.flatnonzero(np.isfinite(values))}

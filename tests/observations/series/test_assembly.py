@@ -1,5 +1,6 @@
 from dataclasses import astuple, replace
 from datetime import timedelta
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -7,11 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
+from support.intake import assemble
 from support.series_files import START, START_US, said, samples_of, series_of, table_of
 from zencho.core.errors import ZenchoError
 from zencho.core.hours import HOUR_US, Hours
+from zencho.observations.archive import assembling
 from zencho.observations.channels import Epoch
-from zencho.observations.series.assembly import Recording, assemble
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.health import Health
 from zencho.observations.series.samples import Description
@@ -50,7 +52,7 @@ def test_repeats_conflicts_disorder_and_gaps_are_mended_counted_and_told():
 
 def test_a_later_file_revises_a_value_but_its_fill_value_does_not():
     files = [samples_of([0, 1], [1, 2]), samples_of([0, 1], [5, nan], [0, Flag.FILL])]
-    series, _ = assemble([Recording([samples]) for samples in files], table_of())
+    series, _ = assemble([[samples] for samples in files], table_of())
     assert_array_equal(first_hours(series, 2).value[:, 0], [5, 2])
 
 
@@ -83,7 +85,7 @@ def test_the_unit_that_a_file_states_is_believed_before_the_tables():
 
     def read(unit):
         samples = replace(samples_of([0], [1500]), channels=(Description("A", unit=unit),))
-        return assemble([Recording([samples])], table)
+        return assemble([[samples]], table)
 
     series, problems = read("nrad")
     assert first_hours(series, 1).value == 1.5
@@ -99,7 +101,7 @@ def test_latency_delays_a_value():
 
 def test_channels_without_a_row_and_rows_without_samples_are_named():
     stray = replace(samples_of([0], [1]), channels=(Description("a"),))
-    series, problems = assemble([Recording([stray])], table_of())
+    series, problems = assemble([[stray]], table_of())
     assert series.span is None
     assert 'not used: a. Did you mean "A"?' in said(problems)
     assert "without any sample: A" in said(problems)
@@ -144,8 +146,8 @@ def untidy_samples(draw):
     return steps.cumsum()[order], values[order], random.random(150) < 0.05
 
 
-def assert_same(one, other, count):
-    for pair in zip(*(astuple(first_hours(s, count)) for s in (one, other)), strict=True):
+def assert_same(first, second, count):
+    for pair in zip(*(astuple(first_hours(s, count)) for s in (first, second)), strict=True):
         assert_array_equal(*pair)
 
 
@@ -159,9 +161,8 @@ def test_cutting_the_samples_after_an_hour_changes_nothing_up_to_it(samples, cut
 def test_the_size_of_the_pieces_changes_nothing(samples, batch, piece):
     batches = [samples_of(*(p[at : at + batch] for p in samples)) for at in range(0, 150, batch)]
     latency = timedelta(minutes=20)
-    pieced, _ = assemble([Recording(batches, latency=latency)], table_of(), piece)
+    with patch.object(assembling, "_SAMPLES_AT_ONCE", piece):
+        pieced, _ = assemble([batches], table_of(), latency=latency)
     whole, _ = series_of(*samples, latency=latency)
     assert_same(pieced, whole, 600)
-    assert replace(pieced.health["A"], gaps=0, gap_hours=0) == replace(
-        whole.health["A"], gaps=0, gap_hours=0
-    )
+    assert pieced.health == whole.health

@@ -9,6 +9,7 @@ from pyproj import Geod, Transformer
 
 from support.series_files import hour, loaded, rows_of, said, written
 from zencho.core.errors import ZenchoError
+from zencho.core.hours import Hours
 from zencho.observations.channels import Channel, ChannelTable
 from zencho.observations.series.geodesy import from_arcs
 
@@ -76,7 +77,8 @@ def test_a_baseline_changes_as_the_distance_between_its_ends_does(tmp_path):
     true_mm = np.array(
         [1e3 * np.linalg.norm(moved(HAKONE, a) - moved(ODAWARA, b)) for a, b in pairs]
     )
-    assert_allclose(daily(series, ["H-O"])[:, 0], [*(true_mm - true_mm[0]), np.nan], atol=0.01)
+    lengths_mm = series.hourly(["H-O"], Hours(series.span.first, series.span.first + 7 * 24)).value
+    assert_allclose(lengths_mm[::24, 0], [*(true_mm - true_mm[0]), np.nan], atol=0.01)
     assert problems == []
 
 

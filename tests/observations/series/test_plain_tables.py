@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
+from support.intake import load_series
 from support.series_files import START, loaded, rows_of, said, table_of, written
 from zencho.core.errors import ZenchoError
 from zencho.core.hours import Hours
@@ -16,7 +17,6 @@ from zencho.core.options import parse_zone
 from zencho.observations.series.describing import describe_series, is_series
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.formats import tabular
-from zencho.observations.series.loading import load_series
 from zencho.observations.series.reading import read_samples
 from zencho.observations.series.source import SeriesSource
 
@@ -146,10 +146,9 @@ def test_a_source_with_nothing_in_it_yet_is_a_warning(tmp_path, text, pattern, m
     assert message in said(problems)
 
 
-def test_latency_delays_a_replay_and_not_a_live_run(tmp_path):
+def test_latency_delays_a_file(tmp_path):
     sources = [SeriesSource(path=written(tmp_path, WIDE), latency="1d")]
     assert load_series(sources, table_of(), UTC)[0].first_hour("A") == START + 25
-    assert load_series(sources, table_of(), UTC, live=True)[0].first_hour("A") == START + 1
 
 
 def test_a_file_of_several_batches_reads_as_one(tmp_path, monkeypatch):

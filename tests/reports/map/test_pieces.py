@@ -20,7 +20,7 @@ from zencho.reports.map.packing import BLOCK_HOURS, coarse, packed
 from zencho.reports.map.page import SCRIPTS, STATIC, assets, content_policy
 from zencho.reports.map.pieces import NoSuchPieceError, make_piece
 from zencho.reports.map.quantities import list_quantities, terms
-from zencho.workflows.replaying import replayed
+from zencho.workflows.findings import replayed
 
 BLOCK = SWARM // BLOCK_HOURS
 

@@ -1,19 +1,49 @@
 """Each change in what there is to tell of a region: to those who confirm, and to everyone else."""
 
+import json
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from urllib.parse import quote
 
-from zencho.core.hours import format_hour
+from zencho.core.hours import HOUR_US, format_compact
 from zencho.engine.assessing.statechart import Latch
 from zencho.engine.definition.rulebase import RuleBase
 from zencho.engine.live.decisions import highest
 from zencho.engine.results.history import NORMAL
-from zencho.engine.store.store import Store
-from zencho.reports.messages.grounds import Grounds
 
-_COLUMNS = "region, incident, hour, time_us, level, proposed, public, raised, grounds"
+
+@dataclass(frozen=True)
+class Reason:
+    """A firing rule."""
+
+    rule: str
+    stale: bool
+    unchecked: bool
+    values: Sequence[str] = ()
+    """Its comparisons, each with the value that met it."""
+
+
+@dataclass(frozen=True)
+class Grounds:
+    """Why a region is at its level, in a form that can be stored and put into any language."""
+
+    reasons: tuple[Reason, ...] = ()
+    unknown: int = 0
+    """How many of the region's `total` rules could not be decided."""
+    total: int = 0
+    conditions: dict[str, list[str]] = field(default_factory=dict)
+    """By level, its comparisons and their values."""
+    answer: Sequence[str] = ()
+    """If a person brought the change: confirm or reject, who, and why."""
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self), ensure_ascii=False)
+
+    @classmethod
+    def from_json(cls, text: str) -> "Grounds":
+        data = json.loads(text)
+        return cls(**data | {"reasons": tuple(Reason(**keys) for keys in data["reasons"])})
 
 
 @dataclass(frozen=True)
@@ -24,7 +54,7 @@ class Position:
     """The level for those who do not hear of proposals."""
 
     def seen(self, *, confirms: bool) -> tuple[str, bool]:
-        """The level that one audience knows of, and whether it is only proposed."""
+        """Returns the level that one audience knows of, and whether it is only proposed."""
         return (self.level, self.proposed) if confirms else (self.public, False)
 
     def moved(self, latches: Mapping[str, Latch], rulebase: RuleBase) -> "Position":
@@ -61,35 +91,8 @@ class Bulletin:
         return self.before.seen(confirms=confirms) != self.after.seen(confirms=confirms)
 
     def id(self, *, confirms: bool) -> str:
-        """Made of the assessment alone, so that two sites give the same."""
+        """Returns a message's id. It rests on the assessment alone, so two sites give the same."""
         level, proposed = self.after.seen(confirms=confirms)
         word = re.sub(r"[^\w-]", lambda match: quote(match[0], safe=""), level)
-        stamp = format_hour(self.hour)[:13].replace("-", "")
+        stamp = format_compact(self.hour * HOUR_US)[:11]
         return f"{self.incident}.{stamp}Z.{word}{'.proposed' if proposed else ''}"
-
-
-def save_bulletin(store: Store, one: Bulletin) -> None:
-    position = one.after.level, one.after.proposed, one.after.public
-    row = one.region, one.incident, one.hour, one.time_us, *position, one.raised
-    store.connection.execute(
-        f"INSERT INTO bulletins ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        (*row, one.grounds.to_json()),
-    )
-
-
-def read_bulletins(store: Store, region: str | None = None, last: int = -1) -> Iterator[Bulletin]:
-    """In order: all of them, or the `last` few of a region, of which the first lacks its past."""
-    where, values = ("WHERE region = ?", (region, last)) if region else ("", (last,))
-    query = f"SELECT {_COLUMNS} FROM bulletins {where} ORDER BY number DESC LIMIT ?"
-    positions: dict[str, Position] = {}
-    for row in reversed(store.connection.execute(query, values).fetchall()):
-        name, incident, hour, time_us, level, proposed, public, raised, grounds = row
-        before = positions.get(name, Position())
-        after = positions[name] = Position(level, bool(proposed), public)
-        yield Bulletin(
-            name, incident, hour, time_us, before, after, raised, Grounds.from_json(grounds)
-        )
-
-
-def last_bulletin(store: Store, region: str) -> Bulletin | None:
-    return [None, *read_bulletins(store, region, last=2)][-1]

@@ -1,0 +1,119 @@
+"""The one way in: puts what feeds give into the archive."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from zencho.core.errors import Problem
+from zencho.observations.archive import parts
+from zencho.observations.archive.archive import Archive
+from zencho.observations.archive.streams import with_descriptions, with_stream_ids
+from zencho.observations.feeds.feed import Change, SourceFeed, Unread, Visit
+from zencho.observations.rows import Kind, Rows, shared
+
+_MOST_ERRORS = 20
+
+
+@dataclass
+class Intake:
+    """What there is to say after a visit to some feeds."""
+
+    notes: list[Problem] = field(default_factory=list)
+    unread: list[Unread] = field(default_factory=list)
+    useless: list[Problem] = field(default_factory=list)
+    """What is wrong with the sources that have never given anything."""
+
+    def alarms(self, kind: str) -> dict[str, str]:
+        """Returns what raises this kind of health alarm, by the name of its file or source."""
+        return {fault.name: str(fault.problems[0]) for fault in self.unread if fault.alarm == kind}
+
+    @property
+    def errors(self) -> list[Problem]:
+        """What stops a command that a person is at hand for: all but what a run has told of."""
+        new = [fault for fault in self.unread if fault.alarm == "bad_file" and not fault.is_known]
+        problems = [*self.useless, *(problem for fault in new for problem in fault.problems)]
+        return list(dict.fromkeys(problems))[:_MOST_ERRORS]
+
+    @property
+    def warnings(self) -> list[Problem]:
+        warnings = list(self.notes)
+        for fault in self.unread:
+            problem, more = (
+                fault.problems[0],
+                " The file is set aside." * (fault.alarm == "bad_file"),
+            )
+            warnings.append(Problem(problem.message + more, problem.place))
+        return warnings
+
+    def take(
+        self, archive: Archive, kind: Kind, feeds: Mapping[str, SourceFeed], visit: Visit
+    ) -> None:
+        """Brings the archive up to date with all of a project's feeds of one kind, by name."""
+        with archive.arriving(visit.now_us):
+            for source, feed in self._registered(archive, kind, feeds).items():
+                self._take_feed(archive, source, feed, visit)
+
+    def _registered(
+        self, archive: Archive, kind: Kind, feeds: Mapping[str, SourceFeed]
+    ) -> dict[int, SourceFeed]:
+        """Returns the feeds by their sources' ids. A source that was edited keeps what it has."""
+        ids = parts.present_names(archive, kind)
+        dropped = {id_: name for name, id_ in ids.items() if name not in feeds}
+        for name, feed in feeds.items():
+            if name not in ids:
+                earlier = (id_ for id_ in dropped if feed.continues(parts.bookmarks(archive, id_)))
+                ids[name] = parts.name_source(archive, kind, name, next(earlier, None))
+                dropped.pop(ids[name], None)
+        archive.keep()
+        for id_, name in dropped.items():
+            if parts.has_rows(archive, id_):
+                message = f'the archive has {kind} from "{name}", which is no longer a source.'
+                self.notes.append(Problem(f"{message} They count only while it is listed."))
+        return {ids[name]: feed for name, feed in feeds.items()}
+
+    def _take_feed(self, archive: Archive, source: int, feed: SourceFeed, visit: Visit) -> None:
+        bookmarks, unread = parts.bookmarks(archive, source), dict[str, Unread]()
+        for news in feed.changes(dict(bookmarks), visit):
+            if isinstance(news, Unread):
+                archive.undo()
+                unread[news.part] = news
+            else:
+                # What is said of a channel is said once, however many files give cause.
+                heard = {note.message for note in self.notes} if feed.kind == "samples" else ()
+                self.notes += [
+                    n for n in news.notes if n.message not in heard or (n.place and n.place.line)
+                ]
+                _apply(archive, feed.kind, source, news)
+                if news.bookmark is not None:
+                    unread.pop(news.part, None)
+            if news.bookmark is not None:
+                if news.bookmark != bookmarks.get(news.part):
+                    part = parts.part_id(archive, source, news.part)
+                    parts.save_bookmark(archive, part, news.bookmark)
+                bookmarks[news.part] = news.bookmark
+                archive.keep()
+        self.unread += unread.values()
+        if not feed.has_given(bookmarks):
+            self.useless += [problem for fault in unread.values() for problem in fault.problems]
+
+
+def _apply(archive: Archive, kind: Kind, source: int, change: Change[Rows]) -> None:
+    if not (rows := change.content):
+        return
+    part = parts.part_id(archive, source, change.part)
+    if kind == "samples":
+        rows = with_stream_ids(archive, source, part, rows)
+    restates = change.restates
+    if restates and (held := archive.read(kind, span_us=restates.span_us, part=part)):
+        if kind == "samples":
+            held, rows = with_descriptions(archive, held), with_descriptions(archive, rows)
+        still_listed, already_held = shared(held, rows)
+        added, withdrawn = rows.where(~already_held), ~still_listed
+        if withdrawn.any():
+            withdrawn[~still_listed] = restates.withdraws(held.where(~still_listed), added)
+        # Of rows for one instant the last counts, so all of those are entered anew, in order.
+        withdrawn |= still_listed & np.isin(held["time"], added["time"])
+        archive.withdraw(kind, held.where(withdrawn))
+        rows = rows.where(np.isin(rows["time"], added["time"]))
+    archive.add(kind, rows, part)
