@@ -22,6 +22,7 @@ from zencho.observations.tables.layout import BLANKS, Layout, is_comment, split_
 MOST_LINES_IN_A_CELL = 50
 MOST_CELLS_IN_A_BLOCK = 25_000_000
 """A cell takes a byte at least, so only short rows that we would pad can come to this."""
+_MOST_RESERVED_BYTES = 2**24
 _NOT_PLAIN_DATA = "^\\s*(#|%|//|$)|^\ufeff"
 
 _Block = tuple[bytes, IntArray]
@@ -156,7 +157,9 @@ def _parse_regular(
                 strings_can_be_null=True,
                 check_utf8=False,
             ),
-            memory_pool=arrow.POOL,
+            # Arrow reserves the block's size for each column of text. Where that is much, the
+            # system's heap would be left full of holes, and would grow with the file.
+            memory_pool=arrow.POOL if len(block) * width < _MOST_RESERVED_BYTES else None,
         )
     except pa.ArrowInvalid:
         return None
