@@ -1,6 +1,8 @@
 """A fit's coefficients as a person reads them: named, with units and errors."""
 
+from cmath import polar
 from collections.abc import Iterator
+from math import degrees, sqrt
 
 import numpy as np
 
@@ -16,20 +18,20 @@ _UNITS = {"pressure": "hPa", "temperature": "°C", "geomagnetic": "nT"}
 
 def tide_rows(lines: list[int], spread: FloatArray, solution: Regression) -> Iterator[Coefficient]:
     """The fitted `lines`, whose columns follow the drift's, and those that `spread` infers."""
-    for row, line in enumerate(LINES):
-        for column in np.flatnonzero(spread[2 * row, ::2]):
-            pair = slice(1 + 2 * column, 3 + 2 * column)
-            wave = complex(*solution.coefficients[pair])
-            error = float(np.sqrt(np.trace(solution.covariance[pair, pair]) / 2))
-            share, phase = spread[2 * row, 2 * column], float(np.angle(wave, deg=True) % 360)
-            if lines[column] == row:
-                blur = float(np.degrees(error / abs(wave))) if abs(wave) > error else None
-                yield Coefficient("tide", line.name, abs(wave), error, "{}", phase, blur)
-            else:
-                note = f"inferred from {LINES[lines[column]].name}"
-                yield Coefficient(
-                    "tide", line.name, share * abs(wave), None, "{}", phase, note=note
-                )
+    coefficients, variances = solution.coefficients.tolist(), np.diag(solution.covariance).tolist()
+    for row, column in np.argwhere(spread[::2, ::2]).tolist():
+        name, pair = LINES[row].name, slice(1 + 2 * column, 3 + 2 * column)
+        size, angle = polar(complex(*coefficients[pair]))
+        error, phase = sqrt(sum(variances[pair]) / 2), degrees(angle) % 360
+        if lines[column] == row:
+            blur = degrees(error / size) if size > error else None
+            yield Coefficient("tide", name, size, error, "{}", phase, blur)
+        else:
+            size, note = (
+                spread[2 * row, 2 * column] * size,
+                f"inferred from {LINES[lines[column]].name}",
+            )
+            yield Coefficient("tide", name, size, None, "{}", phase, note=note)
 
 
 def other_rows(plan: Plan, fit: Fit, solution: Regression, first: int) -> Iterator[Coefficient]:

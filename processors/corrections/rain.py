@@ -151,7 +151,7 @@ def fill_stores(tank: bool, shape: FloatArray, rain: FloatArray, state: FloatArr
 
 @njit(cache=True)
 def _stores_at(tank: bool, shapes: FloatArray, rain: FloatArray, rows: IntArray) -> FloatArray:
-    """`rows` × 3 × `_LANES`: the stores under each of up to that many shapes, from empty."""
+    """The stores at `rows`, from empty: `_LANES` columns for each store, one for each shape."""
     # One flat array with fixed strides is what the compiler turns into vector instructions.
     n, table, rates = _LANES, np.zeros(8 * _LANES), _rates(shapes)
     for row, point in np.ndindex(rates.shape):
@@ -168,7 +168,7 @@ def _stores_at(tank: bool, shapes: FloatArray, rain: FloatArray, rows: IntArray)
         done = row + 1
         for i in range(3 * n):
             levels[place, i] = table[i]
-    return levels.reshape(-1, 3, n)
+    return levels
 
 
 @njit(cache=True)
@@ -188,26 +188,52 @@ def _misfits(
     orthonormal rows.
     """
     misfits = np.full(len(shapes), dot(against[0], against[0]))
-    moves = np.empty((3, len(pairs)))
-    earlier, later = pairs[:, 0].astype(np.uint64), pairs[:, 1].astype(np.uint64)
     along, system = np.empty((3, len(against))), np.empty((3, 3))
-    for point in range(len(shapes)):
-        if not point % _LANES:
-            levels = _stores_at(tank, shapes[point : point + _LANES], rain, rows)
-        for i in range(3):
-            level = levels[:, i, point % _LANES]
-            for row in range(len(pairs)):
-                moves[i, row] = weight[row] * (level[later[row]] - level[earlier[row]])
-            for other in range(len(against)):
-                along[i, other] = dot(moves[i], against[other])
-        power = 0.0
-        for i in range(3):
-            for j in range(i + 1):
-                system[i, j] = dot(moves[i], moves[j])
-                power += system[i, j] * (i == j) / 3
-                system[i, j] -= dot(along[i, 1:], along[j, 1:])
-        misfits[point] -= _explained(system, along[:, 0], restraint * power + 1e-300)
+    for first in range(0, len(shapes), _LANES):
+        levels = _stores_at(tank, shapes[first : first + _LANES], rain, rows)
+        squares, products = _sums(levels, pairs, weight, against)
+        for lane in range(min(_LANES, len(shapes) - first)):
+            power = 0.0
+            for i in range(3):
+                for other in range(len(against)):
+                    along[i, other] = products[other, i * _LANES + lane]
+                power += squares[0, i * _LANES + lane] / 3
+                for j in range(i + 1):
+                    system[i, j] = squares[i - j, j * _LANES + lane] - dot(
+                        along[i, 1:], along[j, 1:]
+                    )
+            misfits[first + lane] -= _explained(system, along[:, 0], restraint * power + 1e-300)
     return misfits
+
+
+@njit(cache=True)
+def _sums(
+    levels: FloatArray, pairs: IntArray, weight: FloatArray, against: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Sums over the weighted changes of the stores, with the columns of `_stores_at`.
+
+    The first has rows of their products with themselves, the next store and the one after that.
+    The second has a row of their products with each of `against`.
+    """
+    n, table = _LANES, np.zeros(12 * _LANES)  # flat, as in `_stores_at`
+    products = np.zeros((len(against), 3 * n))
+    for pair in range(len(pairs)):
+        earlier, later, scale = pairs[pair, 0], pairs[pair, 1], weight[pair]
+        for i in range(levels.shape[1]):
+            table[i] = scale * (levels[later, i] - levels[earlier, i])
+        for i in range(n):
+            top, middle, bottom = table[i], table[n + i], table[2 * n + i]
+            table[3 * n + i] += top * top
+            table[4 * n + i] += middle * middle
+            table[5 * n + i] += bottom * bottom
+            table[6 * n + i] += top * middle
+            table[7 * n + i] += middle * bottom
+            table[9 * n + i] += top * bottom
+        for other in range(len(against)):
+            factor = against[other, pair]
+            for i in range(levels.shape[1]):
+                products[other, i] += factor * table[i]
+    return table.reshape(4, -1)[1:], products
 
 
 @njit(cache=True)

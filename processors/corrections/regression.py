@@ -1,6 +1,7 @@
 """Least squares that offsets and spikes do not pull, with errors that allow for red noise."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,11 +15,24 @@ _ROUNDS = 10
 @dataclass(frozen=True)
 class Regression:
     coefficients: FloatArray
-    covariance: FloatArray
     weight: FloatArray
     """Of each row: 1, or less for an outlier."""
     pull: FloatArray
     """Each row's residual times its weight."""
+    design: FloatArray
+    inverse: FloatArray
+    """Of the normal matrix."""
+    groups: IntArray
+
+    @cached_property
+    def covariance(self) -> FloatArray:
+        """The sandwich over the groups. No variance is below that of white noise."""
+        starts = np.flatnonzero(np.diff(self.groups, prepend=self.groups[0] - 1))
+        scores = np.add.reduceat(self.design * self.pull[:, None], starts) @ self.inverse
+        freedom = len(self.pull) / max(1, len(self.pull) - len(self.inverse))
+        covariance = scores.T @ scores * freedom * len(starts) / max(1, len(starts) - 1)
+        white = np.diag(self.inverse) * np.mean(self.pull**2) * freedom * self.design.any(axis=0)
+        return np.asarray(covariance + np.diag(np.maximum(white - np.diag(covariance), 0.0)))
 
 
 def regress(
@@ -26,8 +40,7 @@ def regress(
 ) -> Regression:
     """Huber's estimate by reweighting, with `ridge` added to the normal matrix's diagonal.
 
-    Rows with the same number in `groups`, which is sorted, may be correlated in any way: the
-    covariance is the sandwich over groups, and no variance is below that of white noise.
+    Rows with the same number in `groups`, which is sorted, may be correlated in any way.
     """
     gram, right = design.T @ design + np.diag(ridge), design.T @ target
     norm = np.sqrt(np.diag(gram))
@@ -50,12 +63,4 @@ def regress(
         weight, before = limit / np.maximum(size, limit), weight
         if np.abs(weight - before).max() < 0.05:
             break
-
-    pull = weight * residual
-    starts = np.flatnonzero(np.diff(groups, prepend=groups[0] - 1))
-    scores = np.add.reduceat(design * pull[:, None], starts) @ inverse
-    freedom = len(target) / max(1, len(target) - len(norm))
-    covariance = scores.T @ scores * freedom * len(starts) / max(1, len(starts) - 1)
-    white = np.diag(inverse) * np.mean(pull**2) * freedom * (norm > 0)
-    covariance += np.diag(np.maximum(white - np.diag(covariance), 0.0))
-    return Regression(coefficients, covariance, weight, pull)
+    return Regression(coefficients, weight, weight * residual, design, inverse, groups)

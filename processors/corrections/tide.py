@@ -129,6 +129,7 @@ def _block(number: int) -> FloatArray:
     return waves.view(np.float64)
 
 
+@lru_cache
 def resolved_lines(span_hours: float, step_hours: int) -> list[int]:
     """The rows of `LINES` that samples of this step can tell apart within the span.
 

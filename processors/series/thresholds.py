@@ -142,8 +142,8 @@ def rare_peak(peaks: FloatArray, chance: float) -> FloatArray:
     and fewer than ten peaks give NaN.
     """
     count = np.count_nonzero(~np.isnan(peaks), axis=0, keepdims=True)
-    largest = -np.sort(-peaks, axis=0)
     size = np.minimum(np.maximum(TAIL_PEAKS, 4 * chance * count).astype(int), count // 2)
+    largest = -np.sort(-peaks, axis=0)[: size.max() + 1]
     outlying = np.ceil(OUTLYING_SHARE * size).astype(int)
     base = np.take_along_axis(largest, size, axis=0)
     capped = np.minimum(largest, np.take_along_axis(largest, outlying, axis=0))
