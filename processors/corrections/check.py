@@ -19,26 +19,27 @@ class Mistake(NamedTuple):
 def check_corrections(
     corrections: Sequence[Correction], channels: Sequence[Channel]
 ) -> list[Mistake]:
+    """Returns every mistake in the entries, in their order."""
     table = {channel.id: channel for channel in channels}
     mistakes = []
     for index, entry in enumerate(corrections):
-        found = [
+        faults = [
             *_subjects(entry, table),
             *_references(entry, table),
             *_removals(entry, corrections, table),
         ]
-        mistakes += [Mistake(index, key, message) for key, message in found]
+        mistakes += [Mistake(index, key, message) for key, message in faults]
     return mistakes
 
 
-_Found = Iterator[tuple[tuple[str, ...], str]]
+_Faults = Iterator[tuple[tuple[str, ...], str]]
 
 
 def _unknown(name: str, known: Sequence[str]) -> str:
     return f'The channel table has no channel "{name}". {suggest(name, known)}'
 
 
-def _subjects(entry: Correction, table: Mapping[str, Channel]) -> _Found:
+def _subjects(entry: Correction, table: Mapping[str, Channel]) -> _Faults:
     for name in entry.channels:
         if name not in table:
             yield ("channels",), _unknown(name, list(table))
@@ -51,7 +52,7 @@ def _subjects(entry: Correction, table: Mapping[str, Channel]) -> _Found:
             yield ("kind",), f"The channel table has no {kind} channel. {suggest(kind, present)}"
 
 
-def _references(entry: Correction, table: Mapping[str, Channel]) -> _Found:
+def _references(entry: Correction, table: Mapping[str, Channel]) -> _Faults:
     for kind in REFERENCE_KINDS:
         key = ("references", kind)
         fitting = [channel.id for channel in table.values() if channel.kind == kind]
@@ -64,20 +65,23 @@ def _references(entry: Correction, table: Mapping[str, Channel]) -> _Found:
 
 def _removals(
     entry: Correction, corrections: Sequence[Correction], table: Mapping[str, Channel]
-) -> _Found:
+) -> _Faults:
     covered = [channel for channel in table.values() if entry.covers(channel)]
     for kind in REFERENCE_KINDS:
         if kind not in entry.remove:
             continue
         if not any(channel.kind == kind for channel in table.values()):
-            mend = f'Add one, or take {kind} out of "remove".'
-            yield ("remove",), f"The channel table has no {kind} channel to correct with. {mend}"
-        elif own := [channel.id for channel in covered if channel.kind == kind]:
-            yield ("remove",), f'"{own[0]}" is itself {kind}, so {kind} cannot be removed from it.'
+            remedy = f'Add one, or take {kind} out of "remove".'
+            yield ("remove",), f"The channel table has no {kind} channel to correct with. {remedy}"
+        elif itself := [channel.id for channel in covered if channel.kind == kind]:
+            yield (
+                ("remove",),
+                f'"{itself[0]}" is itself {kind}, so {kind} cannot be removed from it.',
+            )
     if entry.remove and any(channel.kind == "rain" for channel in covered):
         yield ("remove",), "A rain gauge gives sums, not a level, so it cannot be corrected."
     # An entry may just name references, which other processors use too.
     if covered and "references" not in entry.model_fields_set:
         merged = (correction_for(channel, corrections) for channel in covered)
-        if not any(each and "remove" in each.model_fields_set for each in merged):
+        if not any(options and "remove" in options.model_fields_set for options in merged):
             yield (), "Say what to remove, as in remove: [tide, pressure]."

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from zencho.processors.corrections.filter import GroupFilter
 
 GROUP_CHANNELS = 64
+"""This many are filtered together, and share their checkpoints."""
 _KEPT_VALUES = 10_000_000
 """Several processors ask for much the same hours, so up to this many channel-hours are kept."""
 
@@ -103,7 +104,7 @@ class Corrector:
         return self._options.get(channel_id)
 
     def plan(self, channel_id: str) -> Plan | None:
-        """None if nothing is to be removed from the channel, or if it has no data."""
+        """The channel's plan. None if nothing is to be removed from it, or if it has no data."""
         if channel_id not in self._plans:
             self._plans[channel_id] = self._plan(channel_id)
         return self._plans[channel_id]
@@ -211,7 +212,7 @@ class Corrector:
         ]
 
     def _ready_plan(self, channel_id: str, hours: Hours) -> Plan | None:
-        """None if there is nothing to run: no data, no hours, or a fit span that is yet to end."""
+        """The plan, unless there is nothing to run: no data or hours, or an unfinished fit span."""
         plan, reached = self.plan(channel_id), max(hours.last, (self._data_span or hours).last)
         waiting = plan and plan.fitted_terms and reached < plan.first_span.last
         return None if waiting or not hours else plan

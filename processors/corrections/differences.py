@@ -54,7 +54,7 @@ class Differences:
     covered_hours: int
     references: list[Regressors]
     age: AgeArray
-    """Of the samples of each hour of the span."""
+    """The `Hourly.age` of each hour of the span."""
 
     def of(self, values: FloatArray) -> FloatArray:
         """The same differences of other `values`, which have a row for each hour of the span."""
@@ -94,6 +94,7 @@ class Differences:
 
 
 def differences(plan: Plan, span: Hours, series: Series, weather: Weather) -> Differences:
+    """The channel's usable differences within the span. Too few raise `NoFitError`."""
     hourly = series.hourly([plan.channel], span)
     value = hourly.value[:, 0]
     usable = np.isfinite(value)

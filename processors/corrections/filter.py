@@ -27,7 +27,7 @@ _NEVER = 2**40
 
 
 class GroupFilter:
-    """`kept_hours` is how many hours of outputs may be held in memory."""
+    """Corrects the channels of these plans. It holds up to `kept_hours` of `outputs` in memory."""
 
     def __init__(
         self, plans: Sequence[Plan], series: Series, checkpoints: Checkpoints, kept_hours: int
@@ -66,7 +66,7 @@ class GroupFilter:
         )
 
     def _make_key(self) -> str:
-        """States within a first fit's span rest on later hours than their own, so it names them."""
+        """Names the method and the first fits, which rest on later hours than early states do."""
 
         def digest_first_fits() -> Arrays:
             fitted = [fits for fits in self.fits.values() if fits.plan.fitted_terms]

@@ -1,4 +1,4 @@
-"""What is asked for one channel, and what a fit found."""
+"""A channel's plan of corrections, and the result of fitting it."""
 
 import json
 from collections.abc import Mapping
@@ -74,7 +74,7 @@ class Plan:
         return Hours(min(end, max(first, end - max(last - first, LONGEST_REFIT_HOURS))), end)
 
     def number_at(self, hour: int) -> int:
-        """Which fit corrects this hour. A refit takes over in the hour after its span."""
+        """The number of the fit that corrects this hour. A refit takes over in the hour after its span."""
         if self.refit_hours is None:
             return 0
         return max(0, (hour - 1 - self.first_span.last) // self.refit_hours)
@@ -82,13 +82,15 @@ class Plan:
 
 @dataclass(frozen=True)
 class Coefficient:
+    """One row of a fit's table, as a person reads it."""
+
     term: str
     name: str
     value: float
     error: float | None
     """One standard error. None for what is searched for, or follows from other coefficients."""
     unit: str
-    """With {} in place of the channel's own unit."""
+    """It has {} in place of the channel's own unit."""
     phase_deg: float | None = None
     """A tidal line's lag behind the equilibrium tide at Greenwich."""
     phase_error_deg: float | None = None
@@ -97,6 +99,8 @@ class Coefficient:
 
 @dataclass(frozen=True)
 class Fit:
+    """The coefficients from the hours `first` to `last`, or why there are none."""
+
     first: int
     last: int
     problem: str = ""

@@ -16,12 +16,12 @@ _ROUNDS = 10
 class Regression:
     coefficients: FloatArray
     weight: FloatArray
-    """Of each row: 1, or less for an outlier."""
+    """Each row's weight: 1, or less for an outlier."""
     pull: FloatArray
     """Each row's residual times its weight."""
     design: FloatArray
     inverse: FloatArray
-    """Of the normal matrix."""
+    """The inverse of the normal matrix."""
     groups: IntArray
 
     @cached_property

@@ -25,7 +25,7 @@ CHANGE_MARGIN_HOURS = 2 * STANDING_HOURS
 
 @dataclass(frozen=True)
 class Excerpt:
-    """Arrays of `hours` × channels. A slow channel has values at its sample hours alone."""
+    """A batch's values, as `hours` × channels. A slow channel has them only when sampled."""
 
     hours: Hours
     value: FloatArray
@@ -82,7 +82,7 @@ class Batch(Checkpoints):
         firsts = (inputs.series.first_hour(channel) for channel in channels)
         self._firsts = np.array([np.inf if first is None else first for first in firsts])
         self.first_hour = int(min(self._firsts.min(), 2**40))
-        """That of the earliest sample. With none, it is later than any hour."""
+        """The hour of the channels' earliest sample. With none, it is later than any."""
         self._unfitted_until = -np.inf
         self._latest: Excerpt | None = None
 

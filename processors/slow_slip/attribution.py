@@ -91,8 +91,8 @@ class Attribution:
         residual = change - shapes @ moments
         sources = []
         for slip, share in zip(slips, moments, strict=True):
-            own = residual + share * self.signal[:, slip]
-            moment = own @ weights / information
+            part = residual + share * self.signal[:, slip]
+            moment = part @ weights / information
             gain = moment**2 * information / judged.scale
             merit = np.nan_to_num(gain - _RARITY * magnitude(moment), nan=-np.inf)
             best = int(merit.argmax())
@@ -103,7 +103,7 @@ class Attribution:
                 continue
             best = int(np.argmax(np.where(detected, merit, -np.inf)))
             fits = self._fits(judged, change, best, slips)
-            if fits and self._corroborated(judged, best, own, abrupt, moment[best]):
+            if fits and self._corroborated(judged, best, part, abrupt, moment[best]):
                 sources.append(Source(best, moment[best], detected))
         return sources
 
@@ -121,7 +121,7 @@ class Attribution:
         rows = present[np.argsort(-strength, kind="stable")[:_MISFIT_CHANNELS]]
         scale = max(judged.scale, float(np.median(judged.channel_variance[rows])))
         root = np.linalg.cholesky(scale * self.covariance[np.ix_(rows, rows)])
-        near = np.any([self.templates.distance_km(each) <= _SHARING_KM for each in slips], axis=0)
+        near = np.any([self.templates.distance_km(slip) <= _SHARING_KM for slip in slips], axis=0)
         shapes = np.linalg.solve(root, self.signal[rows][:, near])
         observed = np.linalg.solve(root, change[rows])
         misfit = nnls(shapes / np.abs(shapes).max(), observed, maxiter=10_000)[1] ** 2
@@ -130,24 +130,28 @@ class Attribution:
         return bool(misfit <= len(rows) + 3 * np.sqrt(2 * len(rows)) + error)
 
     def _corroborated(
-        self, judged: Judged, template: int, own: FloatArray, abrupt: BoolArray, moment: float
+        self, judged: Judged, template: int, part: FloatArray, abrupt: BoolArray, moment: float
     ) -> bool:
-        """Whether the rest of the network sees its part, without the station that has most say.
+        """Whether the rest of the network sees its part, without the most influential station.
 
         It is enough that they do not contradict it, unless that station jumped.
         """
         precision, weights = judged.filter.precision, judged.filter.weights[:, template]
-        loudest = np.bincount(self.stations, weights * self.signal[:, template]).argmax()
-        its = (self.stations == loudest) & (np.diag(precision) > 0)
-        others = weights - np.linalg.solve(precision[its][:, its], weights[its]) @ precision[its]
+        strongest = np.bincount(self.stations, weights * self.signal[:, template]).argmax()
+        at_strongest = (self.stations == strongest) & (np.diag(precision) > 0)
+        others = (
+            weights
+            - np.linalg.solve(precision[at_strongest][:, at_strongest], weights[at_strongest])
+            @ precision[at_strongest]
+        )
         information = others @ self.signal[:, template]
         if information <= 1e-9 * judged.filter.information[template]:
             return False
         scatter = np.sqrt(information * judged.scale)
         needed = min(0.5 * moment * information / scatter - 1.5, self.threshold)
-        if np.average(abrupt[its], weights=own[its] ** 2 + 1e-9) > 0.5:
+        if np.average(abrupt[at_strongest], weights=part[at_strongest] ** 2 + 1e-9) > 0.5:
             needed = max(needed, 3.0)
-        return bool(others @ own / scatter >= needed)
+        return bool(others @ part / scatter >= needed)
 
     def _station_mean(self, values: FloatArray) -> FloatArray:
         totals, counts = np.bincount(self.stations, values), np.bincount(self.stations)

@@ -40,7 +40,7 @@ class CovarianceStack:
         return self._judge(present).noise
 
     def read(self, changes: Change) -> Stacked:
-        """`changes` has every channel of the network, and at least one of `quiet`'s is known."""
+        """Stacks one hour's changes of the network, of which one of `quiet`'s must be known."""
         change = (changes.values[self.quiet.columns] - self._noise.drift) / self.quiet.scatter
         present = np.isfinite(change)
         change[~present] = 0
@@ -68,7 +68,7 @@ class CovarianceStack:
         )
 
     def _is_unusual(self, judged: Judged, change: FloatArray) -> bool:
-        """A quick look, which spares most hours the pursuit."""
+        """Whether any stack or channel stands out. It spares most hours the slower pursuit."""
         filter = judged.filter
         stacks = change @ filter.weights / (filter.information * judged.noise)
         allowed = STRAY_Z**2 * np.diag(filter.precision) * judged.channel_variance

@@ -24,7 +24,7 @@ class Sightings:
 
 @dataclass(frozen=True)
 class Episode:
-    """Its arrays have an element for each hour with a detection, and rest on no later hour."""
+    """One slow slip, with an element for each hour that detected it. None uses a later hour."""
 
     lag_hours: int
     hours: IntArray
@@ -33,11 +33,11 @@ class Episode:
     moment: FloatArray
     """N m, within the lag."""
     mw: FloatArray
-    """Of all its slip so far. It never falls."""
+    """The magnitude of all its slip so far. It never falls."""
     growth: FloatArray
     """`moment` ÷ that of a lag before. Unknown for two lags, since any onset is growth."""
     sightings: IntArray
-    """Which of the sightings are its own."""
+    """The rows of `Sightings` that belong to it."""
 
     @property
     def start(self) -> int:
@@ -69,11 +69,14 @@ class _Chain:
     rows: list[int] = field(default_factory=list)
     hours: list[int] = field(default_factory=list)
     last_seen: dict[int, int] = field(default_factory=dict)
-    """The last hour, by cell."""
+    """The hour of each cell's last sighting."""
 
 
 def find_episodes(sightings: Sightings, apart_km: FloatArray, lag_hours: int) -> list[Episode]:
-    """In order of their start. `apart_km` is cells × cells. A lag without a detection ends one."""
+    """Joins sightings into episodes, in order of their start. A lag without any ends an episode.
+
+    `apart_km` is cells × cells.
+    """
     chains: list[_Chain] = []
     running: list[_Chain] = []
     pairs = zip(sightings.hour.tolist(), sightings.cell.tolist(), strict=True)

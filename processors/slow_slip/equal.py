@@ -62,7 +62,7 @@ class EqualStack:
         return self._choice(present)[2]
 
     def read(self, changes: Change) -> Stacked:
-        """`changes` has every channel of the network, and at least one of `quiet`'s is known."""
+        """Stacks one hour's changes of the network, of which one of `quiet`'s must be known."""
         change = (changes.values[self.quiet.columns] - self._drift) / self.quiet.scatter
         present = np.isfinite(change)
         change[~present] = 0

@@ -35,7 +35,7 @@ class Faults:
         """
         given = {**shape, "slip_m": slip_m, "opening_m": opening_m}
         size = np.broadcast(*given.values()).shape
-        named = {name: np.full(size, each, float).ravel() for name, each in given.items()}
+        named = {name: np.full(size, value, float).ravel() for name, value in given.items()}
         rise = np.maximum(np.abs(np.sin(np.radians(named["dip"]))), 1e-9)
         named["width_km"] = np.minimum(named["width_km"], 2 * named["depth_km"] / rise)
         return cls(**named)

@@ -33,7 +33,7 @@ class Observed:
     change: FloatArray
     """In each channel's unit."""
     covariance: FloatArray
-    """Of its noise."""
+    """The covariance of the changes' noise."""
 
     def __getitem__(self, chosen: BoolArray) -> "Observed":
         channels = tuple(self.channels[row] for row in np.flatnonzero(chosen))
@@ -63,13 +63,13 @@ class Inversion:
     square_fits: FloatArray
     """Stage 1: R² at each square; 0 where it would have to slip backward."""
     observed: Observed
-    """What stage 2 took."""
+    """The changes that stage 2 used."""
     predicted: FloatArray
     best: Solution
     z: float
     """The slip ÷ its standard error, were the fault's place and shape known."""
     shifts: tuple[Shift, ...]
-    """For the stations that have most say, the furthest first."""
+    """One for each of the most influential stations, the furthest first."""
 
 
 class _Fit:
@@ -90,10 +90,10 @@ class _Fit:
 def invert(
     observed: Observed, squares: Faults, network: Sequence[Channel], rigidity_gpa: float
 ) -> Inversion | None:
-    """Stage 1 tries `squares`, which lie on the plate. None if all would have to slip backward.
+    """Finds the fault that best explains the changes. None if it would have to slip backward.
 
-    Stage 2 starts from the best of them, and lets SCE-UA move, turn and stretch it. Both are then
-    done again without each of the stations that have most say.
+    Stage 1 tries `squares`, which lie on the plate. Stage 2 starts from the best, and lets SCE-UA
+    move, turn and stretch it. Both are done again without each of the most influential stations.
     """
     per_metre = Response(observed.channels, network)(squares)
     square_fits = _Fit(observed)(per_metre)[1]
@@ -101,7 +101,7 @@ def invert(
         return None
     felt = per_metre[square_fits.argmax()] / np.sqrt(np.diag(observed.covariance))
     stations = np.array([channel.station for channel in observed.channels])
-    near = np.isin(stations, _loudest(stations, felt)[:MOST_STATIONS])
+    near = np.isin(stations, _strongest_first(stations, felt)[:MOST_STATIONS])
 
     def solve(chosen: BoolArray, fits: FloatArray) -> Solution:
         return _refine(observed[chosen], squares, int(fits.argmax()), network, rigidity_gpa)
@@ -110,7 +110,7 @@ def invert(
     predicted = Response(observed[near].channels, network)(best.fault)[0]
     noise = np.sqrt(np.diag(observed.covariance))[near]
     shifts = []
-    for station in _loudest(stations[near], predicted / noise)[:STATIONS_LEFT_OUT]:
+    for station in _strongest_first(stations[near], predicted / noise)[:STATIONS_LEFT_OUT]:
         others = stations != station
         if others.any() and (fits := _Fit(observed[others])(per_metre[:, others])[1]).any():
             solution = solve(near & others, fits)
@@ -122,7 +122,7 @@ def invert(
     return Inversion(squares, square_fits, observed[near], predicted, best, z, tuple(shifts))
 
 
-def _loudest(stations: np.ndarray, signal: FloatArray) -> list[str]:
+def _strongest_first(stations: np.ndarray, signal: FloatArray) -> list[str]:
     names, owners = np.unique(stations, return_inverse=True)
     return [str(name) for name in names[np.argsort(-np.bincount(owners, signal**2))]]
 
@@ -159,7 +159,7 @@ def _refine(
 
     ranges = np.array([REACH_KM, REACH_KM, OFF_PLATE_KM, STRIKE_RANGE, DIP_RANGE, RAKE_RANGE])
     shortest, longest = np.log(SIDE_KM)
-    found = sce_ua(
+    best = sce_ua(
         cost,
         [*-ranges, shortest, shortest],
         [*ranges, longest, longest],
@@ -167,7 +167,7 @@ def _refine(
         complexes=_COMPLEXES,
         max_evaluations=_EVALUATIONS,
     )
-    fault = faults(found.point[None])
+    fault = faults(best.point[None])
     slip, r2 = fit(response(fault))
     fault = replace(fault, slip_m=slip)
     return Solution(fault, float(magnitude(fault.moment(rigidity_gpa))[0]), float(r2[0]))

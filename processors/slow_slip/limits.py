@@ -30,7 +30,7 @@ class Limits:
     squares: Faults
     limit_mw: FloatArray
     stations: tuple[Station, ...]
-    """The costliest to lose first."""
+    """The station whose loss would raise a limit most comes first."""
     can_detect: bool
 
 
@@ -48,19 +48,21 @@ def detection_limits(stack: Stack, inputs: Inputs, hour: int) -> Limits:
 
     def without(station: str | None) -> FloatArray:
         noise = [np.full((1, len(ids)), np.inf)]
-        for each in snapshots:
-            if (present := (each.stacked & (owners != station))[each.weights.quiet.columns]).any():
-                noise.append(each.weights.noise(present).reshape(-1, len(ids)))
+        for snapshot in snapshots:
+            if (
+                present := (snapshot.stacked & (owners != station))[snapshot.weights.quiet.columns]
+            ).any():
+                noise.append(snapshot.weights.noise(present).reshape(-1, len(ids)))
         return magnitude(THRESHOLD_Z * np.fmin.reduce(np.vstack(noise)))
 
     limit, stations = without(None), []
     for name, channel in {channel.station: channel for channel in channels}.items():
-        reporting = any(each.stacked[owners == name].any() for each in snapshots)
+        reporting = any(snapshot.stacked[owners == name].any() for snapshot in snapshots)
         with np.errstate(invalid="ignore"):
             # Noise is an estimate, so by chance it can fall a little as a station is lost.
             cost = np.fmax(without(name) - limit, 0)
         stations.append(Station(name, channel.longitude, channel.latitude, reporting, cost))
     stations.sort(key=lambda station: -station.cost.max())
     squares = stack.squares(inputs, min(stack.size_km))
-    can_detect = any(each.reading.can_detect for each in snapshots)
+    can_detect = any(snapshot.reading.can_detect for snapshot in snapshots)
     return Limits(hour, ids, squares, limit, tuple(stations), can_detect)

@@ -49,17 +49,17 @@ class Judged:
 
     filter: Filter
     stack_variance: FloatArray
-    """Of each template's stack, as a multiple of what C claims."""
+    """The variance of each template's stack, as a multiple of what C claims."""
     channel_variance: FloatArray
-    """Likewise, of each channel less what the others lead one to expect of it."""
+    """The same multiple, for each channel less what the others predict of it."""
     scale: float
-    """The usual such multiple."""
+    """The median of the stacks' multiples."""
     noise: FloatArray
     """The moment at which z = 1."""
 
 
 class HeldOut:
-    """What each fold's own filter makes of that fold's changes.
+    """The stacks of each fold's changes, by the filter that was learnt without them.
 
     Its columns are the templates, and then each channel as a template of its own.
     """
@@ -103,8 +103,10 @@ class HeldOut:
 
     def degrees_of_freedom(self) -> float:
         """The independent samples behind a stack's noise: n ÷ Σρ², and a few more for pooling."""
-        some = slice(0, self._templates, max(1, self._templates // 32))
-        stacks = np.vstack([x[:n, some] for x, n in zip(self._stacks, self._counts, strict=True)])
+        sampled = slice(0, self._templates, max(1, self._templates // 32))
+        stacks = np.vstack(
+            [x[:n, sampled] for x, n in zip(self._stacks, self._counts, strict=True)]
+        )
         stacks /= np.linalg.norm(stacks, axis=0) + 1e-300
         power = np.abs(np.fft.rfft(stacks, 2 * len(stacks), axis=0)) ** 2
         shared = np.fft.irfft(power.sum(axis=1))[: len(stacks)]

@@ -61,15 +61,15 @@ class SharedNoise:
     @property
     def flattery(self) -> float:
         """χ² per channel of the held-out changes: how far C understates new noise."""
-        misfits = [np.mean((each.values @ each.precision) * each.values) for each in self.folds]
+        misfits = [np.mean((fold.values @ fold.precision) * fold.values) for fold in self.folds]
         return float(np.mean(misfits))
 
     def with_drift(self, changes: FloatArray, quiet: Quiet, rows_per_lag: float) -> "SharedNoise":
-        """With the drift of another span's `changes`. A shorter span's error adds to the noise."""
+        """Takes the drift from another span's `changes`. A shorter span adds to the noise."""
         values = (changes - self.drift) / quiet.scatter
         values = _filled(np.nan_to_num(values), np.isnan(values), self.precision)
         extra = max(0.0, rows_per_lag / len(values) - rows_per_lag / len(quiet.hours))
-        folds = tuple(replace(each, values=each.values * np.sqrt(1 + extra)) for each in self.folds)
+        folds = tuple(replace(fold, values=fold.values * np.sqrt(1 + extra)) for fold in self.folds)
         return replace(self, drift=self.drift + values.mean(axis=0) * quiet.scatter, folds=folds)
 
 
@@ -95,7 +95,7 @@ def quiet_rows(changes: Changes, now: int, span: tuple[int, int], *avoid: BoolAr
 
 
 def quiet_changes(changes: Changes, rows: IntArray, usable: BoolArray) -> Quiet:
-    """Takes those of the `usable` channels that move at all, and have half of the `rows`."""
+    """The changes at `rows`, of the `usable` channels that move at all and have half of them."""
     values = changes.values[rows]
     gaps = np.isnan(values)
     values[gaps] = 0
@@ -168,7 +168,7 @@ def _precision(covariance: FloatArray) -> FloatArray:
 
 
 def _filled(values: FloatArray, gaps: BoolArray, precision: FloatArray) -> FloatArray:
-    """With the zeros at `gaps` replaced by what the row's other channels lead one to expect."""
+    """Replaces the zeros at `gaps` by what the row's other channels predict."""
     values, counts = values.copy(), gaps.sum(axis=1)
     for count in np.unique(counts[counts > 0]):
         rows = np.flatnonzero(counts == count)

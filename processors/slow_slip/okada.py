@@ -47,8 +47,8 @@ def okada(
     """
     given = (x, y, z, depth, dip, length, width, strike_slip, dip_slip, opening)
     pairs = np.empty((*np.broadcast(*given).shape, len(given)))
-    for column, each in enumerate(given):
-        pairs[..., column] = each
+    for column, argument in enumerate(given):
+        pairs[..., column] = argument
     fields = _fields(pairs.reshape(-1, len(given)), 1 / (2 - 2 * poisson))
     fields = fields.reshape(*pairs.shape[:-1], 4, 3)
     return fields[..., 0, :], fields[..., 1:, :].swapaxes(-1, -2)

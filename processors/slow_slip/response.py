@@ -16,7 +16,7 @@ _MM, _MICRORADIAN, _NANOSTRAIN = 1e3, 1e3, 1e6
 
 
 class Response:
-    """Call it with faults to get faults × channels, in nanostrain, µrad and mm.
+    """Predicts what channels record of faults, as faults × channels in nanostrain, µrad and mm.
 
     `network` holds the channels that say where the other end of a baseline is. Each fault lies in
     a half-space of its own, tangent to the Earth above its centre, and each sensor's azimuth is
@@ -26,17 +26,17 @@ class Response:
     def __init__(self, channels: Sequence[Channel], network: Iterable[Channel] = ()) -> None:
         stations = {channel.station: channel for channel in (*network, *channels)}
         sites: dict[tuple[float, float, float], int] = {}
-        readings = [
+        sensing = [
             (column, sites.setdefault(_site(at), len(sites)), weights)
             for column, channel in enumerate(channels)
-            for at, weights in _readings(channel, stations)
+            for at, weights in _sensing(channel, stations)
         ]
         longitude, latitude, depth_m = np.array(list(sites)).reshape(-1, 3).T
         self._z_km = -np.maximum(depth_m, 0) / 1000
         self._position, self._east, self._north = _frame(longitude, latitude)
-        self._sites = np.array([site for _, site, _ in readings], dtype=np.int64)
-        self._weights = np.array([weights for *_, weights in readings]).reshape(-1, 12)
-        self._starts = np.searchsorted([column for column, *_ in readings], range(len(channels)))
+        self._sites = np.array([site for _, site, _ in sensing], dtype=np.int64)
+        self._weights = np.array([weights for *_, weights in sensing]).reshape(-1, 12)
+        self._starts = np.searchsorted([column for column, *_ in sensing], range(len(channels)))
 
     def __call__(self, faults: Faults) -> FloatArray:
         from zencho.processors.slow_slip.okada import okada
@@ -87,7 +87,7 @@ def _frame(longitude: FloatArray, latitude: FloatArray) -> tuple[FloatArray, ...
     return radius * up * [1, 1, 1 - _ECCENTRICITY_SQUARED], east, north
 
 
-def _readings(channel: Channel, stations: dict[str, Channel]) -> list[tuple[Channel, FloatArray]]:
+def _sensing(channel: Channel, stations: dict[str, Channel]) -> list[tuple[Channel, FloatArray]]:
     """Where a channel feels the ground, with its weights on [u | ∇u] in east, north and up."""
     if channel.kind == "distance":
         other = stations.get(channel.to_station or "")

@@ -62,7 +62,7 @@ def slipping_rows(
 
 @dataclass(frozen=True)
 class Snapshot:
-    """How things stood at one hour."""
+    """One hour's stack, with the weights and the changes that gave it."""
 
     weights: Weights
     change: Change
@@ -76,7 +76,9 @@ class Snapshot:
 
 
 class Scan:
-    """Its state is the sightings that can still matter, and the cells that it is watching.
+    """Runs one lag's stack over any hours, from checkpoints.
+
+    Its state is the sightings that can still matter, and the cells that it is watching.
 
     A row of `watched` is a cell that was slipping, the hour when it last was, and its noise then as
     a multiple of the whole network's.
@@ -98,16 +100,16 @@ class Scan:
         method = repr((options, self._channels, self.lag, inputs.corrections)).encode()
         self._key = f"stack {hashlib.sha256(method + templates.signal.tobytes()).hexdigest()}"
         self.episodes: dict[tuple[int, int], Episode] = {}
-        """Those met in the last run, by their first hour and cell."""
+        """The episodes that the last run met, by their first hour and cell."""
         self.sighted: IntArray = np.empty(0, np.int64)
         """The hours with a detection that the last run still remembered at its end."""
         self.jumps: dict[int, int] = {}
         """The last hour of the last run at which each channel was left out for a jump."""
         self.last: Snapshot | None = None
-        """At the last hour of the last run, if anything was known."""
+        """The stack at the last hour of the last run, if anything was known."""
 
     def run(self, hours: Hours) -> Arrays:
-        """`OUTPUTS`, as hours × cells."""
+        """Returns `OUTPUTS` as hours × cells."""
         self.episodes, self.jumps, self.last, self._until = {}, {}, None, hours.last
         if self._start is None or not len(hours):
             return self._unknown(hours)
@@ -125,7 +127,7 @@ class Scan:
         return {name: np.full((len(hours), self._templates.cells), np.nan) for name in OUTPUTS}
 
     def _advance(self, state: Arrays, block: Hours) -> Arrays:
-        """A block starts when the weights are renewed, unless it is from before any data."""
+        """Stacks one block, which starts as the weights are renewed or lies before any data."""
         out, self.last, self.sighted = self._unknown(block), None, state["hour"]
         if self._start is None or block.first < self._start + self.lag:
             return out
@@ -215,7 +217,7 @@ class Scan:
         return CovarianceStack(self._templates, quiet, noise, false_alarms)
 
     def _by_cell(self, reading: Stacked) -> Arrays:
-        """Each cell at its best size. `mw` and `limit_mw` are still moments."""
+        """The fields of each cell at its best size. `mw` and `limit_mw` are still moments."""
         cells = self._templates.cells
         best: IntArray | slice = slice(None)
         if len(reading.z) > cells:
@@ -235,7 +237,7 @@ class Scan:
         }
 
     def _watch(self, state: Arrays, hour: int, weights: Weights, reading: Stacked) -> BoolArray:
-        """The cells around each slip that went out of sight as its channels fell silent."""
+        """Updates `watched`, and marks the cells near each slip whose channels fell silent."""
         loss = reading.noise / weights.noise(np.ones(len(weights.quiet.columns), np.bool_))
         hidden = np.zeros(self._templates.cells, np.bool_)
         watched = [(source.template, hour, loss[source.template]) for source in reading.sources]
@@ -252,7 +254,7 @@ class Scan:
     def _describe_episodes(
         self, state: Arrays, block: Hours, lit: dict[int, tuple[slice, IntArray]], out: Arrays
     ) -> None:
-        """Gives the cells that each new sighting `lit` their episode's fields; forgets old ones."""
+        """Fills in the episode's fields where each new sighting `lit` cells, and drops old ones."""
         sightings = Sightings(state["hour"], state["cell"], state["moment"])
         needed = np.ones(len(sightings.hour), np.bool_)
         for episode in find_episodes(sightings, self._templates.apart_km, self.lag):

@@ -1,4 +1,4 @@
-"""The slips that a stack looks for, and what it makes of them at one hour."""
+"""The slips that a stack looks for, and its result for them at one hour."""
 
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, field, fields
@@ -35,7 +35,7 @@ class Templates:
         network: Sequence[Channel],
         rigidity_gpa: float,
     ) -> "Templates":
-        """Predicts them from a square at each cell, for each size. Do not write to the result.
+        """Predicts them from a square at each cell, for each size. The result is shared.
 
         `network` is the whole channel table, which says where baselines end.
         """
@@ -47,7 +47,7 @@ class Templates:
         return len(self.apart_km)
 
     def distance_km(self, template: int) -> FloatArray:
-        """From one template to each."""
+        """The distance from this template's cell to that of each template."""
         return np.resize(self.apart_km[template % self.cells], self.signal.shape[1])
 
 
@@ -58,7 +58,7 @@ def _predicted(
     network: tuple[Channel, ...],
     rigidity_gpa: float,
 ) -> Templates:
-    """No observation enters them, so a watch keeps them from one cycle to the next."""
+    """`Templates.of`, with faults as bytes. A watch keeps the result from cycle to cycle."""
     sizes = [
         Faults(*np.frombuffer(size).reshape(len(fields(Faults)), -1).copy()) for size in packed
     ]
@@ -80,7 +80,7 @@ class Source:
     """One slip that a stack has detected."""
 
     template: int
-    """The likeliest."""
+    """The likeliest of the templates."""
     moment: float
     """N m, within the lag."""
     detected: BoolArray

@@ -34,10 +34,10 @@ def griewank(points):
 )
 def test_it_finds_the_known_global_minimum(objective, bound, least, where, seed):
     upper = np.full(len(where), bound)
-    found = sce_ua(objective, -upper, upper, seed=seed)
-    assert found.converged
-    assert found.cost == pytest.approx(least, abs=1e-5)
-    assert found.point == pytest.approx(where, abs=1e-2)
+    best = sce_ua(objective, -upper, upper, seed=seed)
+    assert best.converged
+    assert best.cost == pytest.approx(least, abs=1e-5)
+    assert best.point == pytest.approx(where, abs=1e-2)
 
 
 @given(st.integers(0, 1000), st.floats(-3, 3))
@@ -48,11 +48,11 @@ def test_no_point_leaves_the_bounds_and_equal_bounds_fix_a_parameter(seed, fixed
         seen.append(points.copy())
         return rosenbrock(points)
 
-    found = sce_ua(objective, lower, upper, seed=seed, max_evaluations=150)
+    best = sce_ua(objective, lower, upper, seed=seed, max_evaluations=150)
     tried = np.concatenate(seen)
     assert ((tried >= lower) & (tried <= upper)).all()
-    assert found.evaluations == len(tried)
-    assert found.cost == rosenbrock(tried).min()
+    assert best.evaluations == len(tried)
+    assert best.cost == rosenbrock(tried).min()
 
 
 def test_the_seed_alone_decides_the_answer():
@@ -63,8 +63,8 @@ def test_the_seed_alone_decides_the_answer():
 
 
 def test_nan_costs_are_the_worst():
-    found = sce_ua(lambda p: np.where(p[:, 0] < 0.5, np.nan, rosenbrock(p)), [-2, -2], [2, 2])
-    assert found.point == pytest.approx([1, 1], abs=1e-3)
+    best = sce_ua(lambda p: np.where(p[:, 0] < 0.5, np.nan, rosenbrock(p)), [-2, -2], [2, 2])
+    assert best.point == pytest.approx([1, 1], abs=1e-3)
 
 
 def test_a_start_is_never_lost():

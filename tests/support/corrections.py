@@ -73,8 +73,8 @@ def corrector(columns, *, checkpoints=None, last=None, flags=None, **entry):
 def correct(columns, **options):
     """The corrections of the column "x" over all its hours, as flat arrays."""
     hours = Hours(START, START + len(columns["x"]) - 1)
-    found = corrector(columns, **options).corrected(["x"], hours)
-    return found.value[:, 0], found.step[:, 0], found.known[:, 0]
+    result = corrector(columns, **options).corrected(["x"], hours)
+    return result.value[:, 0], result.step[:, 0], result.known[:, 0]
 
 
 def scatter(values, lag=3):

@@ -51,15 +51,15 @@ def event_trials(seed, count, *, on_cell, **options):
         slipped = inputs_of(
             channels, slip.added_to(values, channels, now - 48, now), checkpoints=before
         )
-        found = {name: rows[0] for name, rows in run(processor, slipped, now, now).items()}
-        detected = found["detected"] == 1
-        centre = np.argmax(np.where(found["centre"] == 1, found["z"], -np.inf))
+        fields = {name: rows[0] for name, rows in run(processor, slipped, now, now).items()}
+        detected = fields["detected"] == 1
+        centre = np.argmax(np.where(fields["centre"] == 1, fields["z"], -np.inf))
         yield Trial(
             limit,
             detected[apart <= 40].any(),
             apart[centre],
-            found["mw"][centre] - slip.mw,
-            (found["z"][apart > 60] >= 3).any(),
+            fields["mw"][centre] - slip.mw,
+            (fields["z"][apart > 60] >= 3).any(),
             detected[apart > 60].any(),
         )
 
@@ -67,8 +67,10 @@ def event_trials(seed, count, *, on_cell, **options):
 def quiet_trial(seed, days, **options):
     """The share of hours with a detection anywhere, and the scatter of z."""
     channels, hours = network(), (32 + days) * 24
-    found = run(stack(**options), inputs_of(channels, noise(channels, hours, seed)), 768, hours - 1)
-    return np.mean((found["detected"] == 1).any(axis=1)), found["z"].std()
+    fields = run(
+        stack(**options), inputs_of(channels, noise(channels, hours, seed)), 768, hours - 1
+    )
+    return np.mean((fields["detected"] == 1).any(axis=1)), fields["z"].std()
 
 
 def cost_of_an_earlier_slip(seed, weights="covariance"):
@@ -80,7 +82,7 @@ def cost_of_an_earlier_slip(seed, weights="covariance"):
     slipped = inputs_of(channels, slip.added_to(values, channels, now - 18 * 24, now - 15 * 24))
     cell = slip.distances(processor, quiet).argmin()
     after, without = (
-        run(processor, each, now, now)["limit_mw"][0, cell] for each in (slipped, quiet)
+        run(processor, inputs, now, now)["limit_mw"][0, cell] for inputs in (slipped, quiet)
     )
     return after - without
 
@@ -120,9 +122,9 @@ def tokai_trial(data, weights, *, lag, slips, every, rates=(0.01, 0.05)):
         for (change, near), mw in product(zip(changes, apart <= 40, strict=True), magnitudes):
             # The corrections are linear, so the slip may as well be added after them.
             added = change * 10 ** (1.5 * (mw - 6))
-            found = scan.last.weights.read(Change(now.values + added, now.jumps))
-            detected = any(source.detected[near].any() for source in found.sources)
-            hits.append([detected, *(found.z[near].max() > thresholds)])
+            stacked = scan.last.weights.read(Change(now.values + added, now.jumps))
+            detected = any(source.detected[near].any() for source in stacked.sources)
+            hits.append([detected, *(stacked.z[near].max() > thresholds)])
     shares = np.reshape(hits, (-1, len(magnitudes), 1 + len(rates))).mean(axis=0)
     halves = [np.interp(0.5, np.maximum.accumulate(s), magnitudes, right=np.inf) for s in shares.T]
     limit = np.median(real["limit_mw"][:, apart.argmin(axis=1)])

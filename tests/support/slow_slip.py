@@ -70,13 +70,13 @@ def noise(channels, hours, seed=0, shared=1.0):
     random, count = np.random.default_rng(seed), len(channels)
     size = np.array([0.01 if channel.kind == "tilt" else 3.0 for channel in channels])
     size *= random.lognormal(0, 0.3, count)
-    own = random.normal(size=(hours, count)).cumsum(axis=0) / np.sqrt(48)
-    own += 0.2 * random.normal(size=own.shape) + np.outer(
+    local = random.normal(size=(hours, count)).cumsum(axis=0) / np.sqrt(48)
+    local += 0.2 * random.normal(size=local.shape) + np.outer(
         range(hours), random.normal(0, 0.05, count)
     )
     common = random.normal(size=(hours, 3)).cumsum(axis=0) / np.sqrt(48)
     loadings = random.normal([[0.8], [0], [0]], 0.35, (3, count))
-    return size * (own + shared * common @ loadings)
+    return size * (local + shared * common @ loadings)
 
 
 @cache
@@ -151,9 +151,9 @@ def write_project(folder, channels, values):
     (folder / "zencho.yaml").write_text(PROJECT, encoding="utf-8")
     keys = ("station", "kind", "unit", "latitude", "longitude", "depth_m", "azimuth")
     with (folder / "channels.csv").open("w", encoding="utf-8", newline="") as table:
-        rows = [[one.id, *(getattr(one, key) for key in keys)] for one in channels]
+        rows = [[channel.id, *(getattr(channel, key) for key in keys)] for channel in channels]
         csv.writer(table).writerows([["channel", *keys], *rows])
     with (folder / "series.csv").open("w", encoding="utf-8", newline="") as table:
         rows = [[format_hour(FIRST + n), *row] for n, row in enumerate(values.round(5).tolist())]
-        csv.writer(table).writerows([["time", *(one.id for one in channels)], *rows])
+        csv.writer(table).writerows([["time", *(channel.id for channel in channels)], *rows])
     return folder

@@ -69,9 +69,9 @@ def replay():
 
 def test_all_five_terms_are_told_apart_and_the_drift_stays():
     fitted = corrector({"x": RAW, **AIR}, remove=TERMS)
-    found = coefficients(fitted)
+    rows = coefficients(fitted)
     for name, truth in {"p": -5, "t": 2, "g": 0.1, "rate": 7.2}.items():
-        assert found[name].value == pytest.approx(truth, rel=0.15)
+        assert rows[name].value == pytest.approx(truth, rel=0.15)
     result = fitted.corrected(["x"], ALL)
     assert scatter(result.value[1440:, 0] - GROUND[1440:], 24) < 0.1 * scatter(RAW, 24)
     assert sum(fitted.terms("x", ALL).values()) == pytest.approx((result.raw - result.value)[:, 0])
@@ -104,11 +104,11 @@ def test_a_daily_mean_is_corrected_with_hourly_pressure():
 
 def test_values_are_known_from_the_end_of_the_fit_span():
     fitted = corrector({"x": PRESSED, "p": AIR["p"]}, remove="pressure")
-    found = fitted.corrected(["x", "p"], ALL)
-    assert found.known[:, 0].argmax() == 60 * 24
-    assert np.isfinite(found.value).all()
-    assert found.known[:, 1].all()
-    assert (found.value[:, 1] == AIR["p"]).all()
+    result = fitted.corrected(["x", "p"], ALL)
+    assert result.known[:, 0].argmax() == 60 * 24
+    assert np.isfinite(result.value).all()
+    assert result.known[:, 1].all()
+    assert (result.value[:, 1] == AIR["p"]).all()
     assert "until their fit span ends, at 2022-03-02T00:00:00Z" in fitted.note("x", START + 9)
 
 
@@ -117,10 +117,10 @@ def test_values_are_known_from_the_end_of_the_fit_span():
 def test_values_do_not_depend_on_the_hours_or_channels_asked_for(replay, first, count, other):
     fitted, hours = busy(), Hours(START + first, START + first + count).overlap(ALL)
     fitted.corrected(["y"], Hours(START + other, START + other + 200).overlap(ALL))
-    found = fitted.corrected(["y"], hours)
+    result = fitted.corrected(["y"], hours)
     for field in ("value", "step", "known"):
         expected = getattr(replay, field)[ALL.rows(hours), 1:]
-        assert np.array_equal(getattr(found, field), expected, equal_nan=True)
+        assert np.array_equal(getattr(result, field), expected, equal_nan=True)
 
 
 @settings(max_examples=8)
@@ -128,10 +128,10 @@ def test_values_do_not_depend_on_the_hours_or_channels_asked_for(replay, first, 
 def test_live_runs_on_the_data_so_far_equal_the_replay(replay, rows):
     checkpoints = Checkpoints()
     for row in sorted(rows):
-        found = busy(row + 1, checkpoints).corrected(["x"], Hours(START, START + row))
-        assert (found.known == replay.known[: row + 1, :1]).all()
-        if found.known.any():
-            assert np.array_equal(found.value, replay.value[: row + 1, :1], equal_nan=True)
+        result = busy(row + 1, checkpoints).corrected(["x"], Hours(START, START + row))
+        assert (result.known == replay.known[: row + 1, :1]).all()
+        if result.known.any():
+            assert np.array_equal(result.value, replay.value[: row + 1, :1], equal_nan=True)
 
 
 def test_a_channel_is_corrected_alike_beside_others_that_start_and_refit_at_other_hours():
@@ -234,9 +234,9 @@ def test_refits_follow_a_changed_response_without_a_step():
 )
 def test_too_little_to_fit_on_gives_unknown_with_the_reason(columns, reason):
     fitted = corrector(columns, remove="pressure")
-    found = fitted.corrected(["x"], ALL)
-    assert np.isnan(found.value).all()
-    assert not found.known.any()
+    result = fitted.corrected(["x"], ALL)
+    assert np.isnan(result.value).all()
+    assert not result.known.any()
     assert reason in fitted.note("x", ALL.last)
 
 
@@ -270,12 +270,12 @@ def test_importing_the_corrector_loads_no_heavy_library():
 def tokai_left(data, **entry):
     fitted = tokai(data, **entry)
     late = Hours(hour_of("2023-03-16T00:00+09:00"), hour_of("2023-03-31T23:00+09:00"))
-    strain = [name for name, each in fitted.channels.items() if each.kind == "volume_strain"]
-    found = fitted.corrected(strain, late)
-    reporting = np.isfinite(found.raw).any(axis=0)
+    strain = [name for name, channel in fitted.channels.items() if channel.kind == "volume_strain"]
+    result = fitted.corrected(strain, late)
+    reporting = np.isfinite(result.raw).any(axis=0)
     assert reporting.sum() == 24
-    assert found.known[:, reporting].all()
-    return np.median(scatter(found.value[:, reporting]) / scatter(found.raw[:, reporting]))
+    assert result.known[:, reporting].all()
+    return np.median(scatter(result.value[:, reporting]) / scatter(result.raw[:, reporting]))
 
 
 def test_tide_and_pressure_leave_under_a_third_of_tokais_scatter_out_of_sample(data):

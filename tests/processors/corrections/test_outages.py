@@ -27,16 +27,16 @@ def corrected(values, kept=slice(None), **entry):
 @pytest.mark.parametrize("entry", [{}, {"refit": "3d"}])
 def test_the_edges_of_an_outage_leave_no_false_change_or_step(entry):
     outage = (TIME > 730) & (TIME % 13 > 0.1) & (TIME % 13 < 2.9)
-    found = corrected(TIDE + NOISE, ~outage, **entry)
+    result = corrected(TIDE + NOISE, ~outage, **entry)
     whole = corrected(TIDE + NOISE)
-    assert np.nanmax(np.abs(found.raw - whole.raw)) > 4
-    assert np.nanmax(np.abs(found.value - whole.value)) < 0.5
-    assert np.nanmax(np.abs(found.step)) < 0.5
+    assert np.nanmax(np.abs(result.raw - whole.raw)) > 4
+    assert np.nanmax(np.abs(result.value - whole.value)) < 0.5
+    assert np.nanmax(np.abs(result.step)) < 0.5
 
 
 def test_a_change_of_sampling_rate_leaves_no_tide():
-    found = corrected(TIDE + NOISE, (TIME > 800) | (TIME % 1 == 0))
-    assert np.ptp(found.value) < 1
+    result = corrected(TIDE + NOISE, (TIME > 800) | (TIME % 1 == 0))
+    assert np.ptp(result.value) < 1
 
 
 def test_the_last_sample_of_the_hour_is_as_free_of_tide_as_the_mean():
@@ -44,6 +44,6 @@ def test_the_last_sample_of_the_hour_is_as_free_of_tide_as_the_mean():
 
 
 def test_a_ramp_under_a_large_tide_shows_in_full_from_its_second_hour():
-    found = corrected(TIDE + NOISE + 8 * np.clip(TIME - 900, 0, 6))
-    moved = found.value[180:184, 0] - found.value[180, 0]
+    result = corrected(TIDE + NOISE + 8 * np.clip(TIME - 900, 0, 6))
+    moved = result.value[180:184, 0] - result.value[180, 0]
     assert moved == pytest.approx([0, 0, 12.3, 20.3], abs=0.5)

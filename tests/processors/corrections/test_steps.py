@@ -107,7 +107,7 @@ def test_the_real_step_at_higashiizu_is_kept(data, remove):
 
 def test_no_deflation_of_kilauea_is_lost(data):
     corrector = kilauea(data, remove="steps")
-    found = corrector.corrected(["UWD"], corrector.series.span)
-    changed = np.flatnonzero(np.abs(found.raw - found.value) > 1e-9)
+    result = corrector.corrected(["UWD"], corrector.series.span)
+    changed = np.flatnonzero(np.abs(result.raw - result.value) > 1e-9)
     assert 0 < len(changed) <= 9
     assert (np.diff(changed) > 1).all()

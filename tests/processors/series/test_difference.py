@@ -118,9 +118,9 @@ def test_until_it_is_calibrated_the_level_is_unknown_and_says_why():
         ((12, 12, np.nan, 0), [1, 1, np.nan, 0]),
     ],
 )
-@pytest.mark.parametrize("own", [{"thresholds": 10}, {"share": 0.1}])
-def test_a_group_alarms_when_enough_stations_pass_its_own_thresholds(sizes, expected, own):
-    processor = Difference(thresholds=100, groups=[{"stations": ["A", "B", "C"], **own}])
+@pytest.mark.parametrize("given", [{"thresholds": 10}, {"share": 0.1}])
+def test_a_group_alarms_when_enough_stations_pass_its_own_thresholds(sizes, expected, given):
+    processor = Difference(thresholds=100, groups=[{"stations": ["A", "B", "C"], **given}])
     np.testing.assert_array_equal(at_step(processor, stepped(*sizes))["group"], expected)
 
 

@@ -35,10 +35,10 @@ def test_it_agrees_with_the_paper_worked_by_hand(seed):
     random = np.random.default_rng(seed)
     values = zigzag(np.repeat(random.lognormal(-4, 1.3, 50), 6) * random.uniform(0.5, 1.5, 300))
     values[random.integers(0, 300, 4)] = np.nan
-    found = run(StaLta(sta="3h", lta="40h", threshold=2), network("tilt", values), 0, 299)
+    fields = run(StaLta(sta="3h", lta="40h", threshold=2), network("tilt", values), 0, 299)
     ratio = np.array(by_hand(values, 3, 40, 2, 0.2))
-    np.testing.assert_allclose(found["ratio"], ratio)
-    np.testing.assert_equal(found["level"], np.where(np.isnan(ratio), np.nan, ratio >= 2))
+    np.testing.assert_allclose(fields["ratio"], ratio)
+    np.testing.assert_equal(fields["level"], np.where(np.isnan(ratio), np.nan, ratio >= 2))
 
 
 def test_a_long_anomaly_does_not_hide_itself():

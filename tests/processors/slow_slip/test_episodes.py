@@ -36,8 +36,8 @@ def test_a_track_gives_its_speed_and_direction():
 
 
 def test_a_lag_of_quiet_or_a_long_way_parts_two_episodes():
-    found = episodes_of([0, 0, 48, 97], [0, 15, 1, 1])
-    assert [(one.start, one.end) for one in found] == [(0, 48), (0, 0), (97, 97)]
+    episodes = episodes_of([0, 0, 48, 97], [0, 15, 1, 1])
+    assert [(episode.start, episode.end) for episode in episodes] == [(0, 48), (0, 0), (97, 97)]
 
 
 @given(
@@ -46,7 +46,7 @@ def test_a_lag_of_quiet_or_a_long_way_parts_two_episodes():
 def test_later_sightings_change_nothing_earlier(pairs, cut):
     hours, cells = np.array(sorted(pairs)).T
     whole, early = episodes_of(hours, cells), episodes_of(hours[hours <= cut], cells[hours <= cut])
-    assert len(early) == sum(one.start <= cut for one in whole)
+    assert len(early) == sum(episode.start <= cut for episode in whole)
     for part, full in zip(early, whole, strict=False):
         for name in ("hours", "cells", "mw", "growth"):
             np.testing.assert_equal(getattr(part, name), getattr(full, name)[full.hours <= cut])
@@ -74,9 +74,9 @@ def test_a_migrating_slip_is_one_episode_with_its_speed_and_its_size():
 @pytest.mark.parametrize(("speedup", "growth"), [(1, 1), (4.0**6, 4)])
 def test_growth_tells_an_accelerating_slip_from_a_steady_one(speedup, growth):
     processor, inputs = simulated(destination=(137.0, 34.85), mw=6.6, speedup=speedup)
-    found = run(processor, inputs, 404, 404)
-    assert np.nanmax(found["growth"]) == pytest.approx(growth, rel=0.2)
-    assert np.array_equal(np.isfinite(found["duration"]), found["detected"] == 1)
+    fields = run(processor, inputs, 404, 404)
+    assert np.nanmax(fields["growth"]) == pytest.approx(growth, rel=0.2)
+    assert np.array_equal(np.isfinite(fields["duration"]), fields["detected"] == 1)
 
 
 def test_a_simulated_slip_leaves_other_kinds_and_earlier_hours_alone():

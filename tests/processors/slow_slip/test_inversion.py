@@ -31,15 +31,15 @@ def test_a_fault_off_the_cells_and_off_the_plate_is_recovered():
         "rake": 105,
     }
     change = recorded(CHANNELS, **true, size_km=35, mw=6.1)
-    scatter = np.array([0.003 if one.kind == "tilt" else 1.0 for one in CHANNELS])
+    scatter = np.array([0.003 if channel.kind == "tilt" else 1.0 for channel in CHANNELS])
     squares = stack().squares(inputs_of(CHANNELS, noise(CHANNELS, 1)), 15)
-    found = invert(Observed(CHANNELS, change, np.diag(scatter**2)), squares, CHANNELS, 40)
-    fault = found.best.fault
-    assert found.square_fits.max() < 0.95 < 0.995 < found.best.fit
-    assert found.best.mw == pytest.approx(6.1, abs=0.03)
+    inversion = invert(Observed(CHANNELS, change, np.diag(scatter**2)), squares, CHANNELS, 40)
+    fault = inversion.best.fault
+    assert inversion.square_fits.max() < 0.95 < 0.995 < inversion.best.fit
+    assert inversion.best.mw == pytest.approx(6.1, abs=0.03)
     assert distance_km(137.5, 34.9, fault.longitude, fault.latitude) < 2
     assert (fault.length_km[0], fault.width_km[0]) == pytest.approx((35, 35), abs=5)
-    assert found.shifts[0].distance_km < 3
+    assert inversion.shifts[0].distance_km < 3
 
 
 def test_the_source_is_found_through_drift_a_gap_and_a_jump():
@@ -74,7 +74,7 @@ def test_a_stations_cost_is_what_its_falling_silent_does_to_the_limit(weights):
     limits = detection_limits(processor, inputs_of(CHANNELS, values), FIRST + 199)
     before = run(processor, inputs_of(CHANNELS, values), 199, 199)["limit_mw"][0]
     costliest = limits.stations[0]
-    values[199, [one.station == costliest.name for one in CHANNELS]] = np.nan
+    values[199, [channel.station == costliest.name for channel in CHANNELS]] = np.nan
     after = run(processor, inputs_of(CHANNELS, values), 199, 199)["limit_mw"][0]
     assert limits.limit_mw == pytest.approx(before)
     assert costliest.cost == pytest.approx(np.maximum(after - before, 0))

@@ -19,8 +19,10 @@ MIXED = {"strike_slip": 0.7, "dip_slip": -1.1, "opening": 0.4}
 def test_displacement_is_that_of_table_2_of_1985(kind, published):
     # The table measures from a lower corner, and we from the centre.
     sin, cos = np.sin(np.radians(70)), np.cos(np.radians(70))
-    found, _ = okada(2 - 1.5, 3 - cos, 0, depth=4 - sin, dip=70, length=3, width=2, **{kind: 1})
-    assert [float(f"{value:.3e}") for value in found] == published
+    displacement, _ = okada(
+        2 - 1.5, 3 - cos, 0, depth=4 - sin, dip=70, length=3, width=2, **{kind: 1}
+    )
+    assert [float(f"{value:.3e}") for value in displacement] == published
 
 
 @pytest.mark.parametrize("kind", range(3))
@@ -32,11 +34,11 @@ def test_displacement_and_strain_agree_with_cutde_at_the_surface_and_at_depth(ki
         points = random.uniform([-60, -60, -50], [60, 60, 0], (20, 3))
         points[:8, 2] = 0
         shape = {"depth": depth, "dip": dip, "length": length, "width": width}
-        found, gradient = okada(*points.T, **shape, poisson=poisson, **{KINDS[kind]: 1})
+        displacement, gradient = okada(*points.T, **shape, poisson=poisson, **{KINDS[kind]: 1})
         displacement, strain = deform(
             points, triangles(strike=90, **shape), np.eye(3)[kind], poisson
         )
-        assert found == pytest.approx(displacement, abs=1e-7)
+        assert displacement == pytest.approx(displacement, abs=1e-7)
         assert (gradient + gradient.mT) / 2 == pytest.approx(strain, abs=1e-8)
 
 

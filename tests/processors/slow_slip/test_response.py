@@ -39,8 +39,8 @@ def test_every_kind_records_what_cutde_says_in_its_own_unit(kind, longitude):
         for n in range(30)
     ]
     expected = recorded(channels, longitude=longitude, **PLANE, size_km=20, mw=6)
-    found = Response(channels)(fault(longitude))[0]
-    assert found == pytest.approx(expected, rel=2e-3, abs=1e-4 * np.abs(expected).max())
+    changes = Response(channels)(fault(longitude))[0]
+    assert changes == pytest.approx(expected, rel=2e-3, abs=1e-4 * np.abs(expected).max())
 
 
 def test_a_baseline_changes_as_the_geodesic_between_its_displaced_ends():
@@ -58,15 +58,15 @@ def test_a_baseline_changes_as_the_geodesic_between_its_displaced_ends():
 
 
 @pytest.mark.parametrize(
-    ("channel", "mend"),
+    ("channel", "remedy"),
     [
         (Channel("A.x", "A", "tilt", 48, 137), "no azimuth"),
         (Channel("A-B", "A", "distance", 48, 137, to_station="B"), "Give that station a row"),
         (Channel("A.rn", "A", "radon", 48, 137), "records radon"),
     ],
 )
-def test_a_channel_that_cannot_be_modelled_is_named(channel, mend):
-    with pytest.raises(ZenchoError, match=f"{channel.id}.*{mend}"):
+def test_a_channel_that_cannot_be_modelled_is_named(channel, remedy):
+    with pytest.raises(ZenchoError, match=f"{channel.id}.*{remedy}"):
         Response([channel])
 
 

@@ -14,7 +14,7 @@ from zencho.engine.definition.project import load_project
 
 
 def test_slips_at_three_tenths_above_the_limit_are_found_in_place_and_in_size():
-    trials = [one for seed in (0, 1) for one in event_trials(seed, 3, on_cell=True)]
+    trials = [trial for seed in (0, 1) for trial in event_trials(seed, 3, on_cell=True)]
     assert np.mean([trial.detected for trial in trials]) >= 0.9
     assert np.median([trial.error_km for trial in trials]) <= 20
     assert np.median([abs(trial.error_mw) for trial in trials]) <= 0.15
@@ -32,7 +32,8 @@ def test_an_earlier_slip_in_the_noise_span_costs_under_a_tenth():
 
 def test_a_slip_of_years_is_found_in_daily_gnss_with_a_long_lag():
     channels = [
-        replace(one, kind="displacement", azimuth=90.0 * (n % 2)) for n, one in enumerate(network())
+        replace(channel, kind="displacement", azimuth=90.0 * (n % 2))
+        for n, channel in enumerate(network())
     ]
     days, random, slip = 7 * 365, np.random.default_rng(0), Slip(137.42, 34.9, 6.8, 50)
     daily = random.normal(0, 1.5, (days, 40)) + random.normal(0, 0.05, (days, 40)).cumsum(axis=0)
@@ -42,11 +43,11 @@ def test_a_slip_of_years_is_found_in_daily_gnss_with_a_long_lag():
     values[::24] = slip.added_to(daily, channels, days - 2 * 365, days)
     processor = stack(lag="1y", noise=["5y", "1y"], average="30d", size_km=50)
     inputs = inputs_of(channels, values)
-    found = run(processor, inputs, (days - 2 * 365) * 24, (days - 1) * 24)
-    assert not (found["detected"][0] == 1).any()
-    (centre,) = np.flatnonzero(found["centre"][-1])
+    fields = run(processor, inputs, (days - 2 * 365) * 24, (days - 1) * 24)
+    assert not (fields["detected"][0] == 1).any()
+    (centre,) = np.flatnonzero(fields["centre"][-1])
     assert slip.distances(processor, inputs)[centre] < 20
-    assert found["episode_mw"][-1, centre] == pytest.approx(6.8, abs=0.15)
+    assert fields["episode_mw"][-1, centre] == pytest.approx(6.8, abs=0.15)
 
 
 def test_on_the_real_tokai_month_covariance_beats_the_published_stack(data):
@@ -67,9 +68,9 @@ def test_the_cascadia_slip_of_2008_travels_north_west_with_about_its_published_s
     hours = Hours(
         *(int(np.datetime64(day, "h").astype(int)) for day in ("2007-03-10", "2008-07-01"))
     )
-    values = whole.series.hourly([one.id for one in whole.channels], hours).value
+    values = whole.series.hourly([channel.id for channel in whole.channels], hours).value
     inputs = inputs_of(whole.channels, values, first=hours.first)
-    episode = max(processor.episodes(inputs, hours), key=lambda one: len(one.hours))
+    episode = max(processor.episodes(inputs, hours), key=lambda episode: len(episode.hours))
     assert abs(episode.start - np.datetime64("2008-05-11", "h").astype(int)) < 14 * 24
     assert episode.mw[-1] == pytest.approx(6.55, abs=0.25)
     speed, azimuth = episode.migration(*processor.positions(inputs).T[:2])
