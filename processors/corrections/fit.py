@@ -74,7 +74,7 @@ class Plan:
         return Hours(min(end, max(first, end - max(last - first, LONGEST_REFIT_HOURS))), end)
 
     def number_at(self, hour: int) -> int:
-        """The number of the fit that corrects this hour. A refit takes over in the hour after its span."""
+        """The number of the fit for this hour. A refit takes over in the hour after its span."""
         if self.refit_hours is None:
             return 0
         return max(0, (hour - 1 - self.first_span.last) // self.refit_hours)

@@ -58,28 +58,26 @@ def seasonal_terms(hours: IntArray, logs: FloatArray) -> FloatArray:
 
 
 def local_fits(daily: FloatArray, logs: FloatArray, weather: FloatArray) -> Arrays:
-    """Fits `logs` (channels × hours) by the terms of the `daily` cycle, then with the weather too.
+    """Fits `logs` (channels × hours) by the terms of the `daily` cycle, and by the `weather`.
 
-    `weather` is channels × terms × hours. A term is used if it is known at four samples in five.
-    A row a channel, the coefficients are `plain` and `full`, and `spreads` has that of each fit.
+    `weather` is channels × terms × hours, and may have no terms. One is used if it is known at four
+    samples in five. Returns each channel's `coefficients` and `spread`, which are NaN if there are
+    terms of weather and none can be used.
     """
     from zencho.processors.series.robust_fit import robust_fit
 
-    plain = np.full((len(logs), CYCLE_TERMS), np.nan)
-    full = np.full((len(logs), CYCLE_TERMS + WEATHER_TERMS), np.nan)
-    spreads, terms = np.full((len(logs), 2), np.nan), np.empty((full.shape[1], logs.shape[1]))
-    terms[:CYCLE_TERMS] = daily
+    terms = np.vstack([daily, np.empty(weather.shape[1:])])
+    coefficients, spread = np.full((len(logs), len(terms)), np.nan), np.full(len(logs), np.nan)
     for channel, values in enumerate(logs):
-        if not (count := np.count_nonzero(sampled := ~np.isnan(values))):
-            continue
-        plain[channel], spreads[channel, 0] = robust_fit(terms[:CYCLE_TERMS], values)
-        gaps = np.isnan(weather[channel]) & sampled
-        usable = [5 * np.count_nonzero(row) <= count for row in gaps]
-        if any(usable):
+        count = np.count_nonzero(sampled := ~np.isnan(values))
+        usable = [
+            5 * np.count_nonzero(np.isnan(row) & sampled) <= count for row in weather[channel]
+        ]
+        if count and (any(usable) or not usable):
             for term, row in enumerate(weather[channel]):
                 terms[CYCLE_TERMS + term] = row if usable[term] else 0.0
-            full[channel], spreads[channel, 1] = robust_fit(terms, values)
-    return {"plain": plain, "full": full, "spreads": spreads}
+            coefficients[channel], spread[channel] = robust_fit(terms, values)
+    return {"coefficients": coefficients, "spread": spread}
 
 
 class Radon(Detector):
@@ -109,31 +107,39 @@ class Radon(Detector):
 
     def _compute(self, batch: Batch, hours: Hours) -> Mapping[str, FloatArray]:
         span = hours.back(STANDING_HOURS)
-        weeks = batch.renewed("radon", span, WEEK_HOURS, lambda starts: self._fits(batch, starts))
-        excerpt = batch.read(span.back(WEEK_HOURS + GUARD_HOURS))
-        logs, weather = _logs(excerpt), _weather(batch, excerpt.hours)
-        z, residual = np.full(logs.shape, np.nan), np.full(logs.shape, np.nan)
-        for week, fits in weeks:
+        residual, z = both = self._residuals(batch, span, with_weather=True)
+        excerpt = batch.read(span)
+        if len(rows := np.flatnonzero((np.isnan(residual) & (excerpt.value > 0)).any(axis=1))):
+            part = Hours(span.first + int(rows[0]), span.first + int(rows[-1]))
+            gaps, plain = both[:, span.rows(part)], self._residuals(batch, part, with_weather=False)
+            np.copyto(gaps, plain, where=np.isnan(gaps[0]))
+        return {"z": excerpt.reported(z, hours), "residual": excerpt.reported(residual, hours)}
+
+    def _residuals(self, batch: Batch, hours: Hours, *, with_weather: bool) -> FloatArray:
+        """The residual and z at each sample, as 2 × hours × channels."""
+        fits = partial(self._fits, batch, with_weather=with_weather)
+        weeks = batch.renewed(f"radon {with_weather=}", hours, WEEK_HOURS, fits)
+        excerpt = batch.read(hours.back(WEEK_HOURS + GUARD_HOURS))
+        logs, weather = _logs(excerpt), _weather(batch, excerpt.hours, with_weather)
+        both = np.empty((2, len(hours), len(batch.channels)))
+        for week, fit in weeks:
             rows = excerpt.hours.rows(week)
             fitted = week.first // WEEK_HOURS * WEEK_HOURS - GUARD_HOURS - excerpt.hours.first
-            left = logs[:, rows] - _sum(cycle(week.numbers, TROPICAL_YEAR_HOURS), fits["season"])
+            left = logs[:, rows] - _sum(cycle(week.numbers, TROPICAL_YEAR_HOURS), fit["season"])
             left[(excerpt.sensor[rows] != excerpt.sensor[fitted]).T] = np.nan
-            daily = cycle(week.numbers, DAY_HOURS)
-            plain = left - _sum(daily, fits["plain"])
-            full = left - _sum(daily, fits["full"][:, :CYCLE_TERMS])
-            slopes = fits["full"][:, CYCLE_TERMS:, None]
-            full -= np.where(slopes == 0, 0.0, weather[..., rows] * slopes).sum(axis=1)
-            residual[:, rows] = np.where(np.isnan(full), plain, full)
-            z[:, rows] = residual[:, rows] / np.where(np.isnan(full), *fits["spreads"].T[..., None])
-        return {"z": excerpt.reported(z.T, hours), "residual": excerpt.reported(residual.T, hours)}
+            left -= _sum(cycle(week.numbers, DAY_HOURS), fit["coefficients"][:, :CYCLE_TERMS])
+            slopes = fit["coefficients"][:, CYCLE_TERMS:, None]
+            left -= np.where(slopes == 0, 0.0, weather[..., rows] * slopes).sum(axis=1)
+            both[:, hours.rows(week)] = left.T, left.T / fit["spread"]
+        return both
 
-    def _fits(self, batch: Batch, starts: list[int]) -> list[Arrays]:
+    def _fits(self, batch: Batch, starts: list[int], *, with_weather: bool) -> list[Arrays]:
         window, weeks = hour_count(self.window), Hours(starts[0], starts[-1])
         seasons = batch.renewed(
             "radon season", weeks, SEASON_RENEWAL_HOURS, partial(_seasons, batch)
         )
         excerpt = batch.read(weeks.back(GUARD_HOURS + window + STANDING_HOURS))
-        logs, weather = _logs(excerpt), _weather(batch, excerpt.hours)
+        logs, weather = _logs(excerpt), _weather(batch, excerpt.hours, with_weather)
         covered = np.ascontiguousarray(~np.isnan(excerpt.standing(logs.T)).T)
         sensor = np.ascontiguousarray(excerpt.sensor.T)
         yearly, daily = (cycle(excerpt.hours.numbers, x) for x in (TROPICAL_YEAR_HOURS, DAY_HOURS))
@@ -192,11 +198,12 @@ def _seasons(batch: Batch, starts: list[int]) -> list[Arrays]:
     return results
 
 
-def _weather(batch: Batch, hours: Hours) -> FloatArray:
-    """Channels × (pressure, temperature, ln(1 + mm of rain in two days)) × hours."""
+def _weather(batch: Batch, hours: Hours, wanted: bool) -> FloatArray:
+    """Channels × (pressure, temperature, ln(1 + mm of rain in two days)) × hours, if `wanted`."""
     inputs, reference = batch.inputs, batch.inputs.corrector.reference
-    weather = np.full((len(batch.channels), WEATHER_TERMS, len(hours)), np.nan)
-    if not (part := hours.overlap(Hours(batch.first_hour, hours.last))):
+    weather = np.full((len(batch.channels), WEATHER_TERMS if wanted else 0, len(hours)), np.nan)
+    part = hours.overlap(Hours(batch.first_hour, hours.last))
+    if not (wanted and part):
         return weather
     for term, kind in enumerate(LEVEL_WEATHER):
         chains = [reference(channel, kind) for channel in batch.channels]
