@@ -11,8 +11,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Protocol, TypeVar
 
-from zencho.core.errors import FatalError, Problem, ZenchoError
-from zencho.core.errors import Warn as Warn
+from zencho.core.errors import FatalError, Problem, Warn, ZenchoError
 from zencho.core.hours import HOUR_US, Hours, hour_at_or_after
 from zencho.engine.assessing.caching import CachedCheckpoints, plugin_versions, rebase
 from zencho.engine.definition.project import Project

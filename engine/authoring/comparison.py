@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-from zencho.engine.assessing.observing import Warn, read_inputs
+from zencho.core.errors import Warn
+from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.definition.project import Project
 from zencho.engine.results.findings import Findings
 from zencho.engine.results.incidents import Incident

@@ -10,9 +10,8 @@ from functools import partial
 import numpy as np
 
 from zencho.core.arrays import FloatArray
-from zencho.core.errors import FatalError, Problem
+from zencho.core.errors import FatalError, Problem, Warn
 from zencho.core.hours import Hours
-from zencho.engine.assessing.observing import Warn
 from zencho.engine.definition.parameters import Parameter
 from zencho.engine.definition.project import Project
 from zencho.engine.definition.rulebase import RuleBase

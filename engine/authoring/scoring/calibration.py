@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
+from zencho.core.errors import Warn
 from zencho.core.hours import Hours
 from zencho.engine.assessing.assessor import Progress, replay
-from zencho.engine.assessing.observing import Warn
 from zencho.engine.authoring.scoring.index_table import check_table, fit_table
 from zencho.engine.authoring.scoring.targets import Targets
 from zencho.engine.authoring.scoring.thresholds import (

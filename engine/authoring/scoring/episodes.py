@@ -7,9 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from zencho.core.arrays import BoolArray, IntArray
-from zencho.core.errors import Problem, suggest
+from zencho.core.errors import Problem, Warn, suggest
 from zencho.core.hours import DAY_US, Hours
-from zencho.engine.assessing.observing import Warn
 from zencho.engine.authoring.scoring.targets import Targets
 from zencho.engine.definition.survey import holding
 from zencho.observations.tables.files import open_table

@@ -7,9 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from zencho.core.arrays import FloatArray
-from zencho.core.errors import Problem, ZenchoError, suggest
+from zencho.core.errors import Problem, Warn, ZenchoError, suggest
 from zencho.engine.assessing.assessor import replay
-from zencho.engine.assessing.observing import Warn
 from zencho.engine.authoring.scoring.alarms import rule_alarm
 from zencho.engine.authoring.scoring.score import HOURS_A_YEAR, Score, score_alarm
 from zencho.engine.authoring.scoring.targets import Targets

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from zencho.core.errors import Problem, ZenchoError, suggest
+from zencho.core.errors import Problem, Warn, ZenchoError, suggest
 from zencho.core.hours import Hours
 from zencho.engine.assessing.assessor import Progress
-from zencho.engine.assessing.observing import Warn
 from zencho.engine.authoring.scoring.targets import Targets
 from zencho.engine.authoring.sweeping import luck
 from zencho.engine.authoring.sweeping.dials import Owner
