@@ -4,6 +4,7 @@ A channel's values do not depend on its group, which only shares the reading and
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from hashlib import sha256
 
 import numpy as np
@@ -70,7 +71,7 @@ class GroupFilter:
 
         def digest_first_fits() -> Arrays:
             fitted = [fits for fits in self.fits.values() if fits.plan.fitted_terms]
-            text = b"".join(fits[0].to_arrays()["json"].tobytes() for fits in fitted)
+            text = repr([replace(fits[0], table=[]) for fits in fitted]).encode()
             return {"digest": np.frombuffer(sha256(text).digest(), np.uint8)}
 
         method = [fits.key for fits in self.fits.values()], self._limits.tolist()

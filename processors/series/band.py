@@ -22,6 +22,8 @@ from zencho.processors.series.batch import Batch
 from zencho.processors.windows import trailing_count, trailing_moments
 
 FEWEST_SAMPLES = 5
+_VALUES_AT_ONCE = 30_000
+"""A window takes a hundred passes over its values, which are faster while those stay cached."""
 
 
 def band_z(values: FloatArray, window: int, covered: BoolArray | None = None) -> FloatArray:
@@ -64,7 +66,11 @@ class Band(Detector):
         window = hour_count(self.window)
         excerpt = batch.read(hours.back(window + 2 * STANDING_HOURS))
         covered = ~np.isnan(excerpt.standing(excerpt.value))
-        z = band_z(excerpt.value, window, covered)
+        z = np.empty(covered.shape)
+        width = max(1, _VALUES_AT_ONCE // len(z))
+        for first in range(0, z.shape[1], width):
+            at = np.s_[:, first : first + width]
+            z[at] = band_z(excerpt.value[at].copy(), window, covered[at])
         for column in np.flatnonzero(excerpt.sensor[-1]):
             sensor = excerpt.sensor[:, column]
             for same in sensor == np.unique(sensor)[1:, None]:

@@ -63,6 +63,7 @@ class ChannelProcessor(Processor):
             columns = slice(first, first + CHANNELS_AT_ONCE)
             batch = self._batch(inputs, subjects[columns])
             for year in hours.split(YEAR_HOURS):
+                batch.until = year.last
                 for name, values in self._compute(batch, year).items():
                     if name not in fields:
                         fields[name] = np.empty(shape)

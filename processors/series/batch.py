@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
 from math import gcd
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -21,6 +22,9 @@ WEEK_HOURS = 7 * DAY_HOURS
 YEAR_HOURS = 365 * DAY_HOURS
 CHANGE_MARGIN_HOURS = 2 * STANDING_HOURS
 """How much further back than its lag a change can need to see: each end may be a slow sample."""
+_LONGEST_READ_AHEAD_HOURS = 13 * WEEK_HOURS
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -84,7 +88,9 @@ class Batch(Checkpoints):
         self.first_hour = int(min(self._firsts.min(), 2**40))
         """The hour of the channels' earliest sample. With none, it is later than any."""
         self._unfitted_until = -np.inf
-        self._latest: Excerpt | None = None
+        self._latest: dict[str, tuple[Hours, Any]] = {}
+        self.until = -(2**40)
+        """The last hour that the processor is being asked for."""
 
     def get(self, key: str, until: int) -> Arrays | None:
         return self.inputs.checkpoints.get(f"{key} {self._prefix}", until)
@@ -99,9 +105,21 @@ class Batch(Checkpoints):
         return np.array([name in names for name in self.channels])
 
     def read(self, hours: Hours) -> Excerpt:
-        if self._latest is None or self._latest.hours.overlap(hours) != hours:
-            self._latest = self._load(hours)
-        return self._latest.over(hours)
+        return self.reused("values", hours, self._load)[1].over(hours)
+
+    def reused(
+        self, name: str, hours: Hours, load: Callable[[Hours], Result]
+    ) -> tuple[Hours, Result]:
+        """Returns a span that holds `hours`, and what `load` gave for it. Do not write to that.
+
+        A processor reads the past for its fits, and then much the same hours for its values. So a
+        load that comes near `until` goes on to it, and the latest of each name is kept.
+        """
+        if name not in self._latest or self._latest[name][0].overlap(hours) != hours:
+            near = 0 < self.until - hours.last <= _LONGEST_READ_AHEAD_HOURS
+            span = Hours(hours.first, self.until) if near else hours
+            self._latest[name] = span, load(span)
+        return self._latest[name]
 
     def renewed(
         self, key: str, hours: Hours, period: int, compute: Callable[[list[int]], list[Arrays]]

@@ -5,6 +5,7 @@ Tsuyuki et al. 2017, §5.1: how JMA watches its strainmeters.
 
 from collections.abc import Mapping
 from datetime import timedelta
+from functools import partial
 from typing import Annotated, ClassVar, Self
 
 import numpy as np
@@ -198,6 +199,10 @@ class Difference(Limits, Detector):
 
     def _stage(self, batch: Batch, hours: Hours) -> tuple[IntArray, BoolArray]:
         """The stage that the rain is known to have reached, and whether all of it is known."""
+        span, (stage, complete) = batch.reused("stage", hours, partial(self._load_stage, batch))
+        return stage[span.rows(hours)], complete[span.rows(hours)]
+
+    def _load_stage(self, batch: Batch, hours: Hours) -> tuple[IntArray, BoolArray]:
         shape = (len(hours), len(batch.channels))
         stage, complete = np.zeros(shape, np.int64), np.zeros(shape, np.bool_)
         settings = [self._rain_of(channel) for channel in batch.channels]

@@ -200,10 +200,16 @@ def _seasons(batch: Batch, starts: list[int]) -> list[Arrays]:
 
 def _weather(batch: Batch, hours: Hours, wanted: bool) -> FloatArray:
     """Channels × (pressure, temperature, ln(1 + mm of rain in two days)) × hours, if `wanted`."""
+    if not wanted:
+        return np.empty((len(batch.channels), 0, len(hours)))
+    span, weather = batch.reused("weather", hours, partial(_load_weather, batch))
+    return weather[..., span.rows(hours)]
+
+
+def _load_weather(batch: Batch, hours: Hours) -> FloatArray:
     inputs, reference = batch.inputs, batch.inputs.corrector.reference
-    weather = np.full((len(batch.channels), WEATHER_TERMS if wanted else 0, len(hours)), np.nan)
-    part = hours.overlap(Hours(batch.first_hour, hours.last))
-    if not (wanted and part):
+    weather = np.full((len(batch.channels), WEATHER_TERMS, len(hours)), np.nan)
+    if not (part := hours.overlap(Hours(batch.first_hour, hours.last))):
         return weather
     for term, kind in enumerate(LEVEL_WEATHER):
         chains = [reference(channel, kind) for channel in batch.channels]
