@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from zencho.core.errors import ZenchoError
     from zencho.core.hours import Hours
     from zencho.core.options import Duration
+    from zencho.core.sentences import Sentence
     from zencho.processors.inputs import Inputs
     from zencho.processors.interface import Basis, Field, Processor
     from zencho.processors.offers import Section
@@ -29,6 +30,7 @@ __all__ = [
     "Replay",
     "Result",
     "Section",
+    "Sentence",
     "ZenchoError",
     "__version__",
     "open",
@@ -47,6 +49,7 @@ _HOMES = {
     "Replay": "api.results",
     "Result": "api.results",
     "Section": "processors.offers",
+    "Sentence": "core.sentences",
     "ZenchoError": "core.errors",
     "open": "api.project",
 }

@@ -5,12 +5,12 @@
 The template is a literal. Its Japanese stands in reports/i18n/ja/, and a test fails without it.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import UTC, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Self
 
-from zencho.core.hours import format_duration
+from zencho.core.hours import format_duration, to_us
 from zencho.core.wording import Clock
 
 
@@ -24,28 +24,28 @@ class Instant:
 class Sentence(str):
     """English text, with times in UTC, that keeps the template and the values it was made from.
 
-    A value is an `Instant`, a `timedelta`, another sentence, or anything that `str.format` takes.
+    A value is an `Instant` or a `datetime` with its zone, a `timedelta`, another sentence, or
+    anything that `str.format` takes. A plug-in gives its Japanese template as `ja`.
     """
 
     template: str
+    ja: str
     values: dict[str, object]
 
     def __new__(cls, template: str, /, **values: object) -> Self:
+        japanese = str(values.pop("ja", ""))
+        values |= {k: Instant(to_us(v)) for k, v in values.items() if isinstance(v, datetime)}
         shown = {name: _in_english(value) for name, value in values.items()}
         sentence = super().__new__(cls, template.format(**shown))
-        sentence.template, sentence.values = template, values
+        sentence.template, sentence.ja, sentence.values = template, japanese, values
         return sentence
 
     def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, object]]:
-        return (self.template,), self.values
-
-    def reworded(self, translate: Callable[[str], str], show: Callable[[object], object]) -> str:
-        """Returns the translation of the template, filled with each value as `show` gives it."""
-        return translate(self.template).format(**{k: show(v) for k, v in self.values.items()})
+        return (self.template,), {"ja": self.ja, **self.values}
 
 
 class Paragraph(str):
-    """Several notes in a row. English puts `separator` between them, and Japanese a full stop."""
+    """Several notes in a row. `separator` is for English; Japanese has its own comma and stop."""
 
     notes: tuple[str, ...]
     separator: str

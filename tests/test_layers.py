@@ -1,10 +1,12 @@
 """The layout that docs/architecture.md describes."""
 
 import ast
+import re
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
+import jedi
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -63,3 +65,35 @@ def test_the_engine_and_the_app_have_no_loose_modules():
         "app/__main__.py",
         "app/cli.py",
     }
+
+
+def test_no_files_import_each_other_in_a_circle():
+    assert circle({path: imports(path) for path in FILES}) == []
+    assert circle({"a": {"b"}, "b": {"c"}, "c": {"a"}})
+
+
+def test_sql_is_in_the_folders_of_the_archive_and_the_store_alone():
+    sql = re.compile(r"sqlite3|\.execute\w*\(|\b(SELECT|INSERT|REPLACE|UPDATE|DELETE|PRAGMA) ")
+    folders = {
+        path.parent.as_posix() for path in FILES if sql.search((ROOT / path).read_text("utf-8"))
+    }
+    assert folders == {"observations/archive", "engine/store"}
+
+
+def test_reports_neither_open_the_store_nor_send():
+    barred = re.compile(r"(open|writable)_store|read_inputs|import (apprise|httpx|smtplib)|urlopen")
+    reports = (ROOT / path for path in FILES if path.parts[0] == "reports")
+    assert [path.name for path in reports if barred.search(path.read_text("utf-8"))] == []
+
+
+@pytest.mark.slow
+def test_an_editor_follows_an_import_to_its_definition(monkeypatch, tmp_path):
+    """Jedi serves many editors, and like Pyright it runs no import hook."""
+    monkeypatch.setattr(jedi.settings, "cache_directory", tmp_path)
+    for module, name, home in [
+        ("zencho.core.hours", "Hours", "core/hours.py"),
+        ("zencho.watch.cycle", "Cycle", "app/watch/cycle.py"),
+    ]:
+        script = jedi.Script(f"from {module} import {name}", project=jedi.Project(tmp_path))
+        [definition] = script.goto(follow_imports=True)
+        assert definition.module_path.resolve() == (ROOT / home).resolve()

@@ -50,7 +50,8 @@ class Language:
             if isinstance(value, Paragraph):
                 return self.note(value, clock).removesuffix("。")
             if isinstance(value, Sentence):
-                return value.reworded(self.word, show)
+                template = (self.code == "ja" and value.ja) or self.word(value.template)
+                return template.format(**{key: show(part) for key, part in value.values.items()})
             if isinstance(value, Instant):
                 return clock.minute(value.time_us)
             return self.duration(value) if isinstance(value, timedelta) else value
@@ -60,10 +61,6 @@ class Language:
             if self.code == "ja" and note.separator == ", ":  # These make one sentence.
                 parts[:-1] = [f"{part.removesuffix('。')}、" for part in parts[:-1]]
             return ("" if self.code == "ja" else note.separator).join(parts)
-        if not isinstance(note, Sentence):
-            from zencho.reports.i18n.notes import translate_note
-
-            return translate_note(note, self, clock)
         text = str(show(note))
         return f"{text.removesuffix('。')}。" if self.code == "ja" and text else text
 

@@ -1,12 +1,17 @@
 import ast
+import pickle
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from string import Formatter
+from zoneinfo import ZoneInfo
 
 import jinja2
 import pytest
 import yaml
 from markupsafe import Markup
 
+from zencho.core.sentences import Paragraph, Sentence
+from zencho.core.wording import Clock
 from zencho.reports.i18n.language import FOLDER, Language, read_translations, translations
 from zencho.reports.pages import render
 
@@ -103,3 +108,17 @@ def test_every_shipped_rule_has_its_title_and_false_alarms_in_japanese(pack):
     for rule in yaml.safe_load(pack.read_text(encoding="utf-8"))["rules"]:
         assert ("title" in rule) == ("title_ja" in rule), rule["id"]
         assert len(rule.get("false_alarms", ())) == len(rule.get("false_alarms_ja", ())), rule["id"]
+
+
+def test_a_note_is_given_in_the_readers_zone_and_language():
+    since, clock = datetime(2024, 1, 13, 15, 49, tzinfo=UTC), Clock(ZoneInfo("Asia/Tokyo"))
+    ours = Sentence("{channel} has no samples yet.", channel="{A}")
+    plugins = Sentence(
+        "calm for {span} to {time}", ja="{time} まで{span}静穏", span=timedelta(hours=6), time=since
+    )
+    note = pickle.loads(pickle.dumps(Paragraph([ours, plugins, "plain text"], " | ")))
+    assert note == "{A} has no samples yet. | calm for 6h to 2024-01-13 15:49 UTC | plain text"
+    assert Language().note(note, clock) == note.replace("13 15:49 UTC", "14 00:49 JST")
+    assert Language("ja").note(note, clock) == (
+        "{A} のデータがまだない。2024-01-14 00:49 JST まで6時間静穏。plain text。"
+    )

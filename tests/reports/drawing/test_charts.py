@@ -5,10 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from zencho.core.hours import Hours
-from zencho.core.wording import Clock
 from zencho.reports.drawing.charts import WIDE, Scale, Strip, TimeAxis
-from zencho.reports.i18n.language import Language
-from zencho.reports.i18n.notes import translate_note
 
 TOKYO = ZoneInfo("Asia/Tokyo")
 
@@ -35,11 +32,3 @@ def test_a_long_line_keeps_a_spike_of_one_hour_and_breaks_at_a_gap():
 def test_a_threshold_stays_clear_of_the_axis_under_a_huge_value():
     scale = Scale.of(np.array([0, 1e5]), [20])
     assert scale.y(0.0) - scale.y(20.0) > 25  # On a linear scale it would be 0.04.
-
-
-def test_a_note_is_given_in_the_readers_zone_and_language():
-    note = "the last 9 events at M 1.2 or more, since 2024-01-13 15:49 UTC; a plug-in's words"
-    assert "since 2024-01-14 00:49 JST;" in translate_note(note, Language(), Clock(TOKYO))
-    assert translate_note(note, Language("ja"), Clock(TOKYO)) == (
-        "M 1.2 以上の直近9個の地震（2024-01-14 00:49 JST 以降）。a plug-in's words。"
-    )
