@@ -16,7 +16,18 @@ from measuring import NO_DATA
 HERE = Path(__file__).parent
 ORDER = (
     *("start", "catalog_files", "regions", "replay", "rules", "series_reading", "series_replay"),
-    *("sce_ua", "okada", "stack", "cycle", "map", "reports", "fault", "win", "locate"),
+    *(
+        "sce_ua",
+        "okada",
+        "stack",
+        "cycle",
+        "correction",
+        "map",
+        "reports",
+        "fault",
+        "win",
+        "locate",
+    ),
 )
 
 
