@@ -66,7 +66,7 @@ class Band(Detector):
         window = hour_count(self.window)
         excerpt = batch.read(hours.back(window + 2 * STANDING_HOURS))
         covered = ~np.isnan(excerpt.standing(excerpt.value))
-        z = np.empty(covered.shape)
+        z = np.empty_like(excerpt.value)
         width = max(1, _VALUES_AT_ONCE // len(z))
         for first in range(0, z.shape[1], width):
             at = np.s_[:, first : first + width]
