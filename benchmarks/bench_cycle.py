@@ -175,7 +175,7 @@ def watch(folder, first, count):
 
     The cycle with which the watch starts is left out.
     """
-    from zencho.engine.live.last_good import running_project
+    from zencho.engine.definition.project import load_project
     from zencho.watch.log import Log
     from zencho.watch.loop import Time, Watch
 
@@ -186,7 +186,7 @@ def watch(folder, first, count):
         hour = add_hour(folder, number)
         now_us = (hour + pd.Timedelta(minutes=5)).value // 1000
         log = Log(lines.append, clock.now_us, as_json=True)
-        running = running or Watch(running_project(folder)[0], None, clock, log)
+        running = running or Watch(load_project(folder), None, clock, log)
         start, cpu_start = time.perf_counter(), time.process_time()
         running.step()
         if number > int(first):

@@ -1,4 +1,8 @@
-"""Small functions for compiled loops to call, where numba's versions of NumPy's are slow."""
+"""Small functions for compiled loops to call, where numba's versions of NumPy's are slow.
+
+numba renews a cached loop only when its own file changes. After editing a function that loops in
+other files call, delete the `*.nbi` files under `__pycache__`.
+"""
 
 from typing import Any
 

@@ -52,7 +52,7 @@ def sce_ua(
     `eager` the objective gets all three at once, which suits one whose calls cost more than its
     points. The answer is the same, and so is the count, which leaves out the needless points.
     """
-    low, high = np.asarray(lower, dtype=np.float64), np.asarray(upper, dtype=np.float64)
+    low, high = np.array(lower, dtype=np.float64), np.array(upper, dtype=np.float64)
     if low.ndim != 1 or low.shape != high.shape or not np.all(np.isfinite(high - low)):
         raise ValueError("Give one finite lower and one finite upper bound for each parameter.")
     if np.any(low > high):
