@@ -116,8 +116,8 @@ class KeptBlocks:
             if held is None or held[0].last < wanted.last:
                 held = self._block(wanted)
             block, outputs = self._held[wanted.first] = held
-            if len(self._held) > self._most:
-                del self._held[next(iter(self._held))]
+            for oldest in list(self._held)[: -self._most]:
+                self._held.pop(oldest, None)
             part = wanted.overlap(hours)
             yield part, {name: values[block.rows(part)] for name, values in outputs.items()}
 

@@ -71,6 +71,8 @@ class Corrector:
         self._plans: dict[str, Plan | None] = {}
         self._groups: dict[str, tuple[str, ...]] = {}
         self._filters: dict[tuple[str, ...], GroupFilter] = {}
+        # A report asks for the terms of one channel after another.
+        self._group_terms = lru_cache(1)(lambda group, hours: group.run(hours, with_terms=True))
 
     def corrected(self, channel_ids: Sequence[str], hours: Hours) -> Corrected:
         """These channels over any hours. One that has no corrections is given as it is."""
@@ -79,18 +81,16 @@ class Corrector:
         wanted = {at: name for at, name in enumerate(channel_ids) if name in self._options}
         unknown = np.where([at in wanted for at in range(len(channel_ids))], np.nan, 1.0)
         known = np.ones(raw.shape, np.bool_)
-        known[:, list(wanted)] = [
-            {*self._options[name].remove} == {"steps"} for name in wanted.values()
-        ]
+        fitted = [at for at, name in wanted.items() if {*self._options[name].remove} != {"steps"}]
+        known[:, fitted] = False
         value, last = raw * unknown, hourly.last * unknown
         result = Corrected(raw, value, last, value - value, known, hourly)
         for group in self._filters_of(list(wanted.values()), hours):
             places = {name: place for place, name in enumerate(group.channels)}
             columns = [at for at, name in wanted.items() if name in places]
             into, out_of = _selector(columns), _selector([places[wanted[at]] for at in columns])
-            for part, outputs in group.outputs.pieces(
-                hours.overlap(Hours(group.start, hours.last))
-            ):
+            since_start = hours.overlap(Hours(group.start, hours.last))
+            for part, outputs in group.outputs.pieces(since_start):
                 for field, values in outputs.items():
                     getattr(result, field)[hours.rows(part), into] = values[:, out_of]
         return result
@@ -136,10 +136,11 @@ class Corrector:
         plan, group = self.plan(channel_id), self._filter_of(channel_id, hours)
         if not (plan and group):
             return {}
-        outputs = group.run(hours, terms_of=channel_id)
-        terms = {term: outputs[term] for term in plan.fitted_terms}
-        if "steps" in plan.options.remove or outputs["steps"].any():
-            terms["steps"] = outputs["steps"]
+        outputs, column = self._group_terms(group, hours), group.channels.index(channel_id)
+        names: tuple[Term, ...] = (*plan.fitted_terms, "steps")
+        terms = {term: outputs[term][:, column].copy() for term in names}
+        if "steps" not in plan.options.remove and not terms["steps"].any():
+            del terms["steps"]
         return terms
 
     def note(self, channel_id: str, hour: int) -> str:

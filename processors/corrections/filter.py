@@ -5,6 +5,7 @@ A channel's values do not depend on its group, which only shares the reading and
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from hashlib import sha256
 
 import numpy as np
@@ -39,8 +40,7 @@ class GroupFilter:
         chains = [chain for plan in plans for _, chain in plan.levels]
         self._weather = Weather(series, checkpoints, tuple(dict.fromkeys(chains)))
         self.fits = {plan.channel: Fits(plan, series, self._weather, checkpoints) for plan in plans}
-        gauges = [plan.gauges for plan in plans if plan.gauges]
-        self._gauges = tuple(dict.fromkeys(gauges))
+        self._gauges = tuple(dict.fromkeys(plan.gauges for plan in plans if plan.gauges))
         self._has_terms = np.array([bool(plan.fitted_terms) for plan in plans])
         self._first_hour, self._first_fit_end, self._refit_hours = np.array(
             [(plan.first_hour, plan.first_span.last, plan.refit_hours or _NEVER) for plan in plans]
@@ -50,18 +50,15 @@ class GroupFilter:
         kept_blocks = max(2, kept_hours // BLOCK_HOURS)
         self.outputs = KeptBlocks(checkpoints, self._key, self.run, BLOCK_HOURS, kept_blocks)
 
-    def run(self, hours: Hours, terms_of: str | None = None) -> Arrays:
+    def run(self, hours: Hours, *, with_terms: bool = False) -> Arrays:
         """`value`, `last`, `step` and `known`, as hours × channels.
 
-        For the channel `terms_of` it also gives each of `FITTED_TERMS`, and `steps`, by the hour.
+        `with_terms` adds each of `FITTED_TERMS`, and `steps`.
         """
         count, most_levels = len(self._plans), max(len(plan.levels) for plan in self._plans)
         initial = Models.blank(count, most_levels) | steps.initial_state(count)
         initial["fit"] = np.full(count, -1)
-
-        def advance(state: Arrays, block: Hours) -> Arrays:
-            return self._advance(state, block, terms_of)
-
+        advance = partial(self._advance, with_terms=with_terms)
         return carried(
             self._checkpoints, self._key, self.start, hours, initial, advance, BLOCK_HOURS
         )
@@ -80,7 +77,7 @@ class GroupFilter:
         digest = self._checkpoints.remember(key, until, digest_first_fits)["digest"]
         return f"{key}/{digest.tobytes().hex()}"
 
-    def _advance(self, state: Arrays, block: Hours, terms_of: str | None) -> Arrays:
+    def _advance(self, state: Arrays, block: Hours, *, with_terms: bool) -> Arrays:
         hourly = self._series.hourly(self.channels, block.back(1))
         age, hourly = hourly.age, hourly[1:]
         lead = hourly.last - hourly.value
@@ -99,10 +96,8 @@ class GroupFilter:
         )
         value -= total
         outputs: Arrays = {"value": value, "last": value + lead, "step": step, "known": known}
-        if terms_of is not None:
-            column = self.channels.index(terms_of)
-            outputs |= zip(FITTED_TERMS, terms[:, column].copy(), strict=True)
-            outputs["steps"] = total[:, column].copy()
+        if with_terms:
+            outputs |= zip((*FITTED_TERMS, "steps"), (*terms.mT, total), strict=True)
         return outputs
 
     def _fitted_terms(
@@ -148,20 +143,15 @@ class GroupFilter:
         models.windows[column] = models.weights[column] = 0
         for place, (kind, chain) in enumerate(plan.levels):
             windows = delay_windows(kind, fit.step_hours)
-            models.sources[column, place] = (
-                self._weather.chains.index(chain),
-                FITTED_TERMS.index(kind),
-            )
+            source = self._weather.chains.index(chain), FITTED_TERMS.index(kind)
+            models.sources[column, place] = source
             models.windows[column, place, : len(windows)] = windows
             models.weights[column, place, : len(windows) + 1] = fit.levels[place]
             models.centres[column, place] = fit.centres[place]
         if plan.gauges:
             model, shape = plan.options.rain_model, np.array(fit.rain_shape)
-            models.gauges[column], models.tank[column] = (
-                self._gauges.index(plan.gauges),
-                model == "tank",
-            )
-            models.shape[column, : len(shape)] = shape
+            models.gauges[column] = self._gauges.index(plan.gauges)
+            models.tank[column], models.shape[column, : len(shape)] = model == "tank", shape
             models.rain_weights[column], models.stores[column] = fit.rain_weights, 0.0
             # `add_terms` goes through the hour before, to see where the new terms would have been.
             past = Hours(hour - 2, hour - 2).back(WARM_UP_HOURS)
