@@ -11,7 +11,7 @@ class AtHour(Sentence):
 
     def __new__(cls, hour: int) -> Self:
         text = str.__new__(cls, format_hour(hour))
-        text.template, text.values = "{time}", {"time": Instant(hour * HOUR_US)}
+        vars(text).update(vars(Sentence("{time}", time=Instant(hour * HOUR_US))))
         return text
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -48,3 +48,4 @@
 "rain": "降水量"
 "temperature": "温度"
 "geomagnetic": "地磁気"
+"{time}": "{time}"
