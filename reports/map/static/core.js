@@ -14,12 +14,16 @@ globalThis.zencho = { live: document.documentElement.dataset.mode === "live" };
     return Object.hasOwn(words, english) ? words[english] : english;
   }
 
-  /** Text only ever enters the page through here or a canvas, so it stays text. */
-  function el(tag, attributes, ...children) {
+  /**
+   * Makes an element such as "p.soft". A plain object before its children holds its attributes.
+   * Text only ever enters the page through here or a canvas, so it stays text.
+   */
+  function el(tag, ...children) {
+    const attributes = children[0]?.constructor === Object ? children.shift() : {};
     const [name, ...classes] = tag.split(".");
     const element = document.createElement(name);
     element.className = classes.join(" ");
-    for (const [key, value] of Object.entries(attributes ?? {})) element.setAttribute(key, value);
+    for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
     element.append(...children.flat(Infinity).filter(Boolean));
     return element;
   }
@@ -27,7 +31,7 @@ globalThis.zencho = { live: document.documentElement.dataset.mode === "live" };
   /** Replaces only what differs, so that a click or the keyboard's focus is not lost. */
   function fill(id, ...children) {
     const holder = $(id);
-    const wanted = [...el("div", null, children).childNodes];
+    const wanted = [...el("div", children).childNodes];
     const focused = holder.contains(document.activeElement) && document.activeElement.dataset.set;
     wanted.forEach((node, position) => {
       const old = holder.childNodes[position];
@@ -41,12 +45,15 @@ globalThis.zencho = { live: document.documentElement.dataset.mode === "live" };
     }
   }
 
+  /** Fills a select from pairs of a value and its text. */
   function options(id, pairs) {
-    fill(
-      id,
-      pairs.map(([value, text]) => el("option", { value }, text)),
-    );
+    fill(id, ...pairs.map(([value, text]) => el("option", { value }, text)));
   }
+
+  const soft = (...children) => el("p.soft", children);
+  const headed = (title, items) => items.length && [el("h3", title), items];
+  const dotted = (...texts) => texts.filter(Boolean).join(" · ");
+  const rankClass = (rank) => `rank-${Math.min(rank, 4)}`;
 
   /** Four figures, so that a value seldom looks equal to a threshold that it has not reached. */
   function number(value, figures = 4) {
@@ -78,6 +85,7 @@ globalThis.zencho = { live: document.documentElement.dataset.mode === "live" };
 
   const instant = (second) => `${local(second).slice(0, 16)} ${zoneAt(second).name}`;
   const hourText = (hour) => instant(hour * 3600);
+  const timeText = (iso) => instant(Date.parse(iso) / 1000);
   const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
   function lasting(hours) {
@@ -96,6 +104,7 @@ globalThis.zencho = { live: document.documentElement.dataset.mode === "live" };
     return left;
   }
 
-  Object.assign(zencho, { $, _, word, el, fill, options, number, clamp, after });
-  Object.assign(zencho, { zoneAt, local, fromLocal, instant, hourText, lasting });
+  Object.assign(zencho, { $, _, word, el, fill, options, soft, headed, dotted, rankClass });
+  Object.assign(zencho, { zoneAt, local, fromLocal, instant, hourText, timeText, lasting });
+  Object.assign(zencho, { number, clamp, after });
 })();

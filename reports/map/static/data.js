@@ -26,23 +26,14 @@
     return new Float32Array(joined.buffer);
   }
 
-  async function parsed(text) {
-    const jobs = [];
-    const data = JSON.parse(text);
-    const visit = (holder) => {
-      for (const [key, value] of Object.entries(holder)) {
-        if (typeof value?.packed === "string") {
-          jobs.push(
-            unpacked(value.packed).then((array) => Object.assign(holder, { [key]: array })),
-          );
-        } else if (typeof value === "object" && value && (!value.length || value[0]?.packed)) {
-          visit(value);
-        }
-      }
-    };
-    visit(data);
+  /** Replaces each packed array within `holder`. It skips long lists, which hold none. */
+  async function unpackAll(holder) {
+    const jobs = Object.entries(holder).map(async ([key, value]) => {
+      if (typeof value?.packed === "string") holder[key] = await unpacked(value.packed);
+      else if (typeof value === "object" && value && (!value.length || value[0]?.packed))
+        await unpackAll(value);
+    });
     await Promise.all(jobs);
-    return data;
   }
 
   async function fromServer(name) {
@@ -65,7 +56,8 @@
   }
 
   async function load(name) {
-    const data = await parsed(await (zencho.live ? fromServer : fromDisk)(name));
+    const data = JSON.parse(await (zencho.live ? fromServer : fromDisk)(name));
+    await unpackAll(data);
     if (data.carried) carried = new Set(data.carried);
     return data;
   }

@@ -4,31 +4,24 @@
   const { elements } = $("form");
   let asked = null;
 
-  function wording({ kind, name, level, title }) {
+  /** Returns the verb for a kind of decision, and what it does. */
+  function wording(kind) {
     return {
       ack: [
         _("Acknowledge"),
-        name,
         _("This records that you have seen it, and stops the reminders. The level stays as it is."),
       ],
       confirm: [
         _("Confirm the level"),
-        `${name}: ${level}`,
         _("The level is no longer only proposed, and its public messages are sent."),
       ],
-      reject: [
-        _("Reject the level"),
-        `${name}: ${level}`,
-        _("It is not proposed again until its condition has ended."),
-      ],
+      reject: [_("Reject the level"), _("It is not proposed again until its condition has ended.")],
       clear: [
         _("End this firing"),
-        `${name}: ${title}`,
         _("The rule has no data. It stops firing from the next hour, on your word."),
       ],
       exclude: [
         _("Exclude"),
-        name,
         _(
           "These samples no longer count, from the next hour assessed. Stored hours stay as they are.",
         ),
@@ -36,25 +29,21 @@
     }[kind];
   }
 
-  /** `request` is for the server, and `about` holds the words for the form. */
-  function decisionButton(request, about) {
-    const asking = { request, ...about, kind: request.kind };
+  /** `request` is for the server, and `subject` tells the person what it is about. */
+  function decisionButton(request, subject) {
     const look = ["ack", "confirm"].includes(request.kind) ? ".primary" : "";
-    return el(
-      `button${look}`,
-      { type: "button", "data-decide": JSON.stringify(asking) },
-      wording(asking)[0],
-    );
+    const attributes = { type: "button", "data-decide": JSON.stringify({ request, subject }) };
+    return el(`button${look}`, attributes, wording(request.kind)[0]);
   }
 
-  function ask(asking) {
-    asked = asking.request;
-    const [verb, subject, effect] = wording(asking);
+  function ask({ request, subject }) {
+    asked = request;
+    const [verb, effect] = wording(request.kind);
     zencho.fill("question", `${verb} · ${subject}`);
     zencho.fill("effect", effect);
     zencho.fill("submit", verb);
     zencho.fill("refusal");
-    const excludes = asking.kind === "exclude";
+    const excludes = request.kind === "exclude";
     $("from-row").hidden = $("to-row").hidden = !excludes;
     elements.from.required = excludes;
     elements.from.value = zencho.local(zencho.shownHour() * 3600).slice(0, 16);
@@ -73,19 +62,12 @@
         body[name] = new Date(zencho.fromLocal(elements[name].value) * 1000).toISOString();
     }
     const token = elements.token.value.trim();
-    const headers = {
-      "Content-Type": "application/json",
-      ...(token && { Authorization: `Bearer ${token}` }),
-    };
+    const headers = { "Content-Type": "application/json" };
+    if (token) headers.Authorization = `Bearer ${token}`;
     $("submit").disabled = true;
     try {
-      const signal = AbortSignal.timeout(45000);
-      const reply = await fetch("api/decisions", {
-        method: "POST",
-        headers,
-        body: JSON.stringify(body),
-        signal,
-      });
+      const post = { method: "POST", headers, body: JSON.stringify(body) };
+      const reply = await fetch("api/decisions", { ...post, signal: AbortSignal.timeout(45000) });
       if (reply.status === 401) $("token-row").hidden = false;
       if (!reply.ok) throw new Error((await reply.json()).error);
       sessionStorage.setItem("by", body.by);

@@ -1,37 +1,28 @@
 // The legend, drawn with the map's own symbols, and the choices above the map.
 (() => {
-  const { $, _, el, view, symbols, options, number } = zencho;
+  const { $, _, el, view, symbols, options, number, lasting, levelText } = zencho;
+  const TRAIL_HOURS = [24, 168, 720];
   let drawnFor = null;
 
   function startTools() {
     const { indices, regions, stacks, hasCatalog } = zencho.project;
-    options("colour", [
-      ["", _("level")],
-      ...indices.map(({ id, name }) => [id, _("index: {name}", { name })]),
-    ]);
+    const byIndex = indices.map(({ id, name }) => [id, _("index: {name}", { name })]);
+    options("colour", [["", _("level")], ...byIndex]);
     options("depth", [
       ["", _("all depths")],
       ["0,20", "0–20 km"],
       ["20,60", "20–60 km"],
       ["60,1000", "≥ 60 km"],
     ]);
-    options("trail", [
-      ...[24, 168, 720].map((hours) => [hours, zencho.lasting(hours)]),
-      [0, _("hide")],
-    ]);
+    options("trail", [...TRAIL_HOURS.map((hours) => [hours, lasting(hours)]), [0, _("hide")]]);
     options("cells", [
       ["slip", _("slip")],
       ["limit", _("detection limit")],
       ["off", _("hide")],
     ]);
-    options(
-      "width",
-      [5, 10, 20, 50, 100].map((km) => [km, `${km} km`]),
-    );
-    options("down", [
-      ["", _("the deepest region")],
-      ...[30, 60, 100, 200, 700].map((km) => [km, `${km} km`]),
-    ]);
+    const distances = (...choices) => choices.map((km) => [km, `${km} km`]);
+    options("width", distances(5, 10, 20, 50, 100));
+    options("down", [["", _("the deepest region")], ...distances(30, 60, 100, 200, 700)]);
     $("cells").parentElement.hidden = !stacks.length;
     $("trail").parentElement.hidden = !hasCatalog;
     $("depth").parentElement.hidden = regions.length < 2 && !hasCatalog;
@@ -41,7 +32,7 @@
   function entry(text, draw) {
     const canvas = el("canvas");
     draw(symbols.surface(canvas, 20, 22).pen);
-    return el("span", null, canvas, text);
+    return el("span", canvas, text);
   }
 
   function regionEntries() {
@@ -51,12 +42,11 @@
         symbols.regionFill(pen, path, { rank: 0, ...region }, share);
         symbols.regionEdge(pen, path, { rank: 0, ...region });
       });
-    const index = zencho.project.indices.find(({ id }) => id === view.colour);
+    const { indices, levels } = zencho.project;
+    const index = indices.find(({ id }) => id === view.colour);
     const scale = index
       ? [0, 0.25, 0.5, 1].map((share) => area(number(share * index.most, 3), {}, share))
-      : zencho.project.levels.map(({ name }, rank) =>
-          area(zencho.levelText({ level: name, rank }), { rank }),
-        );
+      : levels.map(({ name }, rank) => area(levelText({ level: name, rank }), { rank }));
     return [
       scale,
       area(_("no data, or stale"), { doubt: "blind" }),
@@ -69,9 +59,7 @@
       entry(text, (pen) => symbols.quakeMark(pen, 11, 10, magnitude, age, status, type));
     return [
       [2, 4, 6].map((magnitude) => mark(`M${magnitude}`, magnitude, 1)),
-      [24, 168, 720].map(
-        (hours, i) => hours <= view.trail && mark(`< ${zencho.lasting(hours)}`, 4, 2 - i),
-      ),
+      TRAIL_HOURS.map((hours, i) => hours <= view.trail && mark(`< ${lasting(hours)}`, 4, 2 - i)),
       mark(_("automatic solution"), 4, 2, "automatic"),
       mark(_("quick solution"), 4, 2, "quick"),
       mark(_("blast or other"), 3.5, 2, "", "other"),
@@ -81,7 +69,7 @@
   function stationEntries() {
     const mark = (text, station) =>
       entry(text, (pen) => symbols.stationMark(pen, 11, 11, { health: 1, ...station }));
-    const graded = zencho.project.stations.some((one) => one.graded);
+    const graded = zencho.project.stations.some((station) => station.graded);
     return [
       mark(_("reporting now"), {}),
       graded && mark(_("station level {level}", { level: "1–3" }), { level: 2 }),
@@ -127,9 +115,7 @@
       stacks.length && view.cells !== "off" && cellEntries(),
       hasShapes && shapeEntries(),
     ];
-    $("legend").replaceChildren(
-      ...groups.filter(Boolean).map((entries) => el("div", null, entries)),
-    );
+    $("legend").replaceChildren(...groups.filter(Boolean).map((entries) => el("div", entries)));
   }
 
   Object.assign(zencho, { startTools, drawLegend });

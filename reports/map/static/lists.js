@@ -1,25 +1,17 @@
 // The searchable lists of regions, incidents, earthquakes and stations.
 (() => {
-  const { $, _, el, fill, view, link, badge, hourText, wordAt } = zencho;
+  const { $, _, el, fill, view, link, badge, hourText, wordAt, reportLink } = zencho;
   const MOST_ROWS = 100;
   let lastSearch = {};
 
   const plain = (text) => text.normalize("NFKC").toLowerCase();
   const sought = () => plain(view.find).split(/\s+/).filter(Boolean);
   const matches = (...texts) => sought().every((word) => plain(texts.join(" ")).includes(word));
-  const lines = (first, ...more) =>
-    el(
-      "span",
-      null,
-      el("b", null, first),
-      more.map((text) => text && el("small", null, text)),
-    );
+  const lines = (first, second) => el("span", el("b", first), second && el("small", second));
 
   function startLists() {
-    zencho.options("least", [
-      ["", _("any size")],
-      ...[1, 2, 3, 4, 5, 6].map((size) => [size, `M ≥ ${size}`]),
-    ]);
+    const sizes = [1, 2, 3, 4, 5, 6].map((size) => [size, `M ≥ ${size}`]);
+    zencho.options("least", [["", _("any size")], ...sizes]);
     zencho.options("scope", [
       ["map", _("newest on the map")],
       ["largest", _("largest on the map")],
@@ -28,86 +20,54 @@
   }
 
   function regionRow(region) {
-    const { told } = region;
-    const waits =
-      region.rank && told && !told.acknowledged && el("em", null, _("Not yet acknowledged"));
-    const overdue =
-      told?.overdue.length && el("em", null, _("A stale rule waits for your decision"));
-    const titles = region.firing.map(({ title }) => title).join(" · ");
-    const look = `.raised.edge-${Math.min(region.rank, 4)}`;
-    const opens = { region: region.id, station: "" };
-    if (!region.rank) return link(".row", opens, lines(region.name, titles), badge(region));
-    const reasons = region.firing.map(({ title }) => el("li", null, title));
+    const { id, name, rank, present } = region;
+    const titles = region.firing.map(({ title }) => title);
+    const opens = { region: id, station: "" };
+    if (!rank) return link(".row", opens, lines(name, titles.join(" · ")), badge(region));
     return link(
-      `.row${look}`,
+      `.row.raised.edge-${Math.min(rank, 4)}`,
       opens,
-      el("b", null, region.name),
+      el("b", name),
       badge(region),
-      el("ul", null, reasons),
-      waits,
-      overdue,
+      el("ul", ...titles.map((title) => el("li", title))),
+      present && !present.acknowledged && el("em", _("Not yet acknowledged")),
+      present?.overdue.length && el("em", _("A stale rule waits for your decision")),
     );
   }
 
   function stationRow(station) {
-    const doubt = station.health !== 1 || (station.graded && Number.isNaN(station.level));
-    const look = `rank-${Math.min(Math.floor(station.level) || 0, 4)}${doubt ? ".doubt" : ""}`;
-    const kinds = new Set(station.channels.map(({ kind }) => zencho.word(kind.replace("_", " "))));
-    return link(
-      ".row",
-      { station: station.id },
-      lines(station.id, [...kinds].join(", ")),
-      el(`span.badge.${look}`, null, zencho.stationText(station)),
-    );
+    const { id, health, graded, level, channels } = station;
+    const doubt = health !== 1 || (graded && Number.isNaN(level));
+    const look = `${zencho.rankClass(Math.floor(level) || 0)}${doubt ? ".doubt" : ""}`;
+    const kinds = new Set(channels.map(({ kind }) => zencho.word(kind.replace("_", " "))));
+    const state = el(`span.badge.${look}`, zencho.stationText(station));
+    return link(".row", { station: id }, lines(id, [...kinds].join(", ")), state);
   }
 
   function regionList(picture) {
-    const order = (a, b) =>
-      b.rank - a.rank || Boolean(b.doubt) - Boolean(a.doubt) || zencho.gravest(a, b);
-    const found = picture.regions
-      .filter((one) => matches(one.name, one.id, zencho.levelText(one)))
-      .sort(order);
-    const alarms = picture.now
-      ? (zencho.status?.health_alarms ?? []).filter((one) => matches(one.subject, one.message))
-      : [];
-    const alarmRow = (alarm) =>
-      el("div.row.alarm", null, lines(`⚠ ${alarm.subject}`, alarm.message));
-    const raised = found.filter(({ rank }) => rank);
-    return [
-      ...raised.map(regionRow),
-      ...alarms.map(alarmRow),
-      ...found.slice(raised.length).map(regionRow),
-    ];
+    const regions = picture.regions
+      .filter((region) => matches(region.name, region.id, zencho.levelText(region)))
+      .sort((a, b) => zencho.byLevelAndDoubt(a, b) || zencho.gravest(a, b));
+    const alarms = ((picture.now && zencho.status?.health_alarms) || [])
+      .filter(({ subject, message }) => matches(subject, message))
+      .map(({ subject, message }) => el("div.row.alarm", lines(`⚠ ${subject}`, message)));
+    const raised = regions.filter(({ rank }) => rank).length;
+    return regions.map(regionRow).toSpliced(raised, 0, ...alarms);
   }
 
   function incidentList() {
     const rows = [];
     for (const incident of zencho.history.incidents.toReversed()) {
-      const [{ id, name }, peak] = [
-        zencho.project.regions[incident.region],
-        incident.changes[incident.peak],
-      ];
-      if (!matches(name, incident.id, peak.level, hourText(incident.opened))) continue;
+      const { opened, closed } = incident;
+      const { id, name } = zencho.project.regions[incident.region];
+      const peak = incident.changes[incident.peak];
+      if (!matches(name, incident.id, peak.level, hourText(opened))) continue;
       if (rows.length === 5 * MOST_ROWS)
-        return [...rows, el("p.note", null, _("There are more. Search to narrow them down."))];
-      const length =
-        incident.closed === null
-          ? _("still open")
-          : zencho.lasting(incident.closed - incident.opened);
+        return [...rows, el("p.note", _("There are more. Search to narrow them down."))];
+      const length = closed === null ? _("still open") : zencho.lasting(closed - opened);
       const opens = { region: id, t: zencho.stamp(peak.hour) };
-      const report = el(
-        "a.report",
-        { href: `incidents/${encodeURIComponent(incident.id)}.html` },
-        _("Open report"),
-      );
-      rows.push(
-        el(
-          "div.pair",
-          null,
-          link(".row", opens, lines(name, `${hourText(incident.opened)} · ${length}`), badge(peak)),
-          report,
-        ),
-      );
+      const row = link(".row", opens, lines(name, `${hourText(opened)} · ${length}`), badge(peak));
+      rows.push(el("div.pair", row, reportLink(".report", incident, _("Open report"))));
     }
     return rows;
   }
@@ -148,34 +108,26 @@
     const { first, last } = zencho.history;
     const { runs, note } =
       view.scope === "all" ? zencho.quakesWithin(first - 1, last) : picture.quakes;
-    const key = [
-      view.find,
-      view.least,
-      view.scope,
-      zencho.status?.revision,
-      runs.map((run) => [run.events.first, run.from, run.to]),
-    ].join();
+    const searched = runs.map((run) => [run.events.first, run.from, run.to]);
+    const key = [view.find, view.least, view.scope, zencho.status?.revision, searched].join();
     if (key !== lastSearch.key) lastSearch = { key, ...searchQuakes(runs) };
     const { count, quakes } = lastSearch;
     const row = ({ at, hour, size, place, time, details }) => {
-      const opens = {
-        at: `${at.map((degrees) => degrees.toFixed(3))},10`,
-        ...(view.scope === "all" && { t: zencho.stamp(hour) }),
-      };
-      return link(".row", opens, lines(place, `${time} · ${details}`), el("b.size", null, size));
+      const opens = { at: `${at.map((degrees) => degrees.toFixed(3))},10` };
+      if (view.scope === "all") opens.t = zencho.stamp(hour);
+      return link(".row", opens, lines(place, `${time} · ${details}`), el("b.size", size));
     };
     const total = _("{shown} shown of {count}", {
       shown: quakes.length,
       count: count.toLocaleString("en"),
     });
-    return [el("p.note", null, note || total), ...quakes.map(row)];
+    return [el("p.note", note || total), ...quakes.map(row)];
   }
 
   function stationList({ stations }) {
-    const found = stations.filter((one) =>
-      matches(one.id, zencho.stationText(one), ...one.channels.map(({ id, kind }) => id + kind)),
-    );
-    return found
+    const channels = (station) => station.channels.map(({ id, kind }) => id + kind);
+    return stations
+      .filter((station) => matches(station.id, zencho.stationText(station), ...channels(station)))
       .sort((a, b) => (b.level || 0) - (a.level || 0) || a.health - b.health)
       .map(stationRow);
   }
@@ -195,12 +147,8 @@
     fill("tabs", lists.map(tab));
     $("quake-filters").hidden = chosen !== "earthquakes";
     const rows = rowsOf(picture);
-    fill(
-      "list",
-      rows.length
-        ? rows
-        : el("p.note", null, view.find ? _("Nothing matches.") : _("There has been no incident.")),
-    );
+    const empty = view.find ? _("Nothing matches.") : _("There has been no incident.");
+    fill("list", rows.length ? rows : el("p.note", empty));
   }
 
   Object.assign(zencho, { startLists, drawLists, regionRow, stationRow });

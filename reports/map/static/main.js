@@ -53,13 +53,10 @@
     if (zencho.live) setTimeout(() => location.reload(), 15000);
     return;
   }
-  for (const start of [
-    zencho.startTools,
-    zencho.startLists,
-    zencho.startPanel,
-    zencho.startTimeline,
-  ])
-    start();
+  zencho.startTools();
+  zencho.startLists();
+  zencho.startPanel();
+  zencho.startTimeline();
   zencho.bindView();
   $("app").hidden = false;
   zencho.startMap();

@@ -1,6 +1,12 @@
 // Leaflet moves the map and draws the land. All that changes with time is on one canvas over it.
 (() => {
   const { $, _, el, fill, view, set, symbols, piece, numbersIn } = zencho;
+  const NUDGES = {
+    ArrowLeft: [-12, 0],
+    ArrowRight: [12, 0],
+    ArrowUp: [0, -12],
+    ArrowDown: [0, 12],
+  };
   const canvas = el("canvas.overlay");
   let map;
   let scene;
@@ -20,10 +26,7 @@
     });
     const credit = tiles ? tiles.credit : _("Coast: GSHHG");
     // Leaflet takes a credit as HTML, so it is given the escaped text.
-    L.control
-      .attribution({ prefix: false })
-      .addAttribution(el("i", null, credit).innerHTML)
-      .addTo(map);
+    L.control.attribution({ prefix: false }).addAttribution(el("i", credit).innerHTML).addTo(map);
     L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
     // Under any tiles, and out of the pointer's way: Leaflet's canvas would swallow some moves.
     Object.assign(map.createPane("land").style, { zIndex: 150, pointerEvents: "none" });
@@ -37,12 +40,9 @@
       if (shown.moved) set({ at: shown.at });
     });
     // Only a person's own moves go into the URL. Until then the map fits itself to its box.
-    for (const name of ["pointerdown", "wheel", "keydown"]) {
-      $("map").addEventListener(name, () => Object.assign(shown, { moved: true }), {
-        passive: true,
-        capture: true,
-      });
-    }
+    const moved = () => Object.assign(shown, { moved: true });
+    for (const name of ["pointerdown", "wheel", "keydown"])
+      $("map").addEventListener(name, moved, { passive: true, capture: true });
     map.on("mousemove", ({ containerPoint }) => showTip(containerPoint));
     map.on("mouseout movestart", () => Object.assign($("tip"), { hidden: true }));
     map.on("click", ({ containerPoint }) => choose(containerPoint));
@@ -89,17 +89,12 @@
     const icon = L.divIcon({ className: "handle", html: letter, iconSize: [26, 26] });
     const handle = L.marker([0, 0], { icon, draggable: true, title: letter });
     const report = () => {
-      const ends = handles.flatMap((one) => [one.getLatLng().lng, one.getLatLng().lat]);
+      const ends = handles.flatMap((end) => [end.getLatLng().lng, end.getLatLng().lat]);
       set({ section: ends.map((degrees) => degrees.toFixed(3)).join() });
     };
     handle.on("drag", report);
     handle.on("keydown", ({ originalEvent }) => {
-      const way = {
-        ArrowLeft: [-12, 0],
-        ArrowRight: [12, 0],
-        ArrowUp: [0, -12],
-        ArrowDown: [0, 12],
-      }[originalEvent.key];
+      const way = NUDGES[originalEvent.key];
       if (!way) return;
       L.DomEvent.stop(originalEvent);
       handle.setLatLng(map.layerPointToLatLng(map.latLngToLayerPoint(handle.getLatLng()).add(way)));
@@ -137,18 +132,10 @@
     const shape = piece("land");
     if (land || !shape) return;
     const [west, south, east, north] = shape.bbox;
-    const look = {
-      pane: "land",
-      interactive: false,
-      renderer: L.canvas({ pane: "land", padding: 0.5 }),
-    };
-    L.rectangle(
-      [
-        [south, west],
-        [north, east],
-      ],
-      { ...look, stroke: false, fillColor: "#dde9f1", fillOpacity: 1 },
-    ).addTo(map);
+    const renderer = L.canvas({ pane: "land", padding: 0.5 });
+    const look = { pane: "land", interactive: false, renderer };
+    const sea = L.latLngBounds([south, west], [north, east]);
+    L.rectangle(sea, { ...look, stroke: false, fillColor: "#dde9f1", fillOpacity: 1 }).addTo(map);
     const style = { color: "#9aa8b3", weight: 0.8, fillColor: "#fbfaf6", fillOpacity: 1 };
     land = L.geoJSON(shape, { ...look, style, smoothFactor: 0.5 }).addTo(map);
   }
@@ -157,28 +144,20 @@
     const { hour, quakes } = picture;
     const stacks = view.cells === "off" ? [] : zencho.project.stacks;
     const lost = stacks.findIndex((_stack, i) => !zencho.pieceAt(`cells_${i}`, hour));
-    const said = [
+    const cells = `cells_${lost}_${zencho.blockOf(hour)}`;
+    const unread = piece("layers")?.unread ?? [];
+    const newest = zencho
+      .shownShapes(hour)
+      .filter(({ page }) => page)
+      .reverse();
+    const pages = [...new Map(newest.map(({ page, label }) => [page, label]))].slice(0, 3);
+    const lines = [
       quakes.note && `${_("Hypocentres")}: ${quakes.note}`,
-      lost >= 0 &&
-        `${_("Plate cells")}: ${zencho.lacking(`cells_${lost}_${zencho.blockOf(hour)}`)}`,
-      ...(piece("layers")?.unread ?? []).map((one) =>
-        _("The layer {file} cannot be read: {why}", one),
-      ),
+      lost >= 0 && `${_("Plate cells")}: ${zencho.lacking(cells)}`,
+      ...unread.map((layer) => _("The layer {file} cannot be read: {why}", layer)),
+      ...pages.map(([page, label]) => el("a", { href: pageUrl(page) }, label || page)),
     ];
-    const paged = new Map(
-      zencho
-        .shownShapes(hour)
-        .map((one) => [one.page, one])
-        .reverse(),
-    );
-    paged.delete(null);
-    const pages = [...paged]
-      .slice(0, 3)
-      .map(([page, { label }]) => el("a", { href: pageUrl(page) }, label || page));
-    fill(
-      "notes",
-      [...said.filter(Boolean), ...pages].map((note) => el("div", null, note)),
-    );
+    fill("notes", ...lines.map((line) => line && el("div", line)));
   }
 
   const pageUrl = (page) => `./${page.split("/").map(encodeURIComponent).join("/")}`;
@@ -200,10 +179,8 @@
   function regionsAt({ x, y }) {
     const inside = ({ path }) =>
       scene.pen.isPointInPath(path, x * devicePixelRatio, y * devicePixelRatio, "evenodd");
-    return scene.outlines
-      .filter(inside)
-      .map(({ region }) => region)
-      .reverse();
+    const under = scene.outlines.filter(inside);
+    return under.reverse().map(({ region }) => region);
   }
 
   function spotAt({ x, y }) {
@@ -211,25 +188,20 @@
     const spots = scene.spots.filter((spot) => near(spot, spot.reach));
     if (spots.length && !spots.at(-1).under) return spots.at(-1);
     const size = ({ events, row }) => events.magnitude[row] || 0;
-    const quakes = scene.quakes.filter((one) => near(one, 2 + symbols.quakeRadius(size(one))));
+    const quakes = scene.quakes.filter((dot) => near(dot, 2 + symbols.quakeRadius(size(dot))));
     if (!quakes.length) return spots.at(-1);
     const { events, row } = quakes.reduce((a, b) => (size(b) > size(a) ? b : a));
-    const one = zencho.quake(events, row);
-    return { lines: () => [`${one.size} ${one.place}`, one.time, one.details] };
+    const quake = zencho.quake(events, row);
+    return { lines: () => [`${quake.size} ${quake.place}`, quake.time, quake.details] };
   }
 
   function showTip(point) {
     if (!scene) return;
     const [spot, regions] = [spotAt(point), regionsAt(point)];
     const lines = spot?.lines().filter(Boolean) ?? [];
-    const named = regions
-      .slice(0, 4)
-      .map((one) => el("div", null, zencho.badge(one), ` ${one.name}`));
-    fill(
-      "tip",
-      lines.map((line, i) => el(i ? "div" : "b", null, line)),
-      named,
-    );
+    const named = (region) => el("div", zencho.badge(region), ` ${region.name}`);
+    const written = lines.map((line, i) => el(i ? "div" : "b", line));
+    fill("tip", written, regions.slice(0, 4).map(named));
     const tip = Object.assign($("tip"), { hidden: !lines.length && !regions.length });
     tip.style.left = `${zencho.clamp(point.x + 14, 0, scene.width - tip.offsetWidth)}px`;
     tip.style.top = `${point.y + 16 + tip.offsetHeight > scene.height ? point.y - tip.offsetHeight - 8 : point.y + 16}px`;

@@ -2,23 +2,21 @@
 // latitude to pixels, and `spots`, to which each painter adds what can be pointed at.
 (() => {
   const { _, view, symbols, number, piece, pieceAt, wordAt } = zencho;
-  const { paint, pathOf, write, box } = symbols;
+  const { paint, pathOf, write, box, bounds } = symbols;
   const KM_PER_DEGREE = 111.2;
   const MOST_LABELS = 12;
   const NAMED_MAGNITUDE = 5;
   const SPOT_PIXELS = 3;
   const WAKE_HOURS = 168;
 
-  function depthLayer() {
-    return zencho.numbersIn(view.depth, 2) ?? [-Infinity, Infinity];
-  }
+  const depthLayer = () => zencho.numbersIn(view.depth, 2) ?? [-Infinity, Infinity];
+  const chosenIndex = () => zencho.project.indices.findIndex(({ id }) => id === view.colour);
 
   /** The share of the chosen index's greatest value, or undefined when colour is by level. */
   function shareOf(region) {
-    const chosen = zencho.project.indices.findIndex(({ id }) => id === view.colour);
+    const chosen = chosenIndex();
     if (chosen < 0) return undefined;
-    const value = region.indices[chosen];
-    return value / (zencho.project.indices[chosen].most || 1);
+    return region.indices[chosen] / (zencho.project.indices[chosen].most || 1);
   }
 
   /** Lowest first. A choice of layer never hides a region that is above normal. */
@@ -28,10 +26,9 @@
       const overlap = Math.min(depth[1], bottom) - Math.max(depth[0], top);
       return overlap >= Math.min(depth[1] - depth[0], bottom - top) / 3;
     };
-    const shown = picture.regions.filter(
-      (one) => one.rank || one === picture.region || inLayer(one),
-    );
-    return shown.sort((a, b) => a.rank - b.rank || b.area - a.area);
+    return picture.regions
+      .filter((region) => region.rank || region === picture.region || inLayer(region))
+      .sort((a, b) => a.rank - b.rank || b.area - a.area);
   }
 
   function regions(scene, picture) {
@@ -45,34 +42,23 @@
     for (const { region, path } of outlines)
       symbols.regionEdge(scene.pen, path, region, region === picture.region);
     scene.outlines = outlines;
-    quietNames(
-      scene,
-      outlines.filter(({ region }) => !region.rank && region !== picture.region),
-    );
+    quietNames(scene, picture);
   }
 
-  /** Where there is room, and shallow regions first. */
-  function quietNames({ pen, xy }, outlines) {
+  /** Names the regions at normal where there is room, shallow ones first. */
+  function quietNames({ pen, xy, outlines }, picture) {
+    const quiet = outlines.filter(({ region }) => !region.rank && region !== picture.region);
     const taken = [];
     pen.font = symbols.font(11);
-    for (const { region, rings } of outlines.sort(
-      (a, b) => a.region.depth[0] - b.region.depth[0],
-    )) {
-      const [xs, ys] = [0, 1].map((axis) => rings[0].map((point) => point[axis]));
-      const text = region.doubt ? `${region.name} · ${zencho.levelText(region)}` : region.name;
-      const [size, x, bottom] = [
-        pen.measureText(text).width,
-        xy(...region.centre)[0],
-        Math.max(...ys),
-      ];
+    for (const { region, rings } of quiet.sort((a, b) => a.region.depth[0] - b.region.depth[0])) {
+      const { left, right, top, bottom } = bounds(rings[0]);
+      const text = zencho.dotted(region.name, region.doubt && zencho.levelText(region));
+      const size = pen.measureText(text).width;
+      const [x, middle] = xy(...region.centre);
       const isBox = rings[0].length === 5;
-      const y = isBox ? bottom - 10 : xy(...region.centre)[1];
-      const fits = size + 8 < Math.max(...xs) - Math.min(...xs) && bottom - Math.min(...ys) > 60;
-      if (
-        !fits ||
-        taken.some((t) => Math.abs(t.x - x) < (t.size + size) / 2 + 20 && Math.abs(t.y - y) < 40)
-      )
-        continue;
+      const y = isBox ? bottom - 10 : middle;
+      const crowds = (t) => Math.abs(t.x - x) < (t.size + size) / 2 + 20 && Math.abs(t.y - y) < 40;
+      if (size + 8 >= right - left || bottom - top <= 60 || taken.some(crowds)) continue;
       taken.push({ x, y, size });
       write(pen, text, x, y, { align: "center", colour: symbols.SOFT, halo: true });
     }
@@ -99,10 +85,10 @@
   function eachCell(hour, visit) {
     for (const [position, stack] of view.cells === "off" ? [] : zencho.project.stacks.entries()) {
       const states = pieceAt(`cells_${position}`, hour);
-      const wake = view.cells === "slip" ? slippedLately(position, hour) : new Set();
+      const slip = view.cells === "slip";
+      const wake = slip ? slippedLately(position, hour) : new Set();
       for (const [i, at] of stack.at.entries()) {
         const value = (name) => states?.[name][i * states.count + states.row] ?? Number.NaN;
-        const slip = view.cells === "slip";
         const detected = slip && value("detected") === 1;
         const strength = slip
           ? slipStrength(value("z"), detected)
@@ -139,28 +125,24 @@
   function nameLargest(pen, drawn) {
     const size = ({ events, row }) => events.magnitude[row];
     const named = [];
-    for (const one of drawn
-      .filter((each) => size(each) >= NAMED_MAGNITUDE)
-      .sort((a, b) => size(b) - size(a))) {
-      if (named.some(({ x, y }) => Math.hypot(x - one.x, y - one.y) < 90)) continue;
-      named.push(one);
-      const [radius, ring] = [symbols.quakeRadius(size(one)), new Path2D()];
-      ring.arc(one.x, one.y, radius, 0, 2 * Math.PI);
-      paint(pen, ring, { stroke: "#fff", width: 4 });
-      paint(pen, ring, { stroke: symbols.INK, width: 1.6 });
-      write(pen, `M${size(one).toFixed(1)}`, one.x + radius + 3, one.y + radius / 2, {
-        bold: true,
-        halo: true,
-      });
+    const large = drawn.filter((quake) => size(quake) >= NAMED_MAGNITUDE);
+    for (const quake of large.sort((a, b) => size(b) - size(a))) {
+      const { x, y } = quake;
+      if (named.some((other) => Math.hypot(other.x - x, other.y - y) < 90)) continue;
+      named.push(quake);
+      const [radius, ring] = [symbols.quakeRadius(size(quake)), new Path2D()];
+      ring.arc(x, y, radius, 0, 2 * Math.PI);
+      paint(pen, ring, { stroke: symbols.INK, width: 1.6, halo: 4 });
+      const text = `M${size(quake).toFixed(1)}`;
+      write(pen, text, x + radius + 3, y + radius / 2, { bold: true, halo: true });
     }
   }
 
   /** Those to which `locate` gives a place, newest first, less those that others would cover. */
   function visibleQuakes({ width, height }, { runs }, locate) {
     const across = Math.ceil(width / SPOT_PIXELS) + 1;
-    const largest = new Float32Array(across * (Math.ceil(height / SPOT_PIXELS) + 1)).fill(
-      -Infinity,
-    );
+    const down = Math.ceil(height / SPOT_PIXELS) + 1;
+    const largest = new Float32Array(across * down).fill(-Infinity);
     const found = [];
     for (const { events, from, to } of runs.toReversed()) {
       for (let row = to - 1; row >= from; row--) {
@@ -199,10 +181,8 @@
 
   function shownShapes(hour) {
     const trail = Number(view.trail) || 168;
-    const shapes = piece("layers")?.shapes ?? [];
-    return shapes.filter(
-      (one) => one.hour === null || (one.hour <= hour && hour - one.hour < trail),
-    );
+    const isShown = ({ hour: from }) => from === null || (from <= hour && hour - from < trail);
+    return piece("layers")?.shapes.filter(isShown) ?? [];
   }
 
   function shapes(scene, { hour }) {
@@ -218,20 +198,12 @@
   /** Beside its region, so as not to hide the earthquakes, and clear of graver labels. */
   function label(scene, { region, rings }, taken) {
     const { pen, width, height } = scene;
-    const [xs, ys] = [0, 1].map((axis) => rings.flat().map((point) => point[axis]));
-    const [left, right, top, bottom] = [
-      Math.min(...xs),
-      Math.max(...xs),
-      Math.min(...ys),
-      Math.max(...ys),
-    ];
+    const { left, right, top, bottom } = bounds(rings.flat());
     if (right < 0 || left > width || bottom < 0 || top > height) return;
-    const index = zencho.project.indices.findIndex(({ id }) => id === view.colour);
-    const value =
-      index < 0
-        ? ""
-        : ` · ${zencho.project.indices[index].name} ${number(region.indices[index], 3)}`;
-    const text = `${zencho.levelText(region, region.name)}${value}`;
+    const chosen = chosenIndex();
+    const index = zencho.project.indices[chosen];
+    const value = index && `${index.name} ${number(region.indices[chosen], 3)}`;
+    const text = zencho.dotted(zencho.levelText(region, region.name), value);
     pen.font = symbols.font(12, true);
     const size = Math.min(pen.measureText(text).width + 14, 380, width - 70);
     const [cx, cy] = scene.xy(...region.centre);
@@ -248,15 +220,11 @@
     const [x, y] = free;
     taken.push({ x, y, size });
     const middle = L.point(x + size / 2, y + 11);
-    const edges = rings.flatMap((ring) =>
-      ring
-        .slice(1)
-        .map((end, i) => L.LineUtil.closestPointOnSegment(middle, L.point(ring[i]), L.point(end))),
-    );
+    const closest = (a, b) => L.LineUtil.closestPointOnSegment(middle, L.point(a), L.point(b));
+    const edges = rings.flatMap((ring) => ring.slice(1).map((end, i) => closest(ring[i], end)));
     const near = edges.reduce((a, b) => (b.distanceTo(middle) < a.distanceTo(middle) ? b : a));
     const stroke = symbols.rankEdge(region.rank);
-    const leader = pathOf([[middle, near].map((point) => [point.x, point.y])]);
-    paint(pen, leader, { stroke, width: 1.2 });
+    paint(pen, symbols.segment(middle.x, middle.y, near.x, near.y), { stroke, width: 1.2 });
     paint(pen, box(x, y, size, 22, 4), { fill: symbols.rankFill(region.rank), stroke });
     const colour = region.rank > 2 ? "#fff" : symbols.INK;
     write(pen, text, x + 7, y + 11.5, { size: 12, bold: true, colour, most: size - 13 });
@@ -279,22 +247,11 @@
     });
     shapes(scene, picture);
     stations(scene, picture);
-    const line = zencho.sectionLine();
-    if (line) {
-      const path = pathOf([line.map((point) => scene.xy(...point))]);
-      paint(scene.pen, path, { stroke: "#fff", width: 4 });
-      paint(scene.pen, path, { stroke: symbols.INK, width: 1.8 });
-    }
+    const line = zencho.sectionLine()?.map((point) => scene.xy(...point));
+    if (line) paint(scene.pen, pathOf([line]), { stroke: symbols.INK, width: 1.8, halo: 4 });
     labels(scene, picture);
   }
 
-  Object.assign(zencho, {
-    paintMap,
-    paintQuakes: quakes,
-    eachCell,
-    shownShapes,
-    shareOf,
-    KM_PER_DEGREE,
-  });
-  Object.assign(zencho, { slipStrength, limitStrength });
+  Object.assign(zencho, { paintMap, paintQuakes: quakes, eachCell, shownShapes, shareOf });
+  Object.assign(zencho, { slipStrength, limitStrength, KM_PER_DEGREE });
 })();

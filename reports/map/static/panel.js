@@ -1,18 +1,17 @@
 // The panel of one region or one station.
 (() => {
-  const { $, _, el, fill, view, link, gather, number, symbols, STATE } = zencho;
+  const { $, _, el, soft, headed, fill, view, link, gather, number, symbols, STATE } = zencho;
   const MOST_DEFAULT_PLOTS = 5;
   let plotted = [];
   let shown = null;
 
+  const offered = () => zencho.project.quantities.filter(({ read }) => zencho.live || read);
+
   function startPanel() {
-    const { quantities } = zencho.project;
-    const offered = quantities.filter((one) => zencho.live || one.read);
-    zencho.options("add-plot", [["", _("Add a plot")], ...offered.map(({ name }) => [name, name])]);
-    zencho.options(
-      "days",
-      [3, 7, 30, 90, 365].map((days) => [days, zencho.lasting(24 * days)]),
-    );
+    const plots = offered().map(({ name }) => [name, name]);
+    const spans = [3, 7, 30, 90, 365].map((days) => [days, zencho.lasting(24 * days)]);
+    zencho.options("add-plot", [["", _("Add a plot")], ...plots]);
+    zencho.options("days", spans);
     $("add-plot").addEventListener("change", ({ target }) => {
       zencho.set({ plots: [...new Set([...plotted, target.value])].join(";") });
       target.value = "";
@@ -36,80 +35,66 @@
         read ? `values_${region.place}_${block}` : `field_${region.place}_${block}_${at}`;
       return gather(nameOf, span, (data, row, count) => data.values[(read ? at * count : 0) + row]);
     };
-    const own = comparisons.filter((one) => states.has(one.rule) && !one.veto);
-    const firing = own.filter((one) => region.firing.some(({ id }) => id === one.rule));
-    const against = firing.length ? firing : own;
+    const applying = comparisons.filter(({ rule, veto }) => states.has(rule) && !veto);
+    const firing = applying.filter(({ rule }) => region.firing.some(({ id }) => id === rule));
+    const drawn = firing.length ? firing : applying;
     const { values, note } = line(position);
     const value = values[hour - span.first];
-    const moving = against.filter((one) => one.limit === null);
+    const unmeasured = note ? "" : number(value);
+    const moving = drawn.filter(({ limit }) => limit === null);
+    const fires = (_value, i) => drawn.some(({ rule }) => states.get(rule)[i] & STATE.firing);
     return {
       title: name,
-      value: Number.isFinite(value)
-        ? `${number(value)} ${zencho.word(unit)}`.trim()
-        : note
-          ? ""
-          : number(value),
-      lines: [{ values }, ...moving.map((one) => ({ ...line(one.against), dash: [4, 3] }))],
-      limits: [...new Set(against.map((one) => one.limit).filter((limit) => limit !== null))],
-      shade: Array.from(values, (_value, i) =>
-        against.some((one) => states.get(one.rule)[i] & STATE.firing),
-      ),
+      value: Number.isFinite(value) ? `${number(value)} ${zencho.word(unit)}`.trim() : unmeasured,
+      lines: [{ values }, ...moving.map(({ against }) => ({ ...line(against), dash: [4, 3] }))],
+      limits: [...new Set(drawn.map(({ limit }) => limit).filter((limit) => limit !== null))],
+      shade: Array.from(values, fires),
       note,
     };
   }
 
   /** Those in the URL, or else what the firing rules compare, the first of each rule first. */
   function chosenPlots(region) {
-    const { quantities } = zencho.project;
-    const offered = (name) =>
-      quantities.some((one) => one.name === name && (zencho.live || one.read));
-    if (view.plots) return view.plots.split(";").filter(offered);
+    const isOffered = (plot) => offered().some(({ name }) => name === plot);
+    if (view.plots) return view.plots.split(";").filter(isOffered);
     const rules = region.firing.length
       ? region.firing
       : region.rules.filter(({ idle }) => !idle).slice(0, 3);
     const read = rules.map(({ id }) =>
-      quantities.filter((one) => one.comparisons.some((c) => c.rule === id && !c.veto)),
+      offered().filter(({ comparisons }) => comparisons.some((c) => c.rule === id && !c.veto)),
     );
-    const names = [...read.map((some) => some[0]), ...read.flat()]
-      .filter(Boolean)
-      .map(({ name }) => name);
-    return [...new Set(names)].slice(0, MOST_DEFAULT_PLOTS);
+    const plots = [...read.flatMap((compared) => compared.slice(0, 1)), ...read.flat()];
+    return [...new Set(plots.map(({ name }) => name))].slice(0, MOST_DEFAULT_PLOTS);
   }
 
   function regionRows(region, span, hour) {
     const { rules, indices, quantities } = zencho.project;
+    const nameOf = (block) => `tracks_${block}`;
     const track = (read, position) =>
-      gather(
-        (block) => `tracks_${block}`,
-        span,
-        (data, row) => read(data, position, region.place, row),
-      ).values;
+      gather(nameOf, span, (data, row) => read(data, position, region.place, row)).values;
     const states = new Map(
-      region.rules.map((rule) => [rule.id, track(zencho.ruleState, rule.number)]),
+      region.rules.map(({ id, number }) => [id, track(zencho.ruleState, number)]),
     );
     const unknown = (state) => Number.isNaN(state) || state & STATE.unknown;
     const levels = Array.from({ length: span.last - span.first + 1 }, (_none, i) => {
       const rank = zencho.changeAt(region.place, span.first + i)?.rank;
       const blind =
         span.first + i < zencho.history.first ||
-        [...states.values()].every((own) => unknown(own[i]));
+        [...states.values()].every((rule) => unknown(rule[i]));
       return `${rank ? symbols.rankFill(rank) : ""}${blind ? "?" : ""}`;
     });
     const indexRows = indices.flatMap(({ name }, i) => {
       const values = track(zencho.trackValue, rules.length + i);
       const title = _("index: {name}", { name });
-      return values.some(Boolean)
-        ? [{ title, value: number(region.indices[i], 3), lines: [{ values }], floor: 0 }]
-        : [];
+      const row = { title, value: number(region.indices[i], 3), lines: [{ values }], floor: 0 };
+      return values.some(Boolean) ? row : [];
     });
-    const ruleRows = region.rules.flatMap(({ id, title }) => {
-      const bars = Array.from(
-        states.get(id),
-        (state) => `${state & STATE.firing ? "#d97a14" : ""}${unknown(state) ? "?" : ""}`,
-      );
-      return states.get(id).some((state) => state & STATE.firing) ? [{ title, bars }] : [];
-    });
-    const positions = plotted.map((name) => quantities.findIndex((one) => one.name === name));
+    const colour = (state) =>
+      `${state & STATE.firing ? "#d97a14" : ""}${unknown(state) ? "?" : ""}`;
+    const ruleRows = region.rules
+      .filter(({ id }) => states.get(id).some((state) => state & STATE.firing))
+      .map(({ id, title }) => ({ title, bars: Array.from(states.get(id), colour) }));
+    const positions = plotted.map((plot) => quantities.findIndex(({ name }) => name === plot));
     return [
       { title: _("level"), value: zencho.levelText(region), bars: levels },
       ...ruleRows,
@@ -118,117 +103,75 @@
     ];
   }
 
-  function actions(region, { now }) {
-    const { id, name, level, incident, proposed, told } = region;
-    const button = (kind, more) => zencho.decisionButton({ kind, ...more }, { name, level });
-    const seen = told?.acknowledged;
-    const proposal = { region: id, level: told?.level };
-    return [
-      seen &&
-        el(
-          "p.soft",
-          null,
-          `✓ ${_("Acknowledged by {name} at {time}", { name: seen.by, time: zencho.instant(Date.parse(seen.time) / 1000) })}`,
-        ),
-      el(
-        "div.actions",
-        null,
-        now && incident && !seen && button("ack", { incident: incident.id }),
-        told && proposed && [button("confirm", proposal), button("reject", proposal)],
+  function actions({ id, name, level, incident, proposed, present }, now) {
+    const seen = present?.acknowledged;
+    const by = seen && { name: seen.by, time: zencho.timeText(seen.time) };
+    const answer = (kind) =>
+      zencho.decisionButton({ kind, region: id, level: present.level }, `${name}: ${level}`);
+    const buttons = [
+      now &&
         incident &&
-          el(
-            "a.button",
-            { href: `incidents/${encodeURIComponent(incident.id)}.html` },
-            _("Incident report"),
-          ),
-      ),
+        !seen &&
+        zencho.decisionButton({ kind: "ack", incident: incident.id }, name),
+      present && proposed && [answer("confirm"), answer("reject")],
+      incident && zencho.reportLink(".button", incident, _("Incident report")),
+    ];
+    return [
+      by && soft(`✓ ${_("Acknowledged by {name} at {time}", by)}`),
+      el("div.actions", buttons),
     ];
   }
 
-  function heading(title, back, ...facts) {
-    return [
-      el(
-        "div.heading",
-        null,
-        el("h2", { tabindex: -1 }, title),
-        link(".back", back, `‹ ${_("Go back")}`),
-      ),
-      el("p.facts", null, facts),
-    ];
-  }
+  const heading = (title, back, ...facts) => [
+    el("div.heading", el("h2", { tabindex: -1 }, title), link(".back", back, `‹ ${_("Go back")}`)),
+    el("p.facts", facts),
+  ];
 
   function regionPanel(region, picture, span) {
-    const { hour } = picture;
     const since =
-      region.rank > 0 &&
-      el("span", null, _("since {time}", { time: zencho.hourText(region.since) }));
+      region.rank && el("span", _("since {time}", { time: zencho.hourText(region.since) }));
     const known = region.rules.filter(({ state }) => !(state & STATE.unknown)).length;
     const count = region.rules.filter(({ idle }) => !idle).length;
+    const depths = `${region.depth.map(Math.round).join("–")} km · `;
+    const values = region.indices.map((value) => (Number.isNaN(value) ? "?" : number(value, 3)));
     const indices = zencho.project.indices.map(({ name }, i) =>
-      el(
-        "span",
-        null,
-        name,
-        el("b", null, Number.isNaN(region.indices[i]) ? "?" : number(region.indices[i], 3)),
-      ),
+      el("span", name, el("b", values[i])),
     );
     fill(
       "about",
       heading(region.name, { region: "", station: "" }, zencho.badge(region), since),
-      el(
-        "p.soft",
-        null,
-        `${region.depth.map(Math.round).join("–")} km · `,
-        _("{known} of {count} rules have data", { known, count }),
-      ),
-      actions(region, picture),
-      el("h3", null, _("Why it is so")),
-      zencho.firingRules(region, picture),
-      indices.length && el("h3", null, _("Anomaly indices")),
-      el("div.indices", null, indices),
+      soft(depths, _("{known} of {count} rules have data", { known, count })),
+      actions(region, picture.now),
+      headed(_("Why it is so"), zencho.firingRules(region, picture)),
+      indices.length && el("h3", _("Anomaly indices")),
+      el("div.indices", indices),
     );
     plotted = chosenPlots(region);
-    zencho.drawChart(regionRows(region, span, hour), span, hour);
+    zencho.drawChart(regionRows(region, span, picture.hour), span, picture.hour);
     const without = (name) => plotted.filter((other) => other !== name).join(";") || ";";
-    const stations = picture.stations.filter((one) => one.regions.includes(region.place));
-    fill(
-      "more",
-      el(
-        "div.chips",
-        null,
-        plotted.map((name) => link(".chip", { plots: without(name) }, `✕ ${name}`)),
-      ),
-      zencho.otherReasons(region, picture),
-      stations.length && el("h3", null, _("Its stations")),
-      stations.map(zencho.stationRow),
-    );
+    const chips = plotted.map((name) => link(".chip", { plots: without(name) }, `✕ ${name}`));
+    const stations = picture.stations.filter(({ regions }) => regions.includes(region.place));
+    const listed = headed(_("Its stations"), stations.map(zencho.stationRow));
+    fill("more", el("div.chips", chips), zencho.otherReasons(region, picture), listed);
   }
 
   function channelRows(station, span, hour) {
+    const nameOf = (block) => `series_${station.place}_${block}`;
     return station.channels.flatMap((channel, position) => {
-      const row = (kind, title, colour) => {
+      const row = (kind, label, colour) => {
         let step = 1;
-        const { values, note } = gather(
-          (block) => `series_${station.place}_${block}`,
-          span,
-          (data, at, count) => {
-            step = Math.max(step, data.step[position]);
-            return data[kind][position * count + at] + data.zero[position];
-          },
-        );
+        const { values, note } = gather(nameOf, span, (data, at, count) => {
+          step = Math.max(step, data.step[position]);
+          return data[kind][position * count + at] + data.zero[position];
+        });
         const rain = channel.kind === "rain";
         const zero = rain ? 0 : values.find(Number.isFinite);
         const change = values.map((value) => value - zero);
         const now = change[hour - span.first];
-        const value = Number.isNaN(now)
-          ? ""
-          : `${now > 0 && !rain ? "+" : ""}${number(now)} ${channel.unit}`;
-        return {
-          title: `${channel.id} · ${title}`,
-          value,
-          lines: [{ values: change, step, colour }],
-          note,
-        };
+        const sign = now > 0 && !rain ? "+" : "";
+        const value = Number.isNaN(now) ? "" : `${sign}${number(now)} ${channel.unit}`;
+        const title = `${channel.id} · ${label}`;
+        return { title, value, lines: [{ values: change, step, colour }], note };
       };
       const raw = row("raw", _("as measured"), symbols.SOFT);
       return channel.corrected ? [raw, row("corrected", _("after corrections"))] : [raw];
@@ -239,23 +182,20 @@
     const channelRow = ({ id, kind }) =>
       el(
         "div.row",
-        null,
-        el("span", null, el("b", null, id), el("small", null, zencho.word(kind.replace("_", " ")))),
-        zencho.live && zencho.decisionButton({ kind: "exclude", channel: id }, { name: id }),
+        el("span", el("b", id), el("small", zencho.word(kind.replace("_", " ")))),
+        zencho.live && zencho.decisionButton({ kind: "exclude", channel: id }, id),
       );
     fill(
       "about",
       heading(station.id, { station: "" }, zencho.stationText(station)),
-      el("p.soft", null, _("Each plot but that of rain shows the change since its first value.")),
+      soft(_("Each plot but that of rain shows the change since its first value.")),
     );
     zencho.drawChart(channelRows(station, span, picture.hour), span, picture.hour);
     const regions = station.regions.map((place) => zencho.regionRow(picture.regions[place]));
     fill(
       "more",
-      el("h3", null, _("Its channels")),
-      station.channels.map(channelRow),
-      regions.length && el("h3", null, _("The regions that it watches")),
-      regions,
+      headed(_("Its channels"), station.channels.map(channelRow)),
+      headed(_("The regions that it watches"), regions),
     );
   }
 
@@ -263,10 +203,9 @@
   function drawPanel(picture) {
     const station = picture.stations.find(({ id }) => id === view.station);
     const chosen = station ?? picture.region;
-    const [key, inside] = [
-      chosen ? `${Boolean(station)}${chosen.id}` : "",
-      $("side").contains(document.activeElement),
-    ];
+    const key = chosen ? `${Boolean(station)}${chosen.id}` : "";
+    const side = $("side");
+    const inside = side.contains(document.activeElement);
     $("detail").hidden = !chosen;
     $("browse").hidden = Boolean(chosen);
     $("add-plot").hidden = Boolean(station);
@@ -274,11 +213,8 @@
     if (shown !== null && key !== shown) {
       // On a phone the panel lies under the map.
       if (chosen) $("about").scrollIntoView({ block: "nearest" });
-      $("side").scrollTop = 0;
-      if (inside)
-        $("side")
-          .querySelector(chosen ? "h2" : "#tabs a")
-          .focus();
+      side.scrollTop = 0;
+      if (inside) side.querySelector(chosen ? "h2" : "#tabs a").focus();
     }
     shown = key;
     return Boolean(chosen);

@@ -1,7 +1,7 @@
 // How things stand at one hour: regions, earthquakes and stations.
 (() => {
-  const { _, after, view, piece, pieceAt, blockOf, lacking } = zencho;
-  /** As in engine/rule_state.py. */
+  const { _, after, view, piece, pieceAt, blockOf, lacking, dotted } = zencho;
+  /** As in engine/assessing/rule_state.py. */
   const STATE = { firing: 1, unknown: 2, met: 4, unchecked: 8 };
 
   /** The rules' tracks come first, then the indices'. */
@@ -17,7 +17,8 @@
 
   function incidentAt(place, hour) {
     return zencho.history.incidents.findLast(
-      (one) => one.region === place && one.opened <= hour && hour < (one.closed ?? Infinity),
+      ({ region, opened, closed }) =>
+        region === place && opened <= hour && hour < (closed ?? Infinity),
     );
   }
 
@@ -35,7 +36,8 @@
     return lost.length > rules.filter(({ idle }) => !idle).length / 2 ? "partial" : "";
   }
 
-  function standing(region, place, hour, tracks, told) {
+  /** `present` is what the server says of the region, if the hour is the latest. */
+  function standing(region, place, hour, tracks, present) {
     const { rules: every, indices, levels } = zencho.project;
     const rules = every.flatMap((rule, number) => {
       if (!tracks || !rule.regions.includes(place)) return [];
@@ -45,11 +47,13 @@
       return [{ ...rule, number, state, idle }];
     });
     const change = changeAt(place, hour);
-    const found = {
+    // A person may have confirmed or rejected a level since the hour was stored.
+    const rank = levels.findIndex(({ id }) => id === present?.level);
+    return {
       ...region,
       place,
       rules,
-      told,
+      present,
       firing: rules.filter(({ state }) => state & STATE.firing),
       doubt: doubtOf(rules, tracks),
       indices: indices.map((_index, i) =>
@@ -60,12 +64,8 @@
       level: change?.level ?? levels[0].name,
       proposed: change?.proposed ?? false,
       since: change?.hour,
+      ...(rank >= 0 && { rank, level: levels[rank].name, proposed: present.proposed }),
     };
-    // A person may have confirmed or rejected a level since the hour was stored.
-    const rank = levels.findIndex(({ id }) => id === told?.level);
-    if (rank >= 0)
-      Object.assign(found, { rank, level: levels[rank].name, proposed: told.proposed });
-    return found;
   }
 
   function pictureAt(hour) {
@@ -73,9 +73,9 @@
     const tracks = pieceAt("tracks", hour);
     const now = zencho.live && hour === history.last;
     const current = now && Date.parse(status?.time) === hour * 3600e3;
-    const told = new Map(current ? status.regions.map((one) => [one.region, one]) : []);
-    const regions = project.regions.map((one, i) =>
-      standing(one, i, hour, tracks, told.get(one.id)),
+    const live = new Map(current ? status.regions.map((state) => [state.region, state]) : []);
+    const regions = project.regions.map((region, i) =>
+      standing(region, i, hour, tracks, live.get(region.id)),
     );
     if (now && zencho.trouble()) for (const region of regions) region.doubt = "old";
     return {
@@ -92,13 +92,8 @@
     const states = pieceAt("stations", hour);
     return zencho.project.stations.map((station, place) => {
       const value = (name) => states?.[name][place * states.count + states.row] ?? Number.NaN;
-      return {
-        ...station,
-        place,
-        level: value("level"),
-        health: value("health"),
-        rain: value("rain"),
-      };
+      const [level, health, rain] = ["level", "health", "rain"].map(value);
+      return { ...station, place, level, health, rain };
     });
   }
 
@@ -121,22 +116,19 @@
   const wordAt = (column, row) => column.words[column.codes[row]];
 
   function quake(events, row) {
-    const [magnitude, depth, status] = [
-      events.magnitude[row],
-      events.depth[row],
-      wordAt(events.status, row),
-    ];
+    const [magnitude, depth] = [events.magnitude[row], events.depth[row]];
     const at = [events.longitude[row], events.latitude[row]];
-    const details = [
-      Number.isNaN(depth) ? "" : _("{depth} km deep", { depth: Math.round(depth) }),
-      {
-        quick: _("quick solution"),
-        automatic: _("automatic solution"),
-        reviewed: _("reviewed solution"),
-      }[status],
+    const solutions = {
+      quick: _("quick solution"),
+      automatic: _("automatic solution"),
+      reviewed: _("reviewed solution"),
+    };
+    const details = dotted(
+      !Number.isNaN(depth) && _("{depth} km deep", { depth: Math.round(depth) }),
+      solutions[wordAt(events.status, row)],
       wordAt(events.type, row).replaceAll("_", " "),
       events.id[row],
-    ];
+    );
     const east = ((at[0] + 540) % 360) - 180;
     return {
       at,
@@ -144,7 +136,7 @@
       time: zencho.instant(events.first * 3600 + events.second[row]),
       size: Number.isNaN(magnitude) ? "M?" : `M${magnitude.toFixed(1)}`,
       place: wordAt(events.place, row) || `${at[1].toFixed(2)}, ${east.toFixed(2)}`,
-      details: details.filter(Boolean).join(" · "),
+      details,
     };
   }
 
@@ -160,35 +152,38 @@
 
   /** Never "normal" for a region of which nothing is known. */
   function levelText({ level, proposed, rank, ...region }, name = "") {
-    if (!rank && region.doubt && region.doubt !== "partial")
-      return [doubtText(region), name].filter(Boolean).join(" · ");
+    if (!rank && region.doubt && region.doubt !== "partial") return dotted(doubtText(region), name);
     const named = proposed ? _("{level} (proposed)", { level }) : level;
-    return [`${"!".repeat(Math.min(rank, 4))} ${named}`.trim(), name, doubtText(region)]
-      .filter(Boolean)
-      .join(" · ");
+    return dotted(`${"!".repeat(Math.min(rank, 4))} ${named}`.trim(), name, doubtText(region));
   }
 
   function badge(region) {
-    const look = `rank-${Math.min(region.rank, 4)}${region.doubt ? ".doubt" : ""}`;
-    return zencho.el(`span.badge.${look}`, null, levelText(region));
+    const look = `${zencho.rankClass(region.rank)}${region.doubt ? ".doubt" : ""}`;
+    return zencho.el(`span.badge.${look}`, levelText(region));
   }
 
   function stationText({ health, graded, level, rain }) {
     if (Number.isNaN(health)) return _("not loaded");
     if (!health) return _("silent now");
-    const grade = Number.isNaN(level)
-      ? _("level not known")
-      : _("station level {level}", { level });
-    const words = [
-      graded && grade,
+    return dotted(
+      graded &&
+        (Number.isNaN(level) ? _("level not known") : _("station level {level}", { level })),
       health < 1 ? _("some channels silent") : !graded && _("reporting now"),
-    ];
-    words.push(rain > 0 && _("{rain} mm of rain in 24 h", { rain: zencho.number(rain, 3) }));
-    return words.filter(Boolean).join(" · ");
+      rain > 0 && _("{rain} mm of rain in 24 h", { rain: zencho.number(rain, 3) }),
+    );
   }
 
+  const byLevelAndDoubt = (a, b) => b.rank - a.rank || Boolean(b.doubt) - Boolean(a.doubt);
   const gravest = (a, b) => b.rank - a.rank || b.firing.length - a.firing.length;
 
   Object.assign(zencho, { STATE, trackValue, ruleState, changeAt, pictureAt, gravest });
-  Object.assign(zencho, { quakesWithin, quake, wordAt, levelText, badge, stationText });
+  Object.assign(zencho, {
+    quakesWithin,
+    quake,
+    wordAt,
+    levelText,
+    badge,
+    stationText,
+    byLevelAndDoubt,
+  });
 })();

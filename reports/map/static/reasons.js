@@ -1,7 +1,7 @@
 // Why a region is at its level. Which rules fire, and their values, are known for every hour.
 // The tree down to stations and events comes from the server, or on disk from when the level rose.
 (() => {
-  const { _, el, view, link, number, STATE } = zencho;
+  const { _, el, soft, headed, view, link, number, STATE } = zencho;
   const MARKS = { yes: "✓", no: "✗", unknown: "?", "": "·" };
   const REST_MS = 300;
 
@@ -19,60 +19,43 @@
     return beyond < -1e-3 * Math.abs(limit);
   }
 
+  const valueRow = (tag, name, value, bound) =>
+    el(tag, el("td", name), el("td.value", value), el("td.bound", bound));
+
   /** The parts of the rule's condition, each comparison with its value at this hour. */
   function comparisons(rule, region, hour) {
     const values = zencho.pieceAt(`values_${region.place}`, hour);
     const exact = (position) => values?.values[position * values.count + values.row];
     const value = (position) => (values ? number(exact(position)) : "…");
     const rows = rule.terms.map(({ joint, text, quantity, operator, limit, against }) => {
-      const name = el(
-        "code",
-        { title: zencho.project.quantities[quantity]?.meaning || text },
-        `${joint} ${text}`.trim(),
-      );
+      const title = zencho.project.quantities[quantity]?.meaning || text;
+      const name = el("code", { title }, `${joint} ${text}`.trim());
       const row = joint === "or" ? "tr.otherwise" : "tr";
-      if (!operator) return el(row, null, el("td", { colspan: 3 }, name));
+      if (!operator) return el(row, el("td", { colspan: 3 }, name));
       const bound = `${{ ">=": "≥", "<=": "≤" }[operator] ?? operator} ${limit ?? value(against)}`;
-      const short = fallsShort(exact(quantity), operator, limit ?? exact(against));
-      return el(
-        short ? `${row}.short` : row,
-        null,
-        el("td", null, name),
-        el("td.value", null, value(quantity)),
-        el("td.bound", null, short ? _("needs {bound}", { bound }) : bound),
-      );
+      if (!fallsShort(exact(quantity), operator, limit ?? exact(against)))
+        return valueRow(row, name, value(quantity), bound);
+      return valueRow(`${row}.short`, name, value(quantity), _("needs {bound}", { bound }));
     });
-    return el("table.values", null, rows);
+    return el("table.values", rows);
   }
 
-  function treeOf(parts) {
-    const lineOf = ({ depth, truth, text, value, note }) =>
-      el(
-        `div.line.depth-${Math.min(depth, 5)}`,
-        null,
-        el(`span.mark.${truth || "plain"}`, null, MARKS[truth]),
-        el(
-          "span",
-          null,
-          el("code", null, zencho.word(text)),
-          value && el("b.measured", null, value),
-          note && el("small", null, note),
-        ),
-      );
-    return parts.map(({ label, lines }) => [
-      el("small.label", null, zencho.word(label)),
-      lines.map(lineOf),
-    ]);
+  function lineOf({ depth, truth, text, value, note }) {
+    const mark = el(`span.mark.${truth || "plain"}`, MARKS[truth]);
+    const extras = [value && el("b.measured", value), note && el("small", note)];
+    const words = el("span", el("code", zencho.word(text)), extras);
+    return el(`div.line.depth-${Math.min(depth, 5)}`, mark, words);
   }
+
+  const treeOf = (parts) =>
+    parts.map(({ label, lines }) => [el("small.label", zencho.word(label)), lines.map(lineOf)]);
 
   /** The name of the piece that explains this hour, or the nearest one before it. */
   function whyName(region, hour) {
     const name = (at) => `why_${region.place}_${at}`;
     if (zencho.live) return name(hour);
-    const changes = region.incident?.changes ?? [];
-    return name(
-      changes.findLast((one) => one.hour <= hour && zencho.isCarried(name(one.hour)))?.hour ?? hour,
-    );
+    const carried = (change) => change.hour <= hour && zencho.isCarried(name(change.hour));
+    return name(region.incident?.changes.findLast(carried)?.hour ?? hour);
   }
 
   function whyAt(region, hour) {
@@ -83,7 +66,7 @@
 
   function details(rule, region, hour) {
     const why = whyAt(region, hour);
-    const parts = why?.rules.find((one) => one.id === rule.id)?.parts;
+    const parts = why?.rules.find(({ id }) => id === rule.id)?.parts;
     const earlier =
       parts &&
       why.hour !== hour &&
@@ -93,38 +76,36 @@
       : zencho.lacking(whyName(region, hour));
     return el(
       "div.tree",
-      null,
-      earlier && el("p.soft", null, earlier),
-      parts ? treeOf(parts) : el("p.soft", null, unexplained),
-      rule.falseAlarms.length && el("small.label", null, _("Harmless causes that are known")),
-      rule.falseAlarms.map((text) => el("p.soft", null, text)),
+      earlier && soft(earlier),
+      parts ? treeOf(parts) : soft(unexplained),
+      rule.falseAlarms.length && el("small.label", _("Harmless causes that are known")),
+      rule.falseAlarms.map((text) => soft(text)),
     );
   }
 
-  /** Only a rule that fires without data can be cleared. */
-  function clearButton({ id, title, state }, region, picture) {
+  function card({ id, title, state }, region, picture, ...contents) {
+    const [fires, unknown] = [state & STATE.firing, state & STATE.unknown];
     const request = { kind: "clear", region: region.id, rule: id };
-    const stale = state & STATE.firing && state & STATE.unknown;
-    return stale && picture.now && zencho.decisionButton(request, { name: region.name, title });
+    // Only a rule that fires without data can be cleared.
+    const stale = fires && unknown && picture.now;
+    const clear = stale && zencho.decisionButton(request, `${region.name}: ${title}`);
+    return el(`div.rule${fires ? ".fires" : ""}${unknown ? ".unknown" : ""}`, contents, clear);
   }
+
+  const titleOf = ({ title, state }) => [el("b", title), el("small", stateText(state))];
 
   function ruleCard(rule, region, picture) {
     const open = view.open === rule.id;
-    const fires = rule.state & STATE.firing;
-    const heading = link(
-      ".rule-head",
-      { open: open ? "" : rule.id },
-      el("b", null, rule.title),
-      el("small", null, stateText(rule.state)),
-    );
+    const heading = link(".rule-head", { open: open ? "" : rule.id }, titleOf(rule));
     heading.ariaExpanded = String(open);
-    return el(
-      `div.rule${fires ? ".fires" : ""}${rule.state & STATE.unknown ? ".unknown" : ""}`,
-      null,
+    const values = (open || rule.state & STATE.firing) && comparisons(rule, region, picture.hour);
+    return card(
+      rule,
+      region,
+      picture,
       heading,
-      (fires || open) && comparisons(rule, region, picture.hour),
+      values,
       open && details(rule, region, picture.hour),
-      clearButton(rule, region, picture),
     );
   }
 
@@ -136,25 +117,21 @@
   /** The rules that fired, or the others, as they were written at an hour before an edit. */
   function earlierCards(region, picture, fires) {
     const rules = whyAt(region, picture.hour)?.rules ?? [];
+    const contents = (rule) => [
+      el("div.rule-head", titleOf(rule)),
+      el("div.tree", treeOf(rule.parts)),
+    ];
     return rules
       .filter(({ state }) => Boolean(state & STATE.firing) === fires)
-      .map(({ id, title, state, parts }) =>
-        el(
-          `div.rule${fires ? ".fires" : ""}${state & STATE.unknown ? ".unknown" : ""}`,
-          null,
-          el("div.rule-head", null, el("b", null, title), el("small", null, stateText(state))),
-          el("div.tree", null, treeOf(parts)),
-          clearButton({ id, title, state }, region, picture),
-        ),
-      );
+      .map((rule) => card(rule, region, picture, contents(rule)));
   }
 
   function firingRules(region, picture) {
     const why = whyAt(region, picture.hour);
-    const remarks = (why?.remarks ?? []).map((text) => el("p.note", null, text));
+    const remarks = (why?.remarks ?? []).map((text) => el("p.note", text));
     if (!isEdited(picture.hour)) return [remarks, presentCards(region, picture)];
-    const plots = el("p.soft", null, _("The plots show today's rules and regions."));
-    const lacking = !why && el("p.soft", null, zencho.lacking(whyName(region, picture.hour)));
+    const plots = soft(_("The plots show today's rules and regions."));
+    const lacking = !why && soft(zencho.lacking(whyName(region, picture.hour)));
     return [remarks, lacking, earlierCards(region, picture, true), plots];
   }
 
@@ -162,39 +139,26 @@
     const cards = region.firing.map((rule) => ruleCard(rule, region, picture));
     if (cards.length || region.doubt === "loading") return cards;
     if (region.rules.every(({ state }) => state & STATE.unknown)) {
-      return el("p.note.doubt", null, _("No rule can be decided, so this is not an all-clear."));
+      return el("p.note.doubt", _("No rule can be decided, so this is not an all-clear."));
     }
-    return el(
-      "p.note",
-      null,
-      region.rank
-        ? _("No rule is firing. The level stays until its release has held long enough.")
-        : _("No rule is firing."),
-    );
+    const held = _("No rule is firing. The level stays until its release has held long enough.");
+    return el("p.note", region.rank ? held : _("No rule is firing."));
   }
 
   function stepOf({ up, level, rules, needs }) {
-    const sentence = up
-      ? _("To {level}, if this fires: {rules}", { level, rules: rules.join("; ") })
-      : _("To {level}, if this stops: {rules}", { level, rules: rules.join("; ") });
-    const rows = needs.map(({ text, now, wanted }) =>
-      el(
-        "tr",
-        null,
-        el("td", null, el("code", null, text)),
-        el("td.value", null, now),
-        el("td.bound", null, `→ ${wanted}`),
-      ),
-    );
-    const direct = needs.length
-      ? `→ ${level}`
-      : _("To {level}, when the hold has run out", { level });
-    return el(
-      "div.rule",
-      null,
-      el("p", null, rules.length ? sentence : direct),
-      el("table.values", null, rows),
-    );
+    const values = { level, rules: rules.join("; ") };
+    let sentence = needs.length ? `→ ${level}` : _("To {level}, when the hold has run out", values);
+    if (rules.length && up) sentence = _("To {level}, if this fires: {rules}", values);
+    else if (rules.length) sentence = _("To {level}, if this stops: {rules}", values);
+    const rowOf = ({ text, now, wanted }) => valueRow("tr", el("code", text), now, `→ ${wanted}`);
+    return el("div.rule", el("p", sentence), el("table.values", needs.map(rowOf)));
+  }
+
+  function levelOf({ name, parts, released }) {
+    const [done, hold] = released ?? [];
+    const held =
+      released && soft(_("Its release has held for {done} of {hold} h.", { done, hold }));
+    return el("div.rule", el("b", name), held, el("div.tree", treeOf(parts)));
   }
 
   function otherReasons(region, picture) {
@@ -206,32 +170,12 @@
           .filter(({ state, idle }) => !(idle || state & STATE.firing))
           .toSorted((a, b) => b.state - a.state)
           .map((rule) => ruleCard(rule, region, picture));
-    const idle = region.rules.filter((rule) => rule.idle).map(({ id }) => id);
-    const levelOf = ({ name, parts, released }) => {
-      const held =
-        released &&
-        _("Its release has held for {done} of {hold} h.", { done: released[0], hold: released[1] });
-      return el(
-        "div.rule",
-        null,
-        el("b", null, name),
-        held && el("p.soft", null, held),
-        el("div.tree", null, treeOf(parts)),
-      );
-    };
+    const names = region.rules.flatMap(({ id, idle }) => (idle ? id : [])).join(", ");
     return [
-      others.length && el("h3", null, _("The other rules")),
-      others,
-      idle.length &&
-        el(
-          "p.soft",
-          null,
-          _("The region has no instrument for these rules: {names}.", { names: idle.join(", ") }),
-        ),
-      exact.steps.length && el("h3", null, _("What is nearest to changing it")),
-      exact.steps.map(stepOf),
-      exact.levels.length && el("h3", null, _("Levels that are set")),
-      exact.levels.map(levelOf),
+      headed(_("The other rules"), others),
+      names && soft(_("The region has no instrument for these rules: {names}.", { names })),
+      headed(_("What is nearest to changing it"), exact.steps.map(stepOf)),
+      headed(_("Levels that are set"), exact.levels.map(levelOf)),
     ];
   }
 

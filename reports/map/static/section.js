@@ -1,7 +1,7 @@
 // The depth section under the line from A to B, which is straight in longitude and latitude.
 (() => {
   const { $, _, view, symbols, KM_PER_DEGREE } = zencho;
-  const { paint, pathOf, write, box, ticks } = symbols;
+  const { paint, pathOf, write, tickLabel, box, ticks } = symbols;
   const MARGIN = { left: 46, right: 14, top: 8, bottom: 20 };
   const FLOOR_KM = 1000;
   let last = {};
@@ -32,10 +32,8 @@
   function cuts(triangles, from, to, place) {
     const segments = [];
     for (let i = 9 * from; i < 9 * to; i += 9) {
-      const corners = [i, i + 3, i + 6].map((k) => [
-        ...place(triangles[k], triangles[k + 1]),
-        triangles[k + 2],
-      ]);
+      const cornerAt = (k) => [...place(triangles[k], triangles[k + 1]), triangles[k + 2]];
+      const corners = [i, i + 3, i + 6].map(cornerAt);
       const ends = corners.flatMap((corner, k) => {
         const [p, q] =
           corner[1] > 0 ? [corner, corners[(k + 1) % 3]] : [corners[(k + 1) % 3], corner];
@@ -62,18 +60,13 @@
   }
 
   /** The lids of each region under the line, and those of the slabs. */
-  function cutSolids(solids, line) {
+  function cutSolids({ starts, regions: lids, slabs }, line) {
     const { km, place } = measure(line);
-    const under = (segments) =>
-      segments.some(([p, q]) => Math.max(p[0], q[0]) > 0 && Math.min(p[0], q[0]) < km);
-    const regions = solids.starts
-      .slice(1)
-      .map((to, i) => cuts(solids.regions, solids.starts[i], to, place));
+    const under = ([p, q]) => Math.max(p[0], q[0]) > 0 && Math.min(p[0], q[0]) < km;
+    const regions = starts.slice(1).map((to, i) => cuts(lids, starts[i], to, place));
     return {
-      regions: regions.map((segments) => (under(segments) ? segments : [])),
-      slabs: solids.slabs
-        .flatMap((slab) => cuts(slab, 0, slab.length / 9, place))
-        .filter((one) => under([one])),
+      regions: regions.map((segments) => (segments.some(under) ? segments : [])),
+      slabs: slabs.flatMap((slab) => cuts(slab, 0, slab.length / 9, place)).filter(under),
     };
   }
 
@@ -99,22 +92,17 @@
     for (const [text, x, y, look] of names.toReversed()) {
       if (taken.some((t) => Math.abs(t.y - y) < 12 && x < t.x + t.size && t.x < x + look.most))
         continue;
-      taken.push({ x, y, size: write(pen, text, x, y, look) });
+      taken.push({ x, y, size: write(pen, text, x, y, { ...look, size: 10, halo: true }) });
     }
   }
 
   function axes({ pen, width, height, xy }, km, deepest) {
-    const soft = { colour: symbols.SOFT, size: 10 };
     for (const depth of ticks(0, deepest, 4)) {
       paint(pen, pathOf([[xy(0, depth), xy(km, depth)]]), { stroke: "#e6eaee" });
-      write(pen, `${depth} km`, MARGIN.left - 5, xy(0, depth)[1], { ...soft, align: "right" });
+      tickLabel(pen, `${depth} km`, MARGIN.left - 5, xy(0, depth)[1], "right");
     }
-    for (const along of ticks(0, km * 0.96, width / 130).slice(1)) {
-      write(pen, `${zencho.number(along)} km`, xy(along, 0)[0], height - 9, {
-        ...soft,
-        align: "center",
-      });
-    }
+    for (const along of ticks(0, km * 0.96, width / 130).slice(1))
+      tickLabel(pen, `${zencho.number(along)} km`, xy(along, 0)[0], height - 9);
     write(pen, "A", MARGIN.left, height - 9, { bold: true, size: 13 });
     write(pen, "B", width - MARGIN.right, height - 9, { bold: true, size: 13, align: "right" });
   }
@@ -129,36 +117,21 @@
       // Under an odd number of lids is inside.
       const curtains = lids.map(([p, q]) => [p, q, [q[0], FLOOR_KM], [p[0], FLOOR_KM]]);
       symbols.regionFill(pen, pathOf(pixels(curtains), true), region, zencho.shareOf(region));
-      symbols.regionEdge(
-        pen,
-        pathOf(pixels([...lids, ...walls(lids)])),
-        region,
-        region === picture.region,
-      );
-      const ends = pixels(lids).flat();
-      const xs = ends.map(([x]) => zencho.clamp(x, xy(0, 0)[0], xy(km, 0)[0]));
+      const edge = pathOf(pixels([...lids, ...walls(lids)]));
+      symbols.regionEdge(pen, edge, region, region === picture.region);
+      const xs = lids.flat().map(([along]) => xy(zencho.clamp(along, 0, km), 0)[0]);
       const [left, right] = [Math.min(...xs), Math.max(...xs)];
       const y = topAt(pixels(lids), left + 4, Math.min(left + 150, right - 4)) + 9;
       const text =
         region.rank || region.doubt ? zencho.levelText(region, region.name) : region.name;
-      const look = { size: 10, halo: true, most: right - left - 6, bold: region.rank > 0 };
-      if (right - left > 50)
-        names.push([
-          text,
-          left + 4,
-          y,
-          { ...look, colour: region.rank ? symbols.INK : symbols.SOFT },
-        ]);
+      const colour = region.rank ? symbols.INK : symbols.SOFT;
+      const look = { colour, most: right - left - 6, bold: region.rank > 0 };
+      if (right - left > 50) names.push([text, left + 4, y, look]);
     }
     paint(pen, pathOf(pixels(cut.slabs)), { stroke: "#8c5a2b", width: 2.5 });
     if (cut.slabs.length) {
       const [x, y] = xy(...cut.slabs[cut.slabs.length >> 1][0]);
-      names.push([
-        _("top of the slab"),
-        x,
-        y + 12,
-        { colour: "#70451d", size: 10, halo: true, most: 100 },
-      ]);
+      names.push([_("top of the slab"), x, y + 12, { colour: "#70451d", most: 100 }]);
     }
     return names;
   }
@@ -177,10 +150,8 @@
     const { km, place } = measure(line);
     const depths = last.cut.regions.flat().flatMap((segment) => depthsWithin(segment, km));
     const deepest = Number(view.down) || 1.15 * Math.max(30, ...depths);
-    const [across, down] = [
-      width - MARGIN.left - MARGIN.right,
-      height - MARGIN.top - MARGIN.bottom,
-    ];
+    const across = width - MARGIN.left - MARGIN.right;
+    const down = height - MARGIN.top - MARGIN.bottom;
     const xy = (along, depth) => [
       MARGIN.left + (across * along) / km,
       MARGIN.top + (down * depth) / deepest,
@@ -202,13 +173,9 @@
     for (const { shape, points } of zencho.shownShapes(picture.hour)) {
       if (shape !== "Polygon" || points[0].length < 3 || !points.some((point) => locate(...point)))
         continue;
-      symbols.shapes.Polygon(
-        pen,
-        points.map(([east, north, depth]) => xy(place(east, north)[0], depth)),
-        [],
-      );
+      const corners = points.map(([east, north, depth]) => xy(place(east, north)[0], depth));
+      symbols.shapes.Polygon(pen, corners, []);
     }
-
     pen.restore();
   }
 

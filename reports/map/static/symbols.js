@@ -39,7 +39,9 @@
     return hatches.get(key);
   }
 
-  function paint(pen, path, { fill, stroke, width = 1, dash = [], alpha = 1 }) {
+  /** `halo` is the width of a white stroke under the path. */
+  function paint(pen, path, { fill, stroke, width = 1, dash = [], alpha = 1, halo }) {
+    if (halo) paint(pen, path, { stroke: "#fff", width: halo });
     if (fill) {
       Object.assign(pen, { fillStyle: fill, globalAlpha: alpha });
       pen.fill(path, "evenodd");
@@ -53,13 +55,9 @@
     }
   }
 
-  function write(
-    pen,
-    text,
-    x,
-    y,
-    { colour = INK, size = 11, bold, align = "left", halo, most } = {},
-  ) {
+  /** Writes text, cut to `most` pixels, and returns its width. */
+  function write(pen, text, x, y, look = {}) {
+    const { colour = INK, size = 11, bold, align = "left", halo, most } = look;
     Object.assign(pen, { font: font(size, bold), textAlign: align, textBaseline: "middle" });
     let shown = text;
     for (let n = text.length; most && n > 1 && pen.measureText(shown).width > most; ) {
@@ -75,6 +73,8 @@
     return pen.measureText(shown).width;
   }
 
+  const tickLabel = (pen, text, x, y, align = "center", colour = SOFT) =>
+    write(pen, text, x, y, { size: 10, colour, align });
   const font = (size, bold) => `${bold ? 600 : 400} ${size}px ${FONT}`;
 
   function pathOf(lines, closed) {
@@ -84,6 +84,14 @@
       if (closed) path.closePath();
     }
     return path;
+  }
+
+  const segment = (x0, y0, x1, y1) => new Path2D(`M${x0} ${y0}L${x1} ${y1}`);
+
+  function bounds(points) {
+    const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
+    const [left, right] = [Math.min(...xs), Math.max(...xs)];
+    return { left, right, top: Math.min(...ys), bottom: Math.max(...ys) };
   }
 
   function box(x, y, width, height, radius = 0) {
@@ -109,15 +117,11 @@
 
   function regionEdge(pen, path, { rank, proposed }, chosen) {
     const dash = proposed ? [8, 4] : [];
-    if (chosen) paint(pen, path, { stroke: "#fff", width: 6 });
-    if (chosen) paint(pen, path, { stroke: INK, width: 3, dash });
-    else if (rank)
-      paint(pen, path, { stroke: rankEdge(rank), width: 1 + 0.6 * Math.min(rank, 4), dash });
-    else
-      paint(pen, path, {
-        stroke: `${EDGES[0]}${zencho.project.regions.length > 20 ? "70" : "e0"}`,
-        width: 0.9,
-      });
+    const faint = `${EDGES[0]}${zencho.project.regions.length > 20 ? "70" : "e0"}`;
+    const width = 1 + 0.6 * Math.min(rank, 4);
+    if (chosen) paint(pen, path, { stroke: INK, width: 3, dash, halo: 6 });
+    else if (rank) paint(pen, path, { stroke: rankEdge(rank), width, dash });
+    else paint(pen, path, { stroke: faint, width: 0.9 });
   }
 
   const quakeRadius = (magnitude) => clamp(0.95 * 1.48 ** (magnitude || 0), 0.9, 18);
@@ -133,16 +137,8 @@
     }
     pen.beginPath();
     if (type) cross(pen, x, y, radius);
-    else if (status === "quick") {
-      for (const [dx, dy] of [
-        [0, -1],
-        [1, 0],
-        [0, 1],
-        [-1, 0],
-      ])
-        pen.lineTo(x + 1.3 * radius * dx, y + 1.3 * radius * dy);
-      pen.closePath();
-    } else pen.arc(x, y, radius, 0, 2 * Math.PI);
+    else if (status === "quick") diamond(pen, x, y, 1.3 * radius);
+    else pen.arc(x, y, radius, 0, 2 * Math.PI);
     if (!hollow) {
       pen.fillStyle = `${AGES[age]}${radius > 6 ? "80" : "d0"}`;
       pen.fill();
@@ -152,6 +148,14 @@
       pen.lineWidth = hollow ? 1.3 : 0.8;
       pen.stroke();
     }
+  }
+
+  function diamond(pen, x, y, reach) {
+    for (const side of [reach, -reach]) {
+      pen.lineTo(x, y - side);
+      pen.lineTo(x + side, y);
+    }
+    pen.closePath();
   }
 
   function cross(path, x, y, reach) {
@@ -164,16 +168,7 @@
 
   function stationMark(pen, x, y, { level, health, graded, rain }, chosen) {
     const size = level >= 1 ? 11 : 7;
-    const path = pathOf(
-      [
-        [
-          [x, y - size],
-          [x + size, y + 0.75 * size],
-          [x - size, y + 0.75 * size],
-        ],
-      ],
-      true,
-    );
+    const path = new Path2D(`M${x} ${y - size}l${size} ${1.75 * size}h${-2 * size}z`);
     const unknown = !health || (graded && Number.isNaN(level));
     if (chosen) paint(pen, path, { stroke: INK, width: 7 });
     paint(pen, path, { fill: unknown ? "#aab2ba" : rankFill(level >= 1 ? Math.floor(level) : 0) });
@@ -184,11 +179,8 @@
     else if (level >= 1) write(pen, String(level), x, y + 3, letter);
     if (rain >= 1) {
       rainMark(pen, x + size + 4, y - 1);
-      write(pen, String(Math.round(rain)), x + size + 9, y - 5, {
-        colour: "#006a6a",
-        size: 10,
-        halo: true,
-      });
+      const look = { colour: "#006a6a", size: 10, halo: true };
+      write(pen, String(Math.round(rain)), x + size + 9, y - 5, look);
     }
   }
 
@@ -213,21 +205,15 @@
     const [[x0, y0], [x, y]] = [points.at(-2) ?? points[0], points.at(-1)];
     const [turn, size] = [Math.atan2(y - y0, x - x0), Math.min(8, Math.hypot(x - x0, y - y0))];
     const barb = (side) => [x - size * Math.cos(turn + side), y - size * Math.sin(turn + side)];
-    paint(pen, pathOf([points]), { stroke: dash.length ? "#007a5a" : INK, width: 1.6, dash });
-    paint(pen, pathOf([[barb(0.4), [x, y], barb(-0.4)]], true), {
-      fill: dash.length ? "#007a5a" : INK,
-    });
+    const colour = dash.length ? "#007a5a" : INK;
+    paint(pen, pathOf([points]), { stroke: colour, width: 1.6, dash });
+    paint(pen, pathOf([[barb(0.4), [x, y], barb(-0.4)]], true), { fill: colour });
   }
 
   function fault(pen, points, dash) {
-    paint(pen, pathOf([points], true), {
-      fill: "#009e73",
-      alpha: 0.25,
-      stroke: "#00583f",
-      width: 1.4,
-      dash,
-    });
-    paint(pen, pathOf([points.slice(0, 2)]), { stroke: "#00583f", width: 4 });
+    const stroke = "#00583f";
+    paint(pen, pathOf([points], true), { fill: "#009e73", alpha: 0.25, stroke, width: 1.4, dash });
+    paint(pen, pathOf([points.slice(0, 2)]), { stroke, width: 4 });
   }
 
   function star(pen, [[x, y]]) {
@@ -244,14 +230,13 @@
     const power = 10 ** Math.floor(Math.log10(rough));
     const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough * 0.8);
     const first = Math.ceil(low / step);
-    return Array.from(
-      { length: Math.floor(high / step) - first + 1 },
-      (_none, i) => (first + i) * step,
-    );
+    const length = Math.floor(high / step) - first + 1;
+    return Array.from({ length }, (_none, i) => (first + i) * step);
   }
 
   zencho.symbols = {
-    ...{ INK, SOFT, rankFill, rankEdge, surface, hatch, paint, write, font, pathOf, box, ticks },
+    ...{ INK, SOFT, rankFill, rankEdge, surface, hatch, paint, write, font, tickLabel, ticks },
+    ...{ pathOf, segment, box, bounds },
     ...{ regionFill, regionEdge, quakeRadius, quakeMark, stationMark, rainMark, cellMark },
     shapes: { Polygon: fault, LineString: arrow, Point: star },
   };

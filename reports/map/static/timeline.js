@@ -1,6 +1,7 @@
 // The slider, its strip of incidents, and playback.
 (() => {
   const { $, _, view, goTo, symbols } = zencho;
+  const { paint, box } = symbols;
   const TICK_MS = 80;
   const THUMB = 7;
   let playing = null;
@@ -32,20 +33,15 @@
 
   function skip(way) {
     const hours = zencho.history.incidents
-      .filter((one) => !view.region || zencho.project.regions[one.region].id === view.region)
-      .flatMap((one) => one.changes.map(({ hour }) => way * hour))
+      .filter(({ region }) => !view.region || zencho.project.regions[region].id === view.region)
+      .flatMap(({ changes }) => changes.map(({ hour }) => way * hour))
       .filter((hour) => hour > way * zencho.shownHour());
     if (hours.length) goTo(way * Math.min(...hours));
   }
 
   function startTimeline() {
-    zencho.options(
-      "speed",
-      [2, 6, 24, 168].map((hours) => [
-        hours,
-        _("{time} a second", { time: zencho.lasting(hours) }),
-      ]),
-    );
+    const speed = (hours) => [hours, _("{time} a second", { time: zencho.lasting(hours) })];
+    zencho.options("speed", [2, 6, 24, 168].map(speed));
     $("slider").addEventListener("input", ({ target }) => goTo(Number(target.value)));
     $("date").addEventListener("change", ({ target }) => {
       if (target.value && target.validity.valid)
@@ -60,52 +56,36 @@
   function drawStrip(region) {
     const { history } = zencho;
     const { pen, width, height } = symbols.surface($("strip"));
-    const x = (hour) =>
-      THUMB +
-      ((width - 2 * THUMB) * (hour - history.first)) / Math.max(history.last - history.first, 1);
+    const [across, length] = [width - 2 * THUMB, Math.max(history.last - history.first, 1)];
+    const x = (hour) => THUMB + (across * (hour - history.first)) / length;
     const ground = height - 16;
-    symbols.paint(pen, symbols.box(THUMB, 2, width - 2 * THUMB, ground - 2, 3), {
-      fill: "#eef1f4",
-    });
+    paint(pen, box(THUMB, 2, across, ground - 2, 3), { fill: "#eef1f4" });
     for (const [hour, text] of zencho.timeTicks(history, width / 95)) {
-      symbols.paint(pen, symbols.box(x(hour), 2, 1, ground + 1), { fill: "#cfd6dd" });
-      symbols.write(pen, text, zencho.clamp(x(hour), 22, width - 22), height - 6, {
-        size: 10,
-        colour: symbols.SOFT,
-        align: "center",
-      });
+      paint(pen, box(x(hour), 2, 1, ground + 1), { fill: "#cfd6dd" });
+      symbols.tickLabel(pen, text, zencho.clamp(x(hour), 22, width - 22), height - 6);
     }
     const bars = history.incidents.flatMap(({ changes, region: place }) =>
-      changes.map((one, i) => ({
-        ...one,
+      changes.map((change, i) => ({
+        ...change,
         end: changes[i + 1]?.hour ?? history.last,
         faint: region && place !== region.place,
       })),
     );
-    for (const { hour, end, rank, faint } of bars
-      .filter((bar) => bar.rank)
-      .sort((a, b) => b.faint - a.faint || a.rank - b.rank)) {
+    bars.sort((a, b) => b.faint - a.faint || a.rank - b.rank);
+    for (const { hour, end, rank, faint } of bars.filter((bar) => bar.rank)) {
       const tall = ((ground - 2) * rank) / Math.max(zencho.project.levels.length - 1, 1);
-      const bar = symbols.box(x(hour), ground - tall, Math.max(x(end) - x(hour), 2), tall);
-      symbols.paint(
-        pen,
-        bar,
-        faint
-          ? { fill: symbols.rankFill(rank), alpha: rank > 1 ? 0.35 : 0.6 }
-          : { fill: symbols.rankFill(rank), stroke: symbols.rankEdge(rank), width: 0.6 },
-      );
+      const bar = box(x(hour), ground - tall, Math.max(x(end) - x(hour), 2), tall);
+      const fill = symbols.rankFill(rank);
+      if (faint) paint(pen, bar, { fill, alpha: rank > 1 ? 0.35 : 0.6 });
+      else paint(pen, bar, { fill, stroke: symbols.rankEdge(rank), width: 0.6 });
     }
   }
 
   function drawTimeline({ hour, region }) {
     const { history } = zencho;
     const clock = (at) => zencho.local(at * 3600).slice(0, 16);
-    Object.assign($("slider"), {
-      min: history.first,
-      max: history.last,
-      value: hour,
-      ariaValueText: zencho.hourText(hour),
-    });
+    Object.assign($("slider"), { min: history.first, max: history.last, value: hour });
+    $("slider").ariaValueText = zencho.hourText(hour);
     Object.assign($("date"), { min: clock(history.first), max: clock(history.last) });
     if (document.activeElement !== $("date")) $("date").value = clock(hour);
     $("latest").disabled = hour === history.last;

@@ -60,7 +60,7 @@
     const given = Date.parse(view.t) / 3600e3;
     if (!Number.isNaN(given)) return clamp(Math.floor(given), first, last);
     if (zencho.live || view.t || !incidents.length) return last;
-    const peaks = incidents.map((one) => one.changes[one.peak]);
+    const peaks = incidents.map(({ changes, peak }) => changes[peak]);
     return peaks.reduce((best, peak) => (peak.rank > best.rank ? peak : best)).hour;
   }
 
@@ -74,6 +74,9 @@
     const attributes = { href: address(changes), "data-set": JSON.stringify(changes) };
     return el(`a${classes}`, attributes, children);
   }
+
+  const reportLink = (classes, { id }, text) =>
+    el(`a${classes}`, { href: `incidents/${encodeURIComponent(id)}.html` }, text);
 
   /** Numbers from the URL, or null unless there are just so many. */
   function numbersIn(text, count) {
@@ -108,5 +111,5 @@
 
   const restedMs = () => performance.now() - changedAt;
   Object.assign(zencho, { view, set, stamp, shownHour, goTo, link, numbersIn, restedMs });
-  Object.assign(zencho, { bindView, showView });
+  Object.assign(zencho, { bindView, showView, reportLink });
 })();
