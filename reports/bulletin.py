@@ -1,8 +1,7 @@
 """The daily or weekly bulletin: every region, and what happened over the period."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,11 +14,18 @@ from zencho.engine.results.standings import Standing, standings
 from zencho.engine.results.tracks import Track
 from zencho.observations.catalog import Catalog
 from zencho.reports import records
-from zencho.reports.drawing.sketches import Map, corners
-from zencho.reports.forms import local
+from zencho.reports.drawing.charts import Map, corners
+from zencho.reports.forms import as_html
 from zencho.reports.gaps import Gaps, find_gaps
-from zencho.reports.pages import render
-from zencho.reports.records import Decided, Document, Earthquakes, Level, Named, Outline, Recorder
+from zencho.reports.records import (
+    Decided,
+    Document,
+    Earthquakes,
+    Named,
+    NamedLevel,
+    Outline,
+    Recorder,
+)
 
 PERIOD_HOURS = {"daily": 24, "weekly": 168}
 _LARGEST = 5
@@ -27,9 +33,9 @@ _LARGEST = 5
 
 @dataclass(frozen=True)
 class RegionState(Named):
-    level: Level
+    level: NamedLevel
     since: str | None
-    highest_level: Level
+    highest_level: NamedLevel
     coverage: float | None
     """The share of its rules that could be decided at the end. At 0, normal is no all-clear."""
     blind_hours: int
@@ -42,7 +48,7 @@ class RegionState(Named):
 
 
 @dataclass(frozen=True)
-class Bulletin(Document):
+class PeriodReport(Document):
     period: str
     start: str
     end: str
@@ -55,12 +61,12 @@ class Bulletin(Document):
     decisions: list[Decided]
 
 
-def make_bulletin(recorder: Recorder, period: str, last: int) -> Bulletin:
+def make_bulletin(recorder: Recorder, period: str, last: int) -> PeriodReport:
     """Returns the `daily` or `weekly` bulletin that ends with the hour `last`."""
     findings, project = recorder.findings, recorder.project
     hours, inputs = Hours(last - PERIOD_HOURS[period] + 1, last), findings.inputs
     start_us, end_us = _span_us(hours)
-    now, made = standings(project, findings.history, last), recorder.decisions()
+    now, made = standings(project, findings.history, last), findings.decisions.all
     if findings.is_stored and last == findings.hours.last:
         # The latest bulletin also tells what people have decided since the last assessment.
         now = present_standings(findings)
@@ -79,27 +85,23 @@ def make_bulletin(recorder: Recorder, period: str, last: int) -> Bulletin:
     if inputs.catalog_sources:
         events = records.earthquakes(_events(recorder, hours), (start_us, end_us), _LARGEST)
     channels = [channel.id for channel in inputs.channels]
-    gaps = find_gaps(inputs, project.regions.ids, channels, hours)
-    summary = [
-        _standing(recorder, regions, last),
-        _news(recorder, incidents, events, hours),
-        _missing(recorder, gaps, regions, hours),
-    ]
-    return Bulletin(
+    report = PeriodReport(
         **vars(recorder.document("bulletin", hours)),
         period=period,
         start=format_instant(start_us),
         end=format_instant(end_us),
-        summary=list(filter(None, map(recorder._.joined, summary))),
+        summary=[],
         regions=regions,
         incidents=[recorder.outline(incident, last) for incident in incidents],
         earthquakes=events,
-        gaps=gaps,
+        gaps=find_gaps(inputs, project.regions.ids, channels, hours),
         decisions=[recorder.decided(decision) for decision in made],
     )
+    paragraphs = (write(recorder, report, hours) for write in (_standing, _news, _missing))
+    return replace(report, summary=list(filter(None, map(recorder._.joined, paragraphs))))
 
 
-def bulletin_page(recorder: Recorder, bulletin: Bulletin) -> str:
+def bulletin_page(recorder: Recorder, bulletin: PeriodReport) -> str:
     project, last = recorder.project, records.microseconds(bulletin.end) // HOUR_US
     points = np.vstack([corners(region.footprint) for region in project.regions])
     plan = Map.around(points, recorder._("Levels at the end, and the period's earthquakes"))
@@ -109,10 +111,7 @@ def bulletin_page(recorder: Recorder, bulletin: Bulletin) -> str:
         plan.outline(project.regions[state.id].footprint, f"region {style}")
     events = _events(recorder, Hours(last - PERIOD_HOURS[bulletin.period] + 1, last))
     plan.quakes(plan.east(events.longitude), events.latitude, events.magnitude, "earlier")
-    shown = partial(local, zone=project.display_zone)
-    return render(
-        "bulletin.html", bulletin.language, report=asdict(bulletin), local=shown, plan=plan
-    )
+    return as_html(bulletin, project.display_zone, plan=plan)
 
 
 def _span_us(hours: Hours) -> tuple[int, int]:
@@ -163,10 +162,10 @@ def _region(recorder: Recorder, now: Standing, hours: Hours, blind_hours: int) -
     )
 
 
-def _standing(recorder: Recorder, regions: list[RegionState], last: int) -> Iterator[str]:
-    _, time = recorder._, recorder.clock.hour(last)
+def _standing(recorder: Recorder, report: PeriodReport, hours: Hours) -> Iterator[str]:
+    _, regions, time = recorder._, report.regions, recorder.clock.hour(hours.last)
     raised = [
-        _("{region} is at {level}", region=state.name, level=recorder.said(state.level))
+        _("{region} is at {level}", region=state.name, level=recorder.level_text(state.level))
         for state in regions
         if state.level.rank
     ]
@@ -180,12 +179,10 @@ def _standing(recorder: Recorder, regions: list[RegionState], last: int) -> Iter
         yield _("No rule can be decided in {count}, so there is no all-clear there.", count=count)
 
 
-def _news(
-    recorder: Recorder, incidents: list[Incident], events: Earthquakes | None, hours: Hours
-) -> Iterator[str]:
-    _ = recorder._
-    opened = sum(incident.opened in hours for incident in incidents)
-    closed = sum(incident.closed is not None for incident in incidents)
+def _news(recorder: Recorder, report: PeriodReport, hours: Hours) -> Iterator[str]:
+    _, events = recorder._, report.earthquakes
+    opened = sum(incident.opened >= format_hour(hours.first) for incident in report.incidents)
+    closed = sum(incident.closed is not None for incident in report.incidents)
     if opened or closed:
         new, ended = _.counted(opened, "incident"), _.counted(closed, "incident")
         yield _("{opened} opened, and {closed} closed.", opened=new, closed=ended)
@@ -196,12 +193,10 @@ def _news(
         yield _("The regions had {count}. The largest was {event}.", count=count, event=event)
 
 
-def _missing(
-    recorder: Recorder, gaps: Gaps, regions: list[RegionState], hours: Hours
-) -> Iterator[str]:
+def _missing(recorder: Recorder, report: PeriodReport, hours: Hours) -> Iterator[str]:
     _, first = recorder._, recorder.findings.hours.first
     if first > hours.first:
         yield _("Assessment began only at {time}.", time=recorder.clock.hour(first))
-    yield from gaps.sentences(_)
-    if stale := [state.name for state in regions if state.stale]:
+    yield from report.gaps.sentences(_)
+    if stale := [state.name for state in report.regions if state.stale]:
         yield _("A rule stays firing without data in {names}.", names=_.listed(stale))

@@ -34,12 +34,6 @@ class Alert:
     def id(self) -> str:
         return self.bulletin.id(confirms=False)
 
-    @property
-    def type(self) -> str:
-        if self.bulletin.after.public == NORMAL:
-            return "Cancel"
-        return "Update" if self.earlier else "Alert"
-
 
 def alerts(bulletins: Iterable[Bulletin]) -> Iterator[Alert]:
     running: dict[str, tuple[Bulletin, ...]] = {}
@@ -51,9 +45,10 @@ def alerts(bulletins: Iterable[Bulletin]) -> Iterator[Alert]:
             yield Alert(bulletin, earlier)
 
 
-def alert_element(project: Project, alert: Alert) -> Element:
+def _alert_element(project: Project, alert: Alert) -> Element:
     """Builds one CAP message. The standard fixes the order of its elements."""
     options, bulletin = project.settings.cap, alert.bulletin
+    level, change = bulletin.after.public, "Update" if alert.earlier else "Alert"
     addresses = (f'"{name}"' if " " in name else name for name in options.addresses)
     references = (
         f"{options.sender},{old.id(confirms=False)},{_time(old.time_us)}" for old in alert.earlier
@@ -64,14 +59,14 @@ def alert_element(project: Project, alert: Alert) -> Element:
         sender=options.sender,
         sent=_time(bulletin.time_us),
         status=options.status,
-        msgType=alert.type,
+        msgType="Cancel" if level == NORMAL else change,
         scope=options.scope,
         restriction=options.restriction if options.scope == "Restricted" else "",
         addresses=" ".join(addresses),
         references=" ".join(references),
         incidents=bulletin.incident,
     )
-    _, level = language_of(project), bulletin.after.public
+    _ = language_of(project)
     message = describe(project, bulletin, _, confirms=False)
     info = _add(
         SubElement(root, "info"),
@@ -99,30 +94,26 @@ def alert_element(project: Project, alert: Alert) -> Element:
     return root
 
 
-def feed_text(project: Project, found: Iterable[Alert]) -> str:
+def feed_text(project: Project, issued: Iterable[Alert]) -> str:
     """Writes an Atom feed with each message in an entry, since a CAP document holds only one."""
-    listed, base = list(found), f"urn:zencho:{quote(project.settings.cap.sender, safe='')}"
+    listed, base = list(issued), f"urn:zencho:{quote(project.settings.cap.sender, safe='')}"
     updated = max((alert.bulletin.time_us for alert in listed), default=0)
-    feed = _add(
-        Element("feed", xmlns=ATOM), id=base, title=project.name, updated=_time(updated, "Z")
-    )
+    feed = Element("feed", xmlns=ATOM)
+    _add(feed, id=base, title=project.name, updated=_time(updated, "Z"))
     _add(SubElement(feed, "author"), name=project.name)
     for alert in listed:
-        element = alert_element(project, alert)
-        entry = _add(
-            SubElement(feed, "entry"),
-            id=f"{base}:{quote(alert.id)}",
-            title=element.findtext("info/headline", ""),
-            updated=_time(alert.bulletin.time_us, "Z"),
-        )
+        element = _alert_element(project, alert)
+        title, sent = element.findtext("info/headline", ""), _time(alert.bulletin.time_us, "Z")
+        entry = SubElement(feed, "entry")
+        _add(entry, id=f"{base}:{quote(alert.id)}", title=title, updated=sent)
         SubElement(entry, "content", type="application/cap+xml").append(element)
     return _text(feed)
 
 
-def write_alerts(project: Project, found: Iterable[Alert], folder: Path) -> None:
+def write_alerts(project: Project, issued: Iterable[Alert], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for alert in found:
-        write_durably(folder / f"{alert.id}.xml", _text(alert_element(project, alert)).encode())
+    for alert in issued:
+        write_durably(folder / f"{alert.id}.xml", _text(_alert_element(project, alert)).encode())
 
 
 def _add(parent: Element, /, **children: str) -> Element:

@@ -18,10 +18,8 @@ def safe(text: str) -> str:
 
 
 def write_rows(out: TextIO, rows: Iterable[Sequence[object]]) -> None:
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerows(
-        [safe(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-    )
+    cells = ([safe(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    csv.writer(out, lineterminator="\n").writerows(cells)
 
 
 def write_columns(out: TextIO, columns: Sequence[list[str]]) -> None:

@@ -1,23 +1,84 @@
-"""A verdict as text for people, and as plain data for programs."""
+"""A verdict and its clauses as lines for people, and as plain data for programs."""
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from zencho.core.hours import format_hour
+from zencho.core.sentences import Paragraph, Sentence
 from zencho.core.wording import Clock, counted, lasting, listed, number
 from zencho.engine.assessing.statechart import Latch
-from zencho.engine.explanation.clauses import Clause
+from zencho.engine.explanation.parts import Clause, action_of
 from zencho.engine.explanation.verdict import LevelVerdict, RuleVerdict, Step, Verdict
+from zencho.engine.language.syntax import COMPARISONS, Outcome
 from zencho.observations.catalog import Catalog
-from zencho.reports.clause_lines import clause_lines, measured
 from zencho.reports.csv_text import times
 from zencho.reports.i18n.language import Language
 from zencho.reports.probability import probability_data, probability_sentence
 
-MARKS = {"yes": "✓", "no": "✗", "unknown": "?", "": "·"}
+_ARITHMETIC = ("+", "-", "*", "/", "**", "negate")
+_JOINTS = {"and": "all of", "or": "any of", "not": "not"}
+_MARKS = {"yes": "✓", "no": "✗", "unknown": "?", "": "·"}
 _EVENTS_SHOWN = 3
+
+
+@dataclass(frozen=True)
+class ClauseLine:
+    depth: int
+    truth: str
+    """yes, no or unknown; empty for a number."""
+    text: str
+    value: str
+    note: str
+
+
+def clause_lines(clause: Clause, clock: Clock) -> list[ClauseLine]:
+    """Returns a line for the clause and for each part. A repeated note is given only once."""
+    lines, seen = [], set()
+    for line in _lines(clause, clause, 0, clock):
+        lines.append(replace(line, note="") if line.note in seen else line)
+        seen.add(line.note)
+    return lines
+
+
+def measured(clause: Clause) -> str:
+    """Writes the value of a number, or of a comparison's sides other than a plain threshold."""
+    if action_of(clause.node) in COMPARISONS:
+        return " against ".join(map(measured, clause.parts))
+    if isinstance(clause.value, bool):
+        return ""
+    if clause.at_most is not None:
+        return f"{number(clause.value)} to {number(clause.at_most, clause.unit)}"
+    return number(clause.value, clause.unit)
+
+
+def _lines(clause: Clause, parent: Clause, depth: int, clock: Clock) -> Iterator[ClauseLine]:
+    operator = action_of(clause.node)
+    truth = {True: "yes", False: "no"}[clause.value] if isinstance(clause.value, bool) else ""
+    where = [clause.subject] * (clause.subject != parent.subject)
+    where += [f"at {clock.hour(clause.hour)}"] if clause.hour != parent.hour else []
+    text = f"{', '.join(where)}{': ' if where else ''}{_JOINTS.get(operator, clause.node)}"
+    inner = clause.parts[0] if operator in COMPARISONS and len(clause.parts) == 1 else clause
+    value = "" if operator in _JOINTS else measured(clause)
+    parts = list(_flattened(inner, (operator,) if operator in ("and", "or") else _ARITHMETIC))
+    note = inner.note
+    nodes = [part.node for part in parts]
+    if nodes and all(isinstance(node, Outcome) and node.kind == "index" for node in nodes):
+        note, parts = Paragraph([_index_note(part) for part in parts if part.value], ", "), []
+    yield ClauseLine(depth, "unknown" if clause.value is None else truth, text, value, note)
+    for part in parts:
+        yield from _lines(part, clause, depth + 1, clock)
+
+
+def _index_note(clause: Clause) -> Sentence:
+    return Sentence("{index} is {value}", index=str(clause.node), value=measured(clause))
+
+
+def _flattened(clause: Clause, operators: tuple[str, ...]) -> Iterator[Clause]:
+    for part in clause.parts:
+        yield from _flattened(part, operators) if action_of(part.node) in operators else [part]
 
 
 def largest(events: Catalog, count: int) -> Catalog:
@@ -31,7 +92,7 @@ def describe_event(events: Catalog, row: int, clock: Clock) -> str:
     return f"{size} at {clock.instant(events.origin_us[row])} ({place}{depth})"
 
 
-def rule_status(verdict: RuleVerdict, clock: Clock) -> str:
+def _rule_status(verdict: RuleVerdict, clock: Clock) -> str:
     rule = verdict.rule
     since = f" since {clock.hour(verdict.since)}" if verdict.since is not None else ""
     unchecked = ", veto unchecked" if verdict.veto_unchecked else ""
@@ -55,9 +116,8 @@ def explanation_text(verdict: Verdict, name: str, clock: Clock, only: str | None
     title = name if name == verdict.region else f"{name} ({verdict.region})"
     lines = [f"{title} at {clock.hour(verdict.hour)}: {verdict.level.upper()}{proposed}{since}"]
     lines += verdict.remarks
-    if verdict.rules and all(
-        rule.status in ("unknown", "stale") for rule in verdict.rules.values()
-    ):
+    statuses = {rule.status for rule in verdict.rules.values()}
+    if statuses and statuses <= {"unknown", "stale"}:
         lines.append("NO DATA: no rule can be decided, so this is not an all-clear.")
     lines += [probability_sentence(verdict.probability, Language())] if verdict.probability else []
     lines += ["", "Levels"] if verdict.levels else []
@@ -90,7 +150,7 @@ def _rules_text(rules: list[RuleVerdict], clock: Clock) -> list[str]:
 def _clause_text(label: str, clause: Clause, clock: Clock) -> Iterator[str]:
     for row, line in enumerate(clause_lines(clause, clock)):
         start = f"  {'' if row else label:<8}{'  ' * line.depth}"
-        yield f"{start}{MARKS[line.truth]} {line.text}{f'  [{line.value}]' if line.value else ''}"
+        yield f"{start}{_MARKS[line.truth]} {line.text}{f'  [{line.value}]' if line.value else ''}"
         if line.note:
             yield f"{' ' * len(start)}    {line.note}"
 
@@ -111,7 +171,7 @@ def _rule_text(verdict: RuleVerdict, clock: Clock) -> Iterator[str]:
     counts = verdict.fires and rule.entry.index
     adds = f"; adds {number(rule.entry.weight * verdict.grade)}" if counts else ""
     title = f" ({rule.entry.title})" if rule.entry.title else ""
-    yield f"{rule.id}{title}: {rule_status(verdict, clock)}{adds}"
+    yield f"{rule.id}{title}: {_rule_status(verdict, clock)}{adds}"
     yield from _clause_text("when", verdict.when, clock)
     if verdict.unless:
         yield from _clause_text("unless", verdict.unless, clock)
@@ -167,8 +227,8 @@ def explanation_data(verdict: Verdict) -> dict[str, object]:
         ],
         "rules": [_rule_data(rule) for rule in verdict.rules.values()],
         "probability": probability_data(verdict.probability),
-        "raise": _step_data(verdict.up),
-        "lower": _step_data(verdict.down),
+        "raise": verdict.up and _step_data(verdict.up),
+        "lower": verdict.down and _step_data(verdict.down),
     }
 
 
@@ -190,9 +250,7 @@ def _rule_data(verdict: RuleVerdict) -> dict[str, object]:
     }
 
 
-def _step_data(step: Step | None) -> dict[str, object] | None:
-    if step is None:
-        return None
+def _step_data(step: Step) -> dict[str, object]:
     needs = [
         {"becomes": need.wanted, "clause": _clause_data(need.clause)} for need in step.way.needs
     ]

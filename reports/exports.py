@@ -39,17 +39,12 @@ def write_values(
 
 
 def write_catalog(out: TextIO, events: Catalog) -> None:
-    measures = {
-        name: getattr(events, name) for name in ("latitude", "longitude", "depth_km", "magnitude")
-    }
-    words = {name: getattr(events, name) for name in ("magnitude_type", "type", "id")}
+    measures = ("latitude", "longitude", "depth_km", "magnitude")
+    words = ("magnitude_type", "type", "id")
     write_rows(out, [("time", *measures, *words)])
-    columns = [
-        times(events.origin_us),
-        *map(numbers, measures.values()),
-        *map(texts, words.values()),
-    ]
-    write_columns(out, columns)
+    columns = [numbers(getattr(events, name)) for name in measures]
+    columns += [texts(getattr(events, name)) for name in words]
+    write_columns(out, [times(events.origin_us), *columns])
 
 
 def write_indices(path: Path, findings: Findings) -> None:
@@ -71,9 +66,8 @@ def write_indices(path: Path, findings: Findings) -> None:
         for kind, column in ((Track.INDEX, name), (Track.COVERAGE, f"{name}_coverage"))
     }
     instant = pa.timestamp("us", "UTC")
-    schema = pa.schema(
-        {"time": instant, "region": pa.string()} | dict.fromkeys(tracks, pa.float64())
-    )
+    keys = {"time": instant, "region": pa.string()}
+    schema = pa.schema(keys | dict.fromkeys(tracks, pa.float64()))
     with pq.ParquetWriter(
         path,
         schema,
@@ -88,11 +82,9 @@ def write_indices(path: Path, findings: Findings) -> None:
             columns = [
                 arrow.from_numbers(np.tile(hours.times_us, len(regions))).view(instant),
                 arrow.take(arrow.from_texts(regions), np.arange(len(regions)).repeat(len(hours))),
-                *(
-                    nullable(findings.history.read(track, regions, hours).dense.T.ravel())
-                    for track in tracks.values()
-                ),
             ]
+            values = (findings.history.read(track, regions, hours) for track in tracks.values())
+            columns += [nullable(steps.dense.T.ravel()) for steps in values]
             writer.write_table(pa.Table.from_arrays(columns, schema=schema))
 
 

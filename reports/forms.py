@@ -1,10 +1,11 @@
-"""A report's plain data as JSON, as Markdown, or through a user's own template."""
+"""A report's plain data as JSON, HTML or Markdown, or through a user's own template."""
 
 import json
 import re
 import traceback
 from dataclasses import asdict
 from datetime import tzinfo
+from functools import partial
 from pathlib import Path
 
 import jinja2
@@ -14,7 +15,7 @@ from markupsafe import Markup
 from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.core.hours import to_datetime
 from zencho.reports.i18n.language import Language
-from zencho.reports.pages import TEMPLATES
+from zencho.reports.pages import TEMPLATES, render
 from zencho.reports.records import Document, microseconds
 
 # An underscore within a word, as in a rule's id, starts no emphasis.
@@ -23,6 +24,12 @@ _MARKDOWN = re.compile(r"[\\`*\[\]|#~${]|(?<![^\W_])_|_(?![^\W_])|^[>=]|^[-+](?!
 
 def as_json(document: Document) -> str:
     return json.dumps(asdict(document), ensure_ascii=False, allow_nan=False, indent=2) + "\n"
+
+
+def as_html(document: Document, zone: tzinfo, **drawn: object) -> str:
+    """Renders the page of the document's kind. `drawn` is what it shows besides plain data."""
+    values = {"report": asdict(document), "local": partial(_local, zone=zone), **drawn}
+    return render(f"{document.kind}.html", document.language, **values)
 
 
 def as_markdown(document: Document, zone: tzinfo) -> str:
@@ -56,7 +63,7 @@ def through_template(document: Document, zone: tzinfo, path: Path) -> str:
         raise ZenchoError(Problem(message.replace("..", "."), place)) from None
 
 
-def local(time: str | None, zone: tzinfo, form: str = "%Y-%m-%d %H:%M %Z") -> str:
+def _local(time: str | None, zone: tzinfo, form: str = "%Y-%m-%d %H:%M %Z") -> str:
     """Shows a time of the plain data in a zone. It is the templates' filter of this name."""
     return f"{to_datetime(microseconds(time)).astimezone(zone):{form}}" if time else ""
 
@@ -85,6 +92,6 @@ def _environment(suffix: str, document: Document, zone: tzinfo) -> jinja2.Enviro
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters["local"] = lambda time, *form: local(time, zone, *form)
+    environment.filters["local"] = lambda time, *form: _local(time, zone, *form)
     environment.filters["number"] = Language(document.language).number
     return environment

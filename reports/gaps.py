@@ -8,12 +8,10 @@ import numpy as np
 
 from zencho.core.hours import Hours, format_instant
 from zencho.engine.assessing.rule_state import State, has
-from zencho.engine.explanation.clauses import Clause
-from zencho.engine.explanation.parts import action_of
+from zencho.engine.explanation.parts import Clause, action_of
 from zencho.engine.explanation.verdict import Explainer
 from zencho.engine.language.functions import REDUCERS
 from zencho.engine.language.syntax import Outcome
-from zencho.engine.results.firings import spans
 from zencho.engine.results.tracks import Track
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.health import Health
@@ -21,7 +19,7 @@ from zencho.observations.series.hourly import STANDING_HOURS, standing
 from zencho.processors.inputs import Inputs
 from zencho.processors.seismicity.silence import silent_spans
 from zencho.reports.i18n.language import Language
-from zencho.reports.records import Named, Recorder, Span
+from zencho.reports.records import Interval, Named, Recorder
 
 _MOST_REASONS = 2
 _SUSPECT = int(Flag.MAINTENANCE | Flag.STUCK | Flag.CONFLICT | Flag.DOUBTFUL)
@@ -51,7 +49,7 @@ class ChannelGap:
 @dataclass(frozen=True)
 class Gaps:
     hours: int
-    catalog: list[Span]
+    catalog: list[Interval]
     channels: list[ChannelGap]
 
     def sentences(self, _: Language) -> Iterator[str]:
@@ -65,25 +63,20 @@ class Gaps:
 def find_gaps(
     inputs: Inputs, regions: Sequence[str], channels: Sequence[str], hours: Hours
 ) -> Gaps:
-    silent: set[tuple[int, int]] = set()
-    for region in regions if inputs.catalog_sources else ():
-        silent.update(silent_spans(inputs, region, hours.back(1)))
-    catalog = [Span(format_instant(start), format_instant(end)) for start, end in sorted(silent)]
+    watched = regions if inputs.catalog_sources else ()
+    silent = {span for region in watched for span in silent_spans(inputs, region, hours.back(1))}
+    catalog = [Interval(*map(format_instant, span)) for span in sorted(silent)]
     unsampled = {channel.id for channel in inputs.channels if not channel.has_series}
     sampled = [name for name in channels if name not in unsampled]
-    return Gaps(len(hours), catalog, _channel_gaps(inputs, sampled, hours))
-
-
-def _channel_gaps(inputs: Inputs, channels: Sequence[str], hours: Hours) -> list[ChannelGap]:
-    hourly = inputs.series.hourly(channels, hours.back(STANDING_HOURS))
+    hourly = inputs.series.hourly(sampled, hours.back(STANDING_HOURS))
     missing = np.isnan(standing(hourly.value, hourly)[STANDING_HOURS:]).sum(axis=0)
     flagged = (hourly.flags[STANDING_HOURS:] & _SUSPECT > 0).sum(axis=0)
     gaps = [
         ChannelGap(name, int(lost), int(marked), asdict(inputs.series.health.get(name, Health())))
-        for name, lost, marked in zip(channels, missing, flagged, strict=True)
+        for name, lost, marked in zip(sampled, missing, flagged, strict=True)
         if lost or marked
     ]
-    return sorted(gaps, key=lambda gap: -gap.missing_hours)
+    return Gaps(len(hours), catalog, sorted(gaps, key=lambda gap: -gap.missing_hours))
 
 
 def rule_gaps(recorder: Recorder, region: str, hours: Hours) -> list[RuleGap]:
@@ -91,21 +84,20 @@ def rule_gaps(recorder: Recorder, region: str, hours: Hours) -> list[RuleGap]:
     findings, project, gaps = recorder.findings, recorder.project, []
     explainer_at = cache(partial(Explainer, findings))
     for rule in project.rulebase.rules.values():
-        unknown = spans(findings.history, rule.id, (region,), hours, State.UNKNOWN)
+        unknown = recorder.spans(rule.id, region, hours, State.UNKNOWN)
         if not unknown or region not in project.network.select(rule.entry.regions):
             continue
         states = findings.history.read(Track.RULE.of(rule.id), (region,), hours).dense
         stale = int((has(states, State.UNKNOWN) & has(states, State.FIRING)).sum())
-        explainer = explainer_at(unknown[0].hours.first)
+        explainer = explainer_at(unknown[0].first)
         if rule.id not in explainer.rulebase.rules:
             continue
         when = explainer.clause(explainer.rulebase.rules[rule.id].when, region)
         notes = [clause.note for clause in when.walk() if clause.value is None and clause.note]
         reasons = [recorder._.note(note, recorder.clock) for note in dict.fromkeys(notes)]
-        total = sum(len(span.hours) for span in unknown)
         reason = " / ".join(reasons[:_MOST_REASONS])
         lacking = not stale and _lacks_instruments(when, explainer_at)
-        gaps.append(RuleGap(recorder.rule(rule), total, stale, reason, lacking))
+        gaps.append(RuleGap(recorder.rule(rule), sum(map(len, unknown)), stale, reason, lacking))
     return gaps
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zencho.core.hours import HOUR_US, Hours, format_hour, format_instant
+from zencho.core.hours import Hours, format_hour, format_instant
 from zencho.core.wording import Clock
 from zencho.engine.assessing.rule_state import State
 from zencho.engine.definition.project import Project
@@ -35,14 +35,14 @@ class Named:
 
 
 @dataclass(frozen=True)
-class Level(Named):
+class NamedLevel(Named):
     rank: int
     """0 for normal, and 1 for the ladder's lowest rung."""
     proposed: bool
 
 
 @dataclass(frozen=True)
-class Span:
+class Interval:
     start: str
     end: str
 
@@ -60,7 +60,7 @@ class Earthquake:
 
 
 @dataclass(frozen=True)
-class Earthquakes(Span):
+class Earthquakes(Interval):
     """Those after `start`, up to `end`."""
 
     count: int
@@ -86,12 +86,12 @@ class Outline:
     region: Named
     opened: str
     closed: str | None
-    highest_level: Level
+    highest_level: NamedLevel
     rules: list[Named]
 
 
 @dataclass(frozen=True)
-class RuleBase:
+class RuleBaseVersion:
     version: str
     packs: list[str]
     earlier_versions: list[str]
@@ -107,7 +107,7 @@ class Document:
     project: str
     stored: bool
     """False for a replay."""
-    rule_base: RuleBase
+    rule_base: RuleBaseVersion
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,9 +128,13 @@ class Recorder:
     def document(self, kind: str, hours: Hours) -> Document:
         findings, project = self.findings, self.findings.todays_project
         others = [version for version in findings.rule_bases(hours) if version != project.version]
-        rule_base = RuleBase(project.version, list(project.entries.packs), others)
+        rule_base = RuleBaseVersion(project.version, list(project.entries.packs), others)
         zone, stored = str(project.display_zone), findings.is_stored
         return Document(FORMAT, kind, self._.code, zone, project.name, stored, rule_base)
+
+    def spans(self, rule: str, region: str, hours: Hours, flag: State) -> list[Hours]:
+        """Returns the runs of these hours in which the rule had this flag in the region."""
+        return [run.hours for run in spans(self.findings.history, rule, (region,), hours, flag)]
 
     def region(self, region: str) -> Named:
         """A stored incident may be of a region that the project no longer has."""
@@ -140,10 +144,10 @@ class Recorder:
     def rule(self, rule: Rule) -> Named:
         return Named(rule.id, self._.rule(rule))
 
-    def level(self, name: str, proposed: bool = False) -> Level:
-        return Level(name, self._.level(name), self.project.rulebase.rank(name), proposed)
+    def level(self, name: str, proposed: bool = False) -> NamedLevel:
+        return NamedLevel(name, self._.level(name), self.project.rulebase.rank(name), proposed)
 
-    def peak(self, incident: Incident) -> Level:
+    def peak(self, incident: Incident) -> NamedLevel:
         """Its highest level, which counts as proposed if it was never confirmed."""
         name = incident.peak(self.project.rulebase).after
         return self.level(name, all(c.proposed for c in incident.changes if c.after == name))
@@ -155,11 +159,8 @@ class Recorder:
             for rule in json.loads(rule_text)["rules"]:
                 title = (self._.code == "ja" and rule.get("title_ja")) or rule.get("title")
                 titles.setdefault(str(rule["id"]), str(title or rule["id"]))
-        history, region = self.findings.history, (incident.region,)
-        firings = [f for name in titles for f in spans(history, name, region, hours, State.FIRING)]
-        fired = dict.fromkeys(
-            firing.rule for firing in sorted(firings, key=lambda f: f.hours.first)
-        )
+        firings = {name: self.spans(name, incident.region, hours, State.FIRING) for name in titles}
+        fired = sorted(filter(firings.get, titles), key=lambda name: firings[name][0].first)
         return Outline(
             incident.id,
             self.region(incident.region),
@@ -169,11 +170,8 @@ class Recorder:
             [Named(name, titles[name]) for name in fired],
         )
 
-    def said(self, level: Level) -> str:
+    def level_text(self, level: NamedLevel) -> str:
         return self._("{level} (proposed)", level=level.name) if level.proposed else level.name
-
-    def decisions(self) -> list[Decision]:
-        return self.findings.decisions.all
 
     def decided(self, decision: Decision) -> Decided:
         time, text = format_instant(decision.made_us), self._decision_text(decision)
@@ -186,17 +184,11 @@ class Recorder:
     def _decision_text(self, decision: Decision) -> str:
         _, rule = self._, self.project.rulebase.rules.get(decision.target)
         if decision.start_us is not None:
-            start = self.clock.minute(decision.start_us)
+            words = {"channel": decision.target, "start": self.clock.minute(decision.start_us)}
             if decision.end_us is None:
-                return _(
-                    "{channel} was excluded from {start} on.", channel=decision.target, start=start
-                )
-            return _(
-                "{channel} was excluded from {start} to {end}.",
-                channel=decision.target,
-                start=start,
-                end=self.clock.minute(decision.end_us),
-            )
+                return _("{channel} was excluded from {start} on.", **words)
+            end = self.clock.minute(decision.end_us)
+            return _("{channel} was excluded from {start} to {end}.", end=end, **words)
         return {
             "ack": _("The incident was acknowledged."),
             "confirm": _("The proposed {level} was confirmed.", level=_.level(decision.target)),
@@ -216,10 +208,6 @@ class Recorder:
 
 def microseconds(time: str) -> int:
     return int(np.datetime64(time.removesuffix("Z"), "us").astype(np.int64))
-
-
-def span(hours: Hours) -> Span:
-    return Span(format_instant(hours.first * HOUR_US), format_instant(hours.last * HOUR_US))
 
 
 def finite(value: float) -> float | None:

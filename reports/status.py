@@ -14,12 +14,8 @@ from zencho.reports.operator_table import health_table, operator_table, standing
 def status_page(project: Project, status: Status) -> Group:
     lines = [Text(problem, "bold red") for problem in status.problems]
     if not status.is_live:
-        lines.append(
-            Text(
-                f"This is the last stored hour, {lasting(max(status.hours_old, 0))} ago. "
-                'Nothing is following the clock: "zencho run --watch" does.'
-            )
-        )
+        age = f"This is the last stored hour, {lasting(max(status.hours_old, 0))} ago."
+        lines.append(Text(f'{age} Nothing is following the clock: "zencho run --watch" does.'))
     elif not status.problems:
         lines.append(Text("The watch is up to date, and no health alarm stands."))
     asked = {

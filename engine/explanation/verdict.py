@@ -1,6 +1,11 @@
-"""The tree from a region's level to its indices, rules and clauses."""
+"""The tree from a region's level to its rules and clauses, and the nearest change of that level.
 
-from collections.abc import Mapping
+A comparison's distance is the gap between its sides as a share of the larger, so 18 events of the
+20 needed is nearer than a ratio of 2 against 5. It ranks changes, and is no probability.
+"""
+
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,11 +16,17 @@ from zencho.engine.assessing.outcomes import Outcomes
 from zencho.engine.assessing.rule_state import State, has
 from zencho.engine.assessing.statechart import Latch
 from zencho.engine.definition.rulebase import Level, Rule
-from zencho.engine.explanation.clauses import Clause, clause_of
-from zencho.engine.explanation.nearest import NO_WAY, Way, way_to
-from zencho.engine.explanation.parts import Evaluation, Part
+from zencho.engine.explanation.parts import (
+    CONDITION_WINDOWS,
+    Clause,
+    Evaluation,
+    Part,
+    action_of,
+    clause_of,
+)
 from zencho.engine.language.evaluator import Evaluator
-from zencho.engine.language.syntax import Expression, Outcome
+from zencho.engine.language.functions import REDUCERS
+from zencho.engine.language.syntax import COMPARISONS, Constant, Expression, Outcome
 from zencho.engine.language.values import Number, Truth, Value
 from zencho.engine.results.findings import Findings
 from zencho.engine.results.firings import spans
@@ -24,7 +35,77 @@ from zencho.engine.results.incidents import change_at
 from zencho.engine.results.probability import Probability, probabilities
 from zencho.engine.results.tracks import Track
 
+# Waiting for data that is not there is further off than any change in data that is.
+_UNKNOWN = 10.0
 Status = Literal["firing", "kept", "stale", "pending", "vetoed", "quiet", "unknown"]
+
+
+@dataclass(frozen=True)
+class Need:
+    """A clause that would have to become true, or false."""
+
+    clause: Clause
+    wanted: bool
+
+    def text(self, region: str) -> str:
+        """Writes the expression, after its channel or cell if it is not the region's."""
+        subject, node = self.clause.subject, self.clause.node
+        return str(node) if subject == region else f"{subject}: {node}"
+
+
+@dataclass(frozen=True)
+class Way:
+    """Clauses that must all turn, and the sum of their distances."""
+
+    distance: float = 0.0
+    needs: tuple[Need, ...] = ()
+
+    def __add__(self, other: "Way") -> "Way":
+        return Way(self.distance + other.distance, self.needs + other.needs)
+
+
+_NO_WAY = Way(math.inf)
+_WayOfRule = Callable[[str, str, bool], Way]
+"""Finds the way for a rule, given its id, a region and whether it should fire."""
+
+
+def _way_to(clause: Clause, wanted: bool, rule_way: _WayOfRule) -> Way:
+    """Finds the nearest change of values after which the clause is `wanted`."""
+    node = clause.node
+    if clause.value is wanted:
+        return Way()
+    if isinstance(node, Outcome):
+        return rule_way(node.name, clause.subject, wanted)
+    if (action := action_of(node)) in COMPARISONS:
+        return _way_of_comparison(clause, wanted, rule_way)
+    if action in ("and", "or", "not", *CONDITION_WINDOWS):
+        ways = [_way_to(part, wanted ^ (action == "not"), rule_way) for part in clause.parts]
+        nearest = min(ways, key=lambda way: way.distance, default=_NO_WAY)
+        needs_all = (action != "or") == wanted
+        way = sum(ways, Way()) if needs_all else nearest
+        if way.needs:
+            return way
+    return Way(1.0 if clause.value is not None else _UNKNOWN, (Need(clause, wanted),))
+
+
+def _way_of_comparison(clause: Clause, wanted: bool, rule_way: _WayOfRule) -> Way:
+    needs = (Need(clause, wanted),)
+    parts = {part.node: part.value for part in clause.parts}
+    left, right = (
+        side.value if isinstance(side, Constant) else parts.get(side)
+        for side in clause.node.children
+    )
+    if left is None or right is None:
+        return Way(_UNKNOWN, needs)
+    gap = abs(left - right)
+    counted = clause.parts[0] if len(clause.parts) == 1 else None
+    reducer = REDUCERS.get(action_of(counted.node)) if counted else None
+    if counted and counted.value is not None and gap and reducer and "condition" in reducer.takes:
+        more = counted.value < max(left, right)
+        ways = [_way_to(part, more, rule_way) for part in counted.parts if part.value is not more]
+        chosen = sorted(ways, key=lambda way: way.distance)[: math.ceil(gap)]
+        return sum(chosen, Way(0.0, needs)) if len(chosen) >= gap else Way(_UNKNOWN, needs)
+    return Way(1.0 if math.isinf(gap) else gap / max(abs(left), abs(right), 1e-300), needs)
 
 
 @dataclass(frozen=True)
@@ -149,16 +230,12 @@ class Explainer:
 
     def _rule(self, rule: Rule, region: str) -> RuleVerdict:
         hour, regions = self.hour, (region,)
-        when, unless, graded = (
-            self.clause(tree, region) if tree else None
-            for tree in (rule.when, rule.unless, rule.grade)
-        )
-        assert when
+        when = self.clause(rule.when, region)
+        unless = self.clause(rule.unless, region) if rule.unless else None
+        graded = self.clause(rule.grade, region) if rule.grade else None
         state = self.history.at(Track.RULE.of(rule.id), regions, hour)
-        firing, met, unknown, unchecked = (
-            bool(has(state, flag)[0])
-            for flag in (State.FIRING, State.MET, State.UNKNOWN, State.UNCHECKED)
-        )
+        flags = State.FIRING, State.MET, State.UNKNOWN, State.UNCHECKED
+        firing, met, unknown, unchecked = (bool(has(state, flag)[0]) for flag in flags)
         status: Status = "quiet" if when.value is False else "unknown"
         since = last_met = None
         if firing:
@@ -195,11 +272,11 @@ class Explainer:
     def _way_of_rule(self, name: str, region: str, fires: bool) -> Way:
         """Finds the change of values after which a rule's condition is met, or is not."""
         if region not in self.network.select(self.rulebase.rules[name].entry.regions):
-            return NO_WAY
+            return _NO_WAY
         verdict = self.rule(name, region)
-        way = way_to(verdict.when, fires, self._way_of_rule)
+        way = _way_to(verdict.when, fires, self._way_of_rule)
         if fires and verdict.unless and verdict.unless.value:
-            way += way_to(verdict.unless, False, self._way_of_rule)
+            way += _way_to(verdict.unless, False, self._way_of_rule)
         return way
 
     def _step_down(self, levels: tuple[LevelVerdict, ...], region: str) -> Step | None:
@@ -229,7 +306,7 @@ class Explainer:
                 steps.append(Step(level, names, sum((ways[name] for name in names), Way())))
                 if len(names) > 1:
                     break
-        direct = way_to(condition, True, self._way_of_rule)
+        direct = _way_to(condition, True, self._way_of_rule)
         parts = (part for need in direct.needs for part in need.clause.node.walk())
         if direct.needs and not any(isinstance(node, Outcome) for node in parts):
             steps.append(Step(level, (), direct))
@@ -240,10 +317,9 @@ class Explainer:
         real, region = self._evaluation.evaluator, condition.subject
         assert isinstance(real.outcomes, Outcomes)
         supposed = _Supposed(real.outcomes, [self.rule(name, region) for name in names], starts)
-        evaluator = Evaluator(
-            real.parameters, supposed, real.network, real.history, real.hours, real.needed
-        )
-        return bool(evaluator.truth(condition.node, (region,), real.hours).sure[0, 0])
+        network, history, hours = self.network, self.history, real.hours
+        evaluator = Evaluator(real.parameters, supposed, network, history, hours, real.needed)
+        return bool(evaluator.truth(condition.node, (region,), hours).sure[0, 0])
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
-"""Strips of values against time, as SVG that stretches to any width while its text does not.
+"""Strips of values against time, small maps and depth sections, which charts.html makes SVG.
 
-That is what keeps a report readable on a phone, and Matplotlib's SVG cannot do it. The shapes are
-drawn on a grid of whole numbers, so a strip's size is bounded however much data it shows.
+A strip stretches to any width while its text does not. That keeps a report readable on a phone,
+and Matplotlib's SVG cannot do it. The shapes are drawn on a grid of whole numbers, so a strip's
+size is bounded however much data it shows.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -9,14 +10,19 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
 
 from zencho.core.arrays import FloatArray, IntArray
 from zencho.core.hours import HOUR_US, Hours, to_datetime, to_us
 from zencho.core.wording import number
+from zencho.regions.coordinates import western_end, wrap_longitude
+from zencho.reports.drawing.coastline import land
 
 WIDE, HIGH = 1200, 200
 _MOST_TIMES = 6
 _LABEL_PIXELS = 12
+SIDE = 300
 
 
 @dataclass(frozen=True)
@@ -37,8 +43,7 @@ class TimeAxis:
     @property
     def ticks(self) -> list[tuple[int, str]]:
         """The place and label of round times, few enough for a phone."""
-        start = to_datetime(self.hours.first * HOUR_US).astimezone(self.zone)
-        end = to_datetime(self.hours.last * HOUR_US).astimezone(self.zone)
+        start, end = (to_datetime(us).astimezone(self.zone) for us in self.hours.times_us[[0, -1]])
         times, form = _round_times(start, end)
         return [(round(float(self.x(to_us(time)))), f"{time:{form}}") for time in times]
 
@@ -147,10 +152,10 @@ class Strip:
     def dots(self, time_us: IntArray, values: FloatArray, style: str) -> None:
         # Dots are wider than the grid's step, so half of its places are enough.
         x = 2 * np.rint(self.axis.x(time_us) / 2)
-        self.shapes.append((style, dots_path(x, self.scale.y(values))))
+        self.shapes.append((style, _dots_path(x, self.scale.y(values))))
 
 
-def dots_path(x: FloatArray, y: FloatArray) -> str:
+def _dots_path(x: FloatArray, y: FloatArray) -> str:
     """Returns a path with a stroke of no length at each place, which round caps make a dot."""
     known = np.isfinite(x) & np.isfinite(y)
     places = np.unique(np.rint(x[known]) + 1j * np.rint(y[known]))
@@ -169,3 +174,84 @@ def _polyline(x: FloatArray, y: FloatArray) -> str:
     turns[1:-1] = (y[1:-1] != y[:-2]) | (y[1:-1] != y[2:])
     moves = zip(np.diff(x[turns]).tolist(), np.diff(y[turns]).tolist(), strict=True)
     return f"M{x[0]:.0f} {y[0]:.0f}l0 0" + "".join(f" {a:.0f} {b:.0f}" for a, b in moves)
+
+
+@dataclass
+class Sketch:
+    """A square, which the template charts.html draws. A shape's style is a class of page.css."""
+
+    title: str
+    left: float
+    right: float
+    top: float
+    bottom: float
+    across: list[tuple[int, str]] = field(default_factory=list)
+    down: list[tuple[int, str]] = field(default_factory=list)
+    shapes: list[tuple[str, str]] = field(default_factory=list)
+    stations: list[tuple[int, int, str, str]] = field(default_factory=list)
+    """Where each is, its style, and its label."""
+
+    def x(self, values: FloatArray | float) -> FloatArray:
+        return np.asarray((np.asarray(values) - self.left) / (self.right - self.left) * SIDE)
+
+    def y(self, values: FloatArray | float) -> FloatArray:
+        return np.asarray((np.asarray(values) - self.top) / (self.bottom - self.top) * SIDE)
+
+    def rings(self, rings: Iterable[FloatArray], style: str) -> None:
+        paths = []
+        for ring in rings:
+            line = shapely.linestrings(self.x(ring[:, 0]), self.y(ring[:, 1]))
+            points = shapely.get_coordinates(shapely.simplify(line, 0.4)).round(1).tolist()
+            if len(points) > 2 or style != "land":
+                paths.append("M" + " ".join(f"{x:g} {y:g}" for x, y in points))
+        self.shapes.append((style, "".join(paths)))
+
+    def quakes(self, x: FloatArray, y: FloatArray, magnitude: FloatArray, style: str) -> None:
+        """Draws earthquakes, with one size of dot for each whole magnitude."""
+        sizes = np.clip(np.floor(np.nan_to_num(magnitude)), 1, 7).astype(int)
+        for size in np.unique(sizes):
+            path = _dots_path(self.x(x[sizes == size]), self.y(y[sizes == size]))
+            self.shapes += [(f"dots rim m{size}", path)] if size >= 5 else []
+            self.shapes.append((f"dots {style} m{size}", path))
+
+
+class Map(Sketch):
+    @classmethod
+    def around(cls, points: FloatArray, title: str) -> "Map":
+        """Makes a map, square on the ground, that holds these rows of longitude and latitude."""
+        longitude = wrap_longitude(points[:, 0], western_end(points[:, 0]) - 1e-6)
+        x = (longitude.min() + longitude.max()) / 2
+        y = (points[:, 1].min() + points[:, 1].max()) / 2
+        squeeze = max(np.cos(np.radians(y)), 0.05)
+        half = 0.6 * max(np.ptp(longitude) * squeeze, np.ptp(points[:, 1]))
+        wide = min(half / squeeze, 180)
+        new = cls(title, x - wide, x + wide, min(y + half, 90), max(y - half, -90))
+        for degrees in round_numbers(new.left, new.right, 4):
+            new.across.append((int(new.x(degrees)), _degrees(float(wrap_longitude(degrees)), "WE")))
+        for degrees in round_numbers(new.bottom, new.top, 5):
+            new.down.append((int(new.y(degrees)), _degrees(degrees, "SN")))
+        new.shapes.append(("sea", f"M0 0H{SIDE}V{SIDE}H0z"))
+        new.rings(land(new.left, new.bottom, new.right, new.top), "land")
+        return new
+
+    def east(self, longitude: FloatArray | float) -> FloatArray:
+        """Returns longitudes as this map numbers them, which may be past 180."""
+        return wrap_longitude(longitude, (self.left + self.right) / 2 - 180)
+
+    def outline(self, footprint: BaseGeometry, style: str) -> None:
+        middle = footprint.centroid.x
+        turn = float(self.east(middle)) - middle
+        self.rings([ring + np.array([turn, 0]) for ring in outlines(footprint)], style)
+
+
+def corners(footprint: BaseGeometry) -> FloatArray:
+    """Returns an outline's points at most 10° apart, so a wide region goes the right way round."""
+    return shapely.get_coordinates(shapely.segmentize(footprint, 10))
+
+
+def outlines(shape: BaseGeometry) -> list[FloatArray]:
+    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(shape))]
+
+
+def _degrees(value: float, sides: str) -> str:
+    return f"{abs(value):g}°{'' if abs(value) in (0, 180) else sides[int(value > 0)]}"

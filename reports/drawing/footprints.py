@@ -29,13 +29,13 @@ def outlines(region: Region) -> list[shapely.Polygon]:
 def regions_geojson(findings: Findings) -> dict[str, object]:
     """Returns the regions as of the last hour, with what people have decided since."""
     project, history, hour = findings.project, findings.history, findings.hours.last
-    ids, found = project.regions.ids, {s.region: s for s in present_standings(findings)}
+    ids, standings = project.regions.ids, {now.region: now for now in present_standings(findings)}
     covered = {
         name: history.at(Track.COVERAGE.of(name), ids, hour) for name in project.rulebase.indices
     }
     features = []
     for column, region in enumerate(project.regions):
-        standing, parts = found[region.id], outlines(region)
+        standing, parts = standings[region.id], outlines(region)
         shape = parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
         top, bottom = region.depth_range_km
         properties = {

@@ -5,31 +5,58 @@ from typing import Literal
 
 import numpy as np
 
-from zencho.core.hours import HOUR_US, Hours
+from zencho.core.arrays import FloatArray
+from zencho.core.hours import DAY_US, HOUR_US, Hours
+from zencho.observations.catalog import Catalog
 from zencho.observations.channels import Channel
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.hourly import STANDING_HOURS, standing
+from zencho.processors.seismicity.magnitudes import maximum_curvature
 from zencho.processors.seismicity.silence import silent_spans
-from zencho.regions.coordinates import distance_km
+from zencho.regions.coordinates import distance_km, wrap_longitude
+from zencho.reports.i18n.language import Language
 from zencho.reports.incident.facts import Facts
-from zencho.reports.incident.main_shock import LEAD, MainShock, main_shock
 from zencho.reports.records import during, earthquake
 
-Outcome = Literal["possible", "not_found", "unchecked", "not_applicable"]
-Finding = tuple[Outcome, str]
+_Outcome = Literal["possible", "not_found", "unchecked", "not_applicable"]
+Finding = tuple[_Outcome, str]
 
 RAIN_HOURS, RAIN_MM, GAUGE_KM = 72, 20, 50
 WORK_HOURS = 72
 SHOCK_HOURS, SHOCK_MAGNITUDE = 24, 4
 FEWEST_EVENTS = 5
+_MOST_NAMES = 6
+LEAD = 0.5
+"""A main shock is at least this much larger than every other event of the group."""
+SCATTER = 10
+"""Ordinary sequences are up to this many times as productive as the generic one."""
+_LOOK_BACK_US = 365 * DAY_US
 
 
 @dataclass(frozen=True)
 class Alternative:
     id: str
     name: str
-    outcome: Outcome
+    outcome: _Outcome
     text: str
+
+
+@dataclass(frozen=True)
+class _MainShock:
+    row: int
+    """Its row in the catalogue."""
+    distance_km: float
+    """From the middle of the group."""
+    mc: float
+    observed: int
+    """The group's other events at or above `mc`."""
+    before: int
+    """How many of `observed` came before the shock."""
+    expected: float
+
+    @property
+    def explains(self) -> bool:
+        return 2 * self.before <= self.observed <= SCATTER * self.expected
 
 
 def alternatives(facts: Facts) -> list[Alternative]:
@@ -78,39 +105,29 @@ def _rain(facts: Facts) -> Finding:
             rows = span.rows(Hours(hour - RAIN_HOURS + 1, hour))
             totals.append((float(np.nansum(hourly.value[rows])), hour, gauge.id, channel.id))
             unwatched += [channel.id] if missing[rows].mean() > 0.1 else []
-    blind = _(
-        "There is no full rain record within {km} km of {channels}.",
-        km=GAUGE_KM,
-        channels=_few(facts, list(dict.fromkeys(unwatched))),
-    )
     mm, hour, gauge_id, name = max(totals, default=(0.0, 0, "", ""))
-    if mm >= RAIN_MM:
-        correction = inputs.corrector.correction(name)
-        wet = _(
-            "{gauge} had {mm} mm of rain in the {hours} before {channel} counted at {time}.",
-            gauge=gauge_id,
-            mm=f"{mm:.0f}",
-            hours=_.counted(RAIN_HOURS, "hour"),
-            channel=name,
-            time=facts.clock.hour(hour),
+    words = {"mm": f"{mm:.0f}", "hours": _.counted(RAIN_HOURS, "hour")}
+    if mm < RAIN_MM:
+        dry = _(
+            "At most {mm} mm of rain was recorded in the {hours} before a channel first counted.",
+            **words,
         )
-        corrected = _("It is not corrected for rain.")
-        if correction and "rain" in correction.remove:
-            corrected = _("It is corrected for rain, but never perfectly.")
-        first_mm, _hour, _gauge, first = min(totals, key=lambda total: (total[1], -total[0]))
-        began_dry = _(
-            "But there had been only {mm} mm when {channel} was the first to count.",
-            mm=f"{first_mm:.0f}",
-            channel=first,
-        )
-        was_dry = first_mm < RAIN_MM and not unwatched
-        return "possible", _.joined([wet, corrected, began_dry * was_dry])
-    dry = _(
-        "At most {mm} mm of rain was recorded in the {hours} before a channel first counted.",
-        mm=f"{mm:.0f}",
-        hours=_.counted(RAIN_HOURS, "hour"),
+        if not unwatched:
+            return "not_found", dry
+        where = {"km": GAUGE_KM, "channels": _few(_, list(dict.fromkeys(unwatched)))}
+        blind = _("There is no full rain record within {km} km of {channels}.", **where)
+        return "unchecked", _.joined([blind, dry * bool(totals)])
+    words |= {"gauge": gauge_id, "channel": name, "time": facts.clock.hour(hour)}
+    wet = _(
+        "{gauge} had {mm} mm of rain in the {hours} before {channel} counted at {time}.", **words
     )
-    return ("unchecked", _.joined([blind, dry * bool(totals)])) if unwatched else ("not_found", dry)
+    corrected = _("It is not corrected for rain.")
+    if (correction := inputs.corrector.correction(name)) and "rain" in correction.remove:
+        corrected = _("It is corrected for rain, but never perfectly.")
+    mm, hour, gauge_id, name = min(totals, key=lambda total: (total[1], -total[0]))
+    words = {"mm": f"{mm:.0f}", "channel": name}
+    began_dry = _("But there had been only {mm} mm when {channel} was the first to count.", **words)
+    return "possible", _.joined([wet, corrected, began_dry * (mm < RAIN_MM and not unwatched)])
 
 
 def _maintenance(facts: Facts) -> Finding:
@@ -127,11 +144,10 @@ def _maintenance(facts: Facts) -> Finding:
     sentences = []
     for flag, what in marks.items():
         if (marked := flags & int(flag) > 0).any():
-            channels = _few(facts, np.array(names)[marked.any(axis=0)].tolist())
+            channels = _few(_, np.array(names)[marked.any(axis=0)].tolist())
             time = facts.clock.hour(span.first + int(marked.any(axis=1).argmax()))
-            sentences.append(
-                _("{what}: {channels}, first at {time}.", what=what, channels=channels, time=time)
-            )
+            words = {"what": what, "channels": channels, "time": time}
+            sentences.append(_("{what}: {channels}, first at {time}.", **words))
     # An excluded channel no longer counts when values are computed again, so all are named.
     exclusions = [decision for decision in facts.own_decisions if decision.kind == "exclude"]
     sentences += [facts.decided(decision).text for decision in exclusions]
@@ -139,7 +155,7 @@ def _maintenance(facts: Facts) -> Finding:
         return "possible", _.joined(sentences)
     return "not_found", _(
         "No flag, new sensor or exclusion is recorded for {channels} from {time} on.",
-        channels=_few(facts, names),
+        channels=_few(_, names),
         time=facts.clock.hour(span.first),
     )
 
@@ -153,20 +169,14 @@ def _alone(facts: Facts) -> Finding:
                 counted[channel.station] = counted.get(channel.station, 0) | hours
     if not counted:
         return "unchecked", _("The rules that fired are on fault cells, and name no station.")
-    stations, most = _few(facts, list(counted)), int(np.sum([*counted.values()], axis=0).max())
+    stations, most = _few(_, list(counted)), int(np.sum([*counted.values()], axis=0).max())
     if len(counted) == 1:
         kinds = {channel.kind for channel in facts.onsets}
         peers = {peer.station for peer in facts.channels.values() if peer.kind in kinds}
-        peers -= counted.keys()
-        if not peers:
-            return "possible", _(
-                "Only {station} counted, and the region has no other of its kind.", station=stations
-            )
-        return "possible", _(
-            "Only {station} counted. Others of its kind, which did not: {others}.",
-            station=stations,
-            others=_few(facts, sorted(peers)),
-        )
+        words = {"station": stations, "others": _few(_, sorted(peers - counted.keys()))}
+        alone = _("Only {station} counted, and the region has no other of its kind.", **words)
+        among = _("Only {station} counted. Others of its kind, which did not: {others}.", **words)
+        return "possible", among if words["others"] else alone
     if most == 1:
         return "possible", _("{stations} counted, but never two at once.", stations=stations)
     return "not_found", _("{stations} counted, up to {most} at once.", stations=stations, most=most)
@@ -205,11 +215,10 @@ def _offset(facts: Facts) -> Finding:
 
 
 def _aftershocks(facts: Facts) -> Finding:
-    _, catalog = facts._, facts.findings.inputs.catalog
-    group = facts.events[~np.isnan(facts.events.magnitude)]
+    _, group = facts._, facts.events[~np.isnan(facts.events.magnitude)]
     if len(group) < FEWEST_EVENTS:
         return "unchecked", _("There were too few earthquakes to test.")
-    shock = main_shock(catalog, group, facts.events_us)
+    shock = _main_shock(facts.findings.inputs.catalog, group, facts.events_us)
     if shock is None:
         largest, second = np.sort(group.magnitude)[:-3:-1]
         return "not_found", _(
@@ -242,7 +251,7 @@ def _aftershocks(facts: Facts) -> Finding:
     return "possible" if shock.explains and not rose else "not_found", text
 
 
-def _rate_rose(facts: Facts, shock: MainShock) -> bool:
+def _rate_rose(facts: Facts, shock: _MainShock) -> bool:
     """Whether the rate more than doubled from an equal span before, with the shock before both."""
     inputs, (start_us, end_us) = facts.findings.inputs, facts.events_us
     before_us = 2 * start_us - end_us
@@ -252,18 +261,15 @@ def _rate_rose(facts: Facts, shock: MainShock) -> bool:
     return is_old and shock.observed > 2 * count + FEWEST_EVENTS
 
 
-def _whereabouts(facts: Facts, shock: MainShock) -> str:
+def _whereabouts(facts: Facts, shock: _MainShock) -> str:
     _, inputs = facts._, facts.findings.inputs
     event = facts.quake(earthquake(inputs.catalog, shock.row))
     if shock.row in inputs.rows(facts.incident.region):
         return _("The likeliest main shock is {event}, in this region.", event=event)
-    holders = [_.region(region) for region in inputs.regions if shock.row in inputs.rows(region.id)]
-    return _(
-        "The likeliest main shock is {event}, {km} km away in {region}.",
-        event=event,
-        km=f"{shock.distance_km:.0f}",
-        region=holders[0] if holders else _("no region of the project"),
-    )
+    holders = (_.region(region) for region in inputs.regions if shock.row in inputs.rows(region.id))
+    region = next(holders, _("no region of the project"))
+    words = {"event": event, "km": f"{shock.distance_km:.0f}", "region": region}
+    return _("The likeliest main shock is {event}, {km} km away in {region}.", **words)
 
 
 def _catalog(facts: Facts) -> Finding:
@@ -277,14 +283,63 @@ def _catalog(facts: Facts) -> Finding:
         sentences.append(_("{count} of its {total} earthquakes have not been reviewed.", **counts))
     if sentences:
         return "possible", _.joined(sentences)
-    steady = _("The catalogue reported without a break.")
-    if (status == "").any():
-        return "not_found", _.joined([steady, _("It does not say which events were reviewed.")])
-    return "not_found", steady
+    unsaid = _("It does not say which events were reviewed.") if (status == "").any() else ""
+    return "not_found", _.joined([_("The catalogue reported without a break."), unsaid])
 
 
-def _few(facts: Facts, names: list[str], most: int = 6) -> str:
-    if len(names) <= most:
-        return facts._.listed(names)
-    _, shown = facts._, ", ".join(names[:most])
-    return _("{names} and {count} more", names=shown, count=len(names) - most)
+def _few(_: Language, names: list[str]) -> str:
+    if len(names) <= _MOST_NAMES:
+        return _.listed(names)
+    shown = ", ".join(names[:_MOST_NAMES])
+    return _("{names} and {count} more", names=shown, count=len(names) - _MOST_NAMES)
+
+
+def generic_aftershocks(
+    above_mc: FloatArray, start_days: FloatArray, end_days: FloatArray
+) -> FloatArray:
+    """How many aftershocks follow, between these ages, a shock this far above Mc.
+
+    The rate is 10^(a + b (M − Mc)) (t + c)^−p a day, with the generic a = −1.67, b = 0.91,
+    c = 0.05 days and p = 1.08 of Reasenberg and Jones (1989).
+    """
+    decay = ((start_days + 0.05) ** -0.08 - (end_days + 0.05) ** -0.08) / 0.08
+    return np.asarray(10 ** (-1.67 + 0.91 * above_mc) * decay)
+
+
+def _reach_km(magnitude: FloatArray) -> FloatArray:
+    """Twice the length of the aftershock zone, log L = 0.5 M − 1.8 (Utsu 1961), and at least 20."""
+    return np.asarray(np.maximum(20, 2 * 10 ** (0.5 * magnitude - 1.8)))
+
+
+def _main_shock(catalog: Catalog, group: Catalog, span_us: tuple[int, int]) -> _MainShock | None:
+    """Finds the shock, near and large enough, that has most aftershocks due in the span.
+
+    `group` is a part of `catalog`, and all its events have a magnitude.
+    """
+    start, stop = catalog.time_us.searchsorted([span_us[0] - _LOOK_BACK_US, span_us[1]], "right")
+    top = int(group.magnitude.argmax())
+    second = np.partition(group.magnitude, -2)[-2]
+    rows = start + np.flatnonzero(catalog.magnitude[start:stop] >= second + LEAD - 1e-6)
+    shocks = catalog[rows]
+    is_top = (shocks.time_us == group.time_us[top]) & (shocks.magnitude == group.magnitude[top])
+    leads = is_top | (shocks.magnitude >= group.magnitude[top] + LEAD - 1e-6)
+
+    longitude = np.median(wrap_longitude(group.longitude, group.longitude[top] - 180))
+    across = distance_km(longitude, np.median(group.latitude), shocks.longitude, shocks.latitude)
+    depths = group.depth_km[~np.isnan(group.depth_km)]
+    below = np.nan_to_num(shocks.depth_km - np.median(depths)) if len(depths) else 0
+    km = np.hypot(across, below)
+    in_reach = (km <= _reach_km(shocks.magnitude)) & (shocks.type == "earthquake")
+    near = np.flatnonzero(leads & in_reach)
+    if not len(near):
+        return None
+
+    mc = min(maximum_curvature(group.magnitude), float(second))
+    ages = [np.maximum(end - shocks.time_us[near], 0) / DAY_US for end in span_us]
+    due = generic_aftershocks(shocks.magnitude[near] - mc, *ages)
+    best = near[due.argmax()]
+    counted = group.magnitude >= mc - 1e-6
+    counted[top] &= not is_top[best]
+    before = int((counted & (group.time_us < shocks.time_us[best])).sum())
+    observed, expected = int(counted.sum()), float(due.max())
+    return _MainShock(int(rows[best]), float(km[best]), mc, observed, before, expected)

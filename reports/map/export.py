@@ -2,21 +2,16 @@
 
 import json
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from zencho.core.hours import Hours
 from zencho.engine.assessing.assessor import Progress
 from zencho.engine.language.evaluator import hours_needed
 from zencho.engine.results.findings import Findings
+from zencho.engine.results.history import LevelChange
 from zencho.reports.map import geography, hourly, outline
-from zencho.reports.map.packing import (
-    BLOCK_HOURS,
-    LONGEST_TRAIL_HOURS,
-    Piece,
-    block_hours,
-    blocks,
-)
+from zencho.reports.map.packing import BLOCK_HOURS, LONGEST_TRAIL_HOURS, Piece, block_hours, blocks
 from zencho.reports.map.page import assets, map_page
 from zencho.reports.map.pieces import make_piece
 from zencho.reports.map.quantities import list_quantities, region_values
@@ -46,9 +41,11 @@ def write_map(findings: Findings, out: Path, progress: Progress | None = None) -
         write(name, make_piece(findings, name, out))
     for name, piece in _by_block(findings, out, progress):
         write(name, piece)
-    for place, hour in _explained(findings):
-        region = findings.project.regions.ids[place]
-        write(f"why_{place}_{hour}", why(findings, region, hour, whole=False))
+    rank, changes = findings.project.rulebase.rank, findings.history.changes
+    rises = (change for change in changes if rank(change.after) > rank(change.before))
+    for rise in _gravest_first(findings, rises)[:MOST_EXPLANATIONS]:
+        place = findings.project.regions.ids.index(rise.region)
+        write(f"why_{place}_{rise.hour}", why(findings, rise.region, rise.hour, whole=False))
     write("history", outline.history_outline(findings) | {"carried": written})
     page = map_page(findings.project, outline.shown_incidents(findings), live=False)
     (out / "index.html").write_text(page, encoding="utf-8")
@@ -94,18 +91,13 @@ def _by_block(
 def _plotted(findings: Findings, room: int) -> set[int]:
     """Chooses `room` blocks to plot: the last, those of the gravest incidents, then the latest."""
     rulebase, every = findings.project.rulebase, blocks(findings.hours)
-    peaks = [incident.peak(rulebase) for incident in findings.incidents]
-    peaks.sort(key=lambda peak: (rulebase.rank(peak.after), peak.hour), reverse=True)
+    peaks = _gravest_first(findings, (incident.peak(rulebase) for incident in findings.incidents))
     leads = (Hours(peak.hour - _LEAD_HOURS, peak.hour) for peak in peaks)
     near = (block for lead in leads for block in blocks(lead) if block in every)
     wanted = dict.fromkeys((every[-1], *near, *reversed(every)))
     return set(list(wanted)[: max(room, 3)])
 
 
-def _explained(findings: Findings) -> list[tuple[int, int]]:
-    """Returns the regions' positions and the hours of the gravest rises of level."""
-    rank, ids = findings.project.rulebase.rank, findings.project.regions.ids
-    changes = findings.history.changes
-    rises = [change for change in changes if rank(change.after) > rank(change.before)]
-    rises.sort(key=lambda change: (rank(change.after), change.hour), reverse=True)
-    return [(ids.index(change.region), change.hour) for change in rises[:MOST_EXPLANATIONS]]
+def _gravest_first(findings: Findings, changes: Iterable[LevelChange]) -> list[LevelChange]:
+    rank = findings.project.rulebase.rank
+    return sorted(changes, key=lambda change: (rank(change.after), change.hour), reverse=True)

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
+from shapely.affinity import translate
 
 from zencho.core.arrays import FloatArray
 from zencho.engine.definition.project import Project
 from zencho.engine.results.findings import Findings
+from zencho.observations.channels import Channel
 from zencho.regions.coordinates import KM_PER_DEGREE, western_end, wrap_longitude
 from zencho.regions.region import Region
 from zencho.regions.shapes.layer import Layer
@@ -34,9 +36,8 @@ class Frame:
 
     @staticmethod
     def of(project: Project) -> "Frame":
-        west, south, east, north = np.array(
-            [region.footprint.bounds for region in project.regions]
-        ).T
+        bounds = [region.footprint.bounds for region in project.regions]
+        west, south, east, north = np.array(bounds).T
         start = western_end(np.linspace(west, east, 5).ravel())
         end = wrap_longitude(west, start - 1e-6) + east - west
         return Frame(start, float(south.min()), float(end.max()), float(north.max()))
@@ -45,15 +46,13 @@ class Frame:
         """Renumbers longitudes, so that nothing near the regions is a turn of the Earth away."""
         return wrap_longitude(degrees, (self.west + self.east) / 2 - 180)
 
-    def turn(self, region: Region) -> float:
-        west = region.footprint.bounds[0]
+    def turn(self, west: float) -> float:
+        """Returns what to add to the longitudes of a shape with this western end."""
         return round(float(self.longitude(west)) - west)
 
 
 def footprint(region: Region, frame: Frame) -> Piece:
-    shape = shapely.transform(
-        region.footprint, lambda points: points + np.r_[frame.turn(region), 0]
-    )
+    shape = translate(region.footprint, frame.turn(region.footprint.bounds[0]))
     rings = shapely.get_rings(shapely.get_parts(shape))
     return {
         "rings": [shapely.get_coordinates(ring).round(5).tolist() for ring in rings],
@@ -74,12 +73,12 @@ def land(findings: Findings) -> Piece:
     return {"type": "MultiPolygon", "coordinates": outlines, "bbox": box}
 
 
-def stations(project: Project) -> dict[str, list[int]]:
-    """The positions of each station's channels in the channel table."""
-    positions: dict[str, list[int]] = {}
-    for position, channel in enumerate(project.channels.channels):
-        positions.setdefault(channel.station, []).append(position)
-    return positions
+def stations(project: Project) -> dict[str, list[Channel]]:
+    """Returns each station's channels."""
+    channels: dict[str, list[Channel]] = {}
+    for channel in project.channels.channels:
+        channels.setdefault(channel.station, []).append(channel)
+    return channels
 
 
 def cell_side_km(positions: FloatArray) -> float:
@@ -97,7 +96,7 @@ def solids(findings: Findings) -> Piece:
     project = findings.project
     frame = Frame.of(project)
     lids = [
-        _lids(region.shape.triangles) + np.r_[frame.turn(region), 0, 0]
+        _lids(region.shape.triangles) + np.r_[frame.turn(region.footprint.bounds[0]), 0, 0]
         for region in project.regions
     ]
     return {
@@ -125,15 +124,12 @@ def _surfaces(findings: Findings) -> Iterable[Surface]:
 
 def _mesh(surface: Surface, frame: Frame) -> FloatArray:
     west, south, east, north = surface.bounds
-    turn = round(float(frame.longitude(west)) - west)
-    x, y = np.meshgrid(
-        np.linspace(
-            max(west + turn, frame.west - 2), min(east + turn, frame.east + 2), _SLAB_STEPS
-        ),
-        np.linspace(max(south, frame.south - 2), min(north, frame.north + 2), _SLAB_STEPS),
-    )
-    if x[0, 0] >= x[0, -1] or y[0, 0] >= y[-1, 0]:
+    turn = frame.turn(west)
+    west, east = max(west + turn, frame.west - 2), min(east + turn, frame.east + 2)
+    south, north = max(south, frame.south - 2), min(north, frame.north + 2)
+    if west >= east or south >= north:
         return np.empty((0, 3, 3))
+    x, y = np.meshgrid(np.linspace(west, east, _SLAB_STEPS), np.linspace(south, north, _SLAB_STEPS))
     nodes = np.dstack([x, y, surface.depth_km(x, y)])
     corners = np.stack([nodes[:-1, :-1], nodes[:-1, 1:], nodes[1:, 1:], nodes[1:, :-1]], axis=2)
     triangles = corners[:, :, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 3)

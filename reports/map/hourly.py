@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from zencho.core.arrays import FloatArray, TextArray
+from zencho.core.arrays import TextArray
 from zencho.core.hours import HOUR_US, SECOND_US, Hours
 from zencho.engine.assessing.computation import Computation
 from zencho.engine.definition.project import Project
@@ -10,6 +10,7 @@ from zencho.engine.language.syntax import Reference
 from zencho.engine.results.findings import Findings
 from zencho.engine.results.tracks import Track
 from zencho.observations.catalog import EARTHQUAKE, NOT_EXISTING
+from zencho.observations.channels import Channel
 from zencho.observations.series.hourly import STANDING_HOURS, standing
 from zencho.processors.series.rain import accumulated_rain
 from zencho.reports.map import geography
@@ -28,7 +29,7 @@ def tracks(findings: Findings, hours: Hours) -> Piece:
     names += [Track.INDEX.of(name) for name in rulebase.indices]
     steps = [findings.history.read(name, regions, hours) for name in names]
     rows = np.concatenate([np.empty(0), *(track.hour - hours.first for track in steps)])
-    return _span(hours) | {
+    return vars(hours) | {
         "starts": packed(np.append(np.flatnonzero(rows == 0), len(rows))),
         "rows": packed(rows),
         "values": packed(np.concatenate([np.empty(0), *(track.value for track in steps)])),
@@ -40,7 +41,7 @@ def events(findings: Findings, hours: Hours) -> Piece:
     quakes = during(findings.inputs.catalog, (hours.first - 1) * HOUR_US, hours.last * HOUR_US)
     quakes = quakes[np.asarray(quakes.type != NOT_EXISTING)]
     frame = geography.Frame.of(findings.project)
-    return _span(hours) | {
+    return vars(hours) | {
         "row": packed(-(-quakes.time_us // HOUR_US) - hours.first),
         "second": packed((quakes.origin_us - hours.first * HOUR_US) // SECOND_US),
         "longitude": packed(frame.longitude(quakes.longitude)),
@@ -77,31 +78,26 @@ def station_states(findings: Findings, computation: Computation, hours: Hours) -
         if channel.kind == "rain":
             mm, complete = accumulated_rain(inputs, (channel.id,), hours, _RAIN_HOURS)
             rain[:, column] = np.where(complete, mm, np.nan)
-    groups = geography.stations(project).values()
-    return _span(hours) | {
+    stations = geography.stations(project).values()
+    groups = [[column_of[channel.id] for channel in station] for station in stations]
+    return vars(hours) | {
         "level": packed([np.fmax.reduce(level[:, group], axis=1) for group in groups]),
         "health": packed([reporting[:, group].mean(axis=1) for group in groups]),
         "rain": packed([np.fmax.reduce(rain[:, group], axis=1).round(1) for group in groups]),
     }
 
 
-def station_series(findings: Findings, station: int, hours: Hours) -> Piece:
+def station_series(findings: Findings, channels: list[Channel], hours: Hours) -> Piece:
     """Packs channels × hours, less each one's `zero`: 32 bits would blur a baseline of 30 km."""
-    project = findings.project
-    positions = list(geography.stations(project).values())[station]
-    names = [project.channels.channels[position].id for position in positions]
+    names = [channel.id for channel in channels]
     series = findings.inputs.corrector.corrected(names, hours)
     first = np.isfinite(series.raw).argmax(axis=0)
     zero = np.nan_to_num(series.raw[first, np.arange(len(names))])
-
-    def relative(values: FloatArray) -> Piece:
-        return packed(coarse((values - zero).T, 20))
-
-    return _span(hours) | {
+    return vars(hours) | {
         "zero": zero.tolist(),
         "step": series.hourly.step_hours.max(axis=0).tolist(),
-        "raw": relative(series.raw),
-        "corrected": relative(series.value),
+        "raw": packed(coarse((series.raw - zero).T, 20)),
+        "corrected": packed(coarse((series.value - zero).T, 20)),
     }
 
 
@@ -123,17 +119,13 @@ def cell_states(computation: Computation, name: str, hours: Hours) -> Piece:
     subjects = computation.subjects(name)
     fields = {key: computation.values(name, key, subjects, hours) for key in _CELL_FIELDS}
     fields["mw"] = np.where(fields["detected"] == 1, fields["mw"], np.nan)
-    return _span(hours) | {k: packed(coarse(fields[k].T, bits)) for k, bits in _CELL_FIELDS.items()}
+    return vars(hours) | {k: packed(coarse(fields[k].T, bits)) for k, bits in _CELL_FIELDS.items()}
 
 
 def drawn_fields(project: Project) -> list[Reference]:
     """Returns the fields that `station_states` and `cell_states` read."""
     levels = [Reference(name, "level") for name in graded_channels(project)]
     return levels + [Reference(name, key) for name in stacks(project) for key in _CELL_FIELDS]
-
-
-def _span(hours: Hours) -> Piece:
-    return {"first": hours.first, "last": hours.last}
 
 
 def _words(texts: TextArray) -> Piece:

@@ -37,9 +37,7 @@ def read_layers(project: Project, reports: Path) -> Piece:
         try:
             document = json.loads(path.read_bytes())
             features = document.get("features", [document])
-            shapes += [
-                shape for feature in features for shape in _shapes(feature, project, reports)
-            ]
+            shapes += [part for feature in features for part in _shapes(feature, project, reports)]
         except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError) as why:
             unread.append({"file": path.name, "why": str(why)})
     return {"shapes": shapes, "unread": unread}

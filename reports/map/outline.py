@@ -12,7 +12,7 @@ from zencho.engine.definition.project import Project
 from zencho.engine.definition.rulebase import Rule
 from zencho.engine.language.syntax import Outcome, Reference
 from zencho.engine.results.findings import Findings
-from zencho.engine.results.history import NORMAL
+from zencho.engine.results.history import NORMAL, LevelChange
 from zencho.engine.results.incidents import Incident
 from zencho.observations.channels import Channel
 from zencho.processors.corrections.options import correction_for
@@ -40,6 +40,10 @@ def project_outline(findings: Findings) -> Piece:
         }
         for rule in rulebase.rules.values()
     ]
+    most = {
+        name: sum(max(0, rule.entry.weight) for rule in rulebase.rules_of(name))
+        for name in rulebase.indices
+    }
     levels = [NORMAL, *(level.name for level in rulebase.levels)]
     return {
         "name": project.name,
@@ -50,14 +54,7 @@ def project_outline(findings: Findings) -> Piece:
         "tiles": tiles and tiles.model_dump(),
         "hasCatalog": bool(findings.inputs.catalog_sources),
         "levels": [{"id": name, "name": _.level(name)} for name in levels],
-        "indices": [
-            {
-                "id": name,
-                "name": _.index(name),
-                "most": sum(max(0, rule.entry.weight) for rule in rulebase.rules_of(name)),
-            }
-            for name in rulebase.indices
-        ],
+        "indices": [{"id": name, "name": _.index(name), "most": most[name]} for name in most],
         "rules": rules,
         "regions": [
             {"id": region.id, "name": _.region(region), **geography.footprint(region, frame)}
@@ -95,6 +92,11 @@ def script_words(code: str) -> dict[str, str]:
 def history_outline(findings: Findings) -> Piece:
     project, hours = findings.project, findings.hours
     rulebase, _ = project.rulebase, Language(project.settings.language)
+
+    def level(change: LevelChange) -> Piece:
+        rank, name = rulebase.rank(change.after), _.level(change.after)
+        return {"hour": change.hour, "rank": rank, "level": name, "proposed": change.proposed}
+
     incidents = [
         {
             "id": incident.id,
@@ -102,15 +104,7 @@ def history_outline(findings: Findings) -> Piece:
             "opened": incident.opened,
             "closed": incident.closed,
             "peak": incident.changes.index(incident.peak(rulebase)),
-            "changes": [
-                {
-                    "hour": change.hour,
-                    "rank": rulebase.rank(change.after),
-                    "level": _.level(change.after),
-                    "proposed": change.proposed,
-                }
-                for change in incident.changes
-            ],
+            "changes": [level(change) for change in incident.changes],
         }
         for incident in shown_incidents(findings)
     ]
@@ -128,8 +122,7 @@ def shown_incidents(findings: Findings) -> list[Incident]:
 def _stations(findings: Findings, frame: geography.Frame) -> Iterator[Piece]:
     project = findings.project
     graded = {name for names in hourly.graded_channels(project).values() for name in names}
-    for station, positions in geography.stations(project).items():
-        channels = [project.channels.channels[position] for position in positions]
+    for station, channels in geography.stations(project).items():
         names = [channel.id for channel in channels]
         held = project.network.members("channel", project.regions.ids, names)
         yield {

@@ -5,8 +5,9 @@ part of a file's name or of a URL.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 from zencho.core.hours import Hours
 from zencho.engine.assessing.computation import Computation
@@ -19,6 +20,7 @@ from zencho.reports.map.why import why
 
 UNOBSERVED = ("project", "history", "land", "solids", "layers", "tracks")
 """The kinds that are made without reading any observation, and so are quick."""
+_Item = TypeVar("_Item")
 
 
 class NoSuchPieceError(Exception):
@@ -32,12 +34,10 @@ def make_piece(
 
     `reports` is the folder to which the page's links lead. Pieces may share a computation.
     """
-    project, hours = findings.project, findings.hours
-    computation = shared or findings.computation()
     if not re.fullmatch(r"[a-z]+(_-?\d{1,8}){0,3}", name, re.ASCII):
         raise NoSuchPieceError(name)
     kind, *numbers = name.split("_")
-
+    project, hours, computation = findings.project, findings.hours, shared or findings.computation()
     # What is plotted starts earlier than the history, so that a new store has plots too.
     plotted = hours.back(LONGEST_TRAIL_HOURS)
 
@@ -46,33 +46,29 @@ def make_piece(
             raise NoSuchPieceError(name)
         return span
 
-    def position(number: int, count: int) -> int:
-        if not 0 <= number < count:
+    def pick(items: Sequence[_Item], position: int) -> _Item:
+        if not 0 <= position < len(items):
             raise NoSuchPieceError(name)
-        return number
+        return items[position]
 
-    def region(number: int) -> str:
-        return project.regions.ids[position(number, len(project.regions))]
-
-    def values(place: int, number: int, extra: int | None = None) -> Piece:
-        every = list_quantities(project)
+    def values(place: int, number: int, unread: int | None = None) -> Piece:
+        every, region = list_quantities(project), pick(project.regions.ids, place)
         read = [quantity for quantity in every if quantity.read]
-        wanted = read if extra is None else [every[position(extra, len(every))]]
-        return region_values(findings, computation, wanted, (region(place),), block(number))[0]
+        wanted = read if unread is None else [pick(every, unread)]
+        return region_values(findings, computation, wanted, (region,), block(number))[0]
 
     def series(station: int, number: int) -> Piece:
-        count = len(geography.stations(project))
-        return hourly.station_series(findings, position(station, count), block(number))
+        channels = pick(list(geography.stations(project).values()), station)
+        return hourly.station_series(findings, channels, block(number))
 
     def cells(stack: int, number: int) -> Piece:
-        names = hourly.stacks(project)
-        return hourly.cell_states(
-            computation, names[position(stack, len(names))], block(number, hours)
-        )
+        parameter = pick(hourly.stacks(project), stack)
+        return hourly.cell_states(computation, parameter, block(number, hours))
 
     def reasons(place: int, hour: int) -> Piece:
-        position(hour - hours.first, len(hours))
-        return why(findings, region(place), hour, whole=True)
+        if hour not in hours:
+            raise NoSuchPieceError(name)
+        return why(findings, pick(project.regions.ids, place), hour, whole=True)
 
     makers: dict[tuple[str, int], Callable[..., Piece]] = {
         ("project", 0): lambda: outline.project_outline(findings),

@@ -106,7 +106,7 @@ def region_values(
     table = np.empty((len(regions), len(quantities), len(hours)))
     for row, quantity in enumerate(quantities):
         table[:, row] = _by_region(evaluator, quantity, regions).T
-    return [{"first": hours.first, "last": hours.last, "values": packed(coarse(x))} for x in table]
+    return [vars(hours) | {"values": packed(coarse(values))} for values in table]
 
 
 def _by_region(evaluator: Evaluator, quantity: Quantity, regions: tuple[str, ...]) -> FloatArray:

@@ -8,11 +8,11 @@ from zencho.core.hours import Hours
 from zencho.core.wording import Clock
 from zencho.engine.assessing.rule_state import State
 from zencho.engine.assessing.statechart import Latch
-from zencho.engine.explanation.clauses import Clause
+from zencho.engine.explanation.parts import Clause
 from zencho.engine.explanation.verdict import Explainer, LevelVerdict, RuleVerdict, Step
 from zencho.engine.results.findings import Findings
 from zencho.engine.results.tracks import Track
-from zencho.reports.clause_lines import clause_lines, measured
+from zencho.reports.explanation import clause_lines, measured
 from zencho.reports.i18n.language import Language
 from zencho.reports.map.packing import Piece
 
@@ -35,24 +35,17 @@ def why(findings: Findings, region: str, hour: int, *, whole: bool) -> Piece:
         return [{"label": label, "lines": lines}] if lines else []
 
     def rule(verdict: RuleVerdict) -> Piece:
-        parts = part("when", verdict.when) + part("unless", verdict.unless)
+        name, parts = verdict.rule.id, part("when", verdict.when) + part("unless", verdict.unless)
         if met := verdict.last_met:
             parts = part(_("Last met at {time}", time=clock.hour(met.hour)), met) + parts
-        return {
-            "id": verdict.rule.id,
-            "title": _.rule(verdict.rule),
-            "state": state(verdict.rule.id),
-            "parts": parts,
-        }
+        return {"id": name, "title": _.rule(verdict.rule), "state": state(name), "parts": parts}
 
     def level(verdict: LevelVerdict) -> Piece:
-        held = not verdict.when.value
-        release = part("release", verdict.release) if held else []
-        return {
-            "name": _.level(verdict.level.name),
-            "parts": part("when", verdict.when) + release,
-            "released": [verdict.released_for, verdict.level.hold_hours] if held else None,
-        }
+        name, parts, released = _.level(verdict.level.name), part("when", verdict.when), None
+        if not verdict.when.value:
+            parts += part("release", verdict.release)
+            released = {"done": verdict.released_for, "hold": verdict.level.hold_hours}
+        return {"name": name, "parts": parts, "released": released}
 
     def step(change: Step, *, up: bool) -> Piece:
         needs = [
@@ -77,11 +70,8 @@ def why(findings: Findings, region: str, hour: int, *, whole: bool) -> Piece:
         rules, levels = list(verdict.rules.values()), list(verdict.levels)
         steps = [step(way, up=way is verdict.up) for way in (verdict.up, verdict.down) if way]
     else:
-        rules = [
-            explainer.rule(name, region)
-            for name in project.rulebase.rules
-            if state(name) & State.FIRING
-        ]
+        firing = [name for name in project.rulebase.rules if state(name) & State.FIRING]
+        rules = [explainer.rule(name, region) for name in firing]
         levels, steps = [explainer.level(rung, region) for rung in project.rulebase.levels], []
     raised = [level(verdict) for verdict in reversed(levels) if verdict.latch != Latch.CLEAR]
     reasons = {"rules": list(map(rule, rules)), "levels": raised, "steps": steps}

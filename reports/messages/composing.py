@@ -28,8 +28,8 @@ class Message:
 
 
 def describe(project: Project, bulletin: Bulletin, _: Language, *, confirms: bool) -> Message:
-    """The change and its grounds, as one audience may know them."""
-    before, after = (one.seen(confirms=confirms) for one in (bulletin.before, bulletin.after))
+    """Words a change and its grounds. `confirms` is whether its readers know of proposals."""
+    before, after = bulletin.before.seen(confirms=confirms), bulletin.after.seen(confirms=confirms)
     rise = project.rulebase.rank(after[0]) - project.rulebase.rank(before[0])
     grounds, clock, region = bulletin.grounds, Clock(project.display_zone), bulletin.region
     name = _.region(project.regions[region]) if region in project.regions else region
@@ -46,11 +46,9 @@ def describe(project: Project, bulletin: Bulletin, _: Language, *, confirms: boo
     else:
         leading = [_title(project, reason, _) for reason in grounds.reasons[:1]]
         title = " - ".join([f"{name}: {words['after']}", *leading])
-    what = [
-        _("{region} rose from {before} to {after} at {time}.", **words)
-        if rise > 0
-        else _("{region} went from {before} to {after} at {time}.", **words)
-    ]
+    what = [_("{region} went from {before} to {after} at {time}.", **words)]
+    if rise > 0:
+        what = [_("{region} rose from {before} to {after} at {time}.", **words)]
     kind, by, why = grounds.answer or ("", "", "")
     if kind == "confirm":
         what.append(_("Confirmed by {person}.", person=by))
@@ -86,9 +84,9 @@ def _why(project: Project, bulletin: Bulletin, level: str, _: Language) -> Itera
 def level_letter(
     project: Project, bulletin: Bulletin, route: Route, *, answered: bool
 ) -> Letter | None:
-    """None if this is not for the route. One that heard of a level also hears of its end."""
+    """Returns the route's letter, if any. A route that heard of a level also hears of its end."""
     confirms, rank = route.confirms, project.rulebase.rank
-    before, after = (one.seen(confirms=confirms) for one in (bulletin.before, bulletin.after))
+    before, after = bulletin.before.seen(confirms=confirms), bulletin.after.seen(confirms=confirms)
     lowest = max(1, rank(route.level or NORMAL))
     if before == after or max(rank(before[0]), rank(after[0])) < lowest:
         return None
@@ -113,18 +111,17 @@ def level_letter(
 
 
 def bundle(project: Project, letters: Sequence[Letter], _: Language) -> Message:
-    """One message for letters of one kind, oldest first, however many they are."""
+    """Makes one message of letters of letter kind, oldest first, however many they are."""
     about_levels = letters[0].kind == "level"
-    newest = letters[::-1]
+    newest = latest = letters[::-1]
     if about_levels:
-        latest = sorted({one.region: one for one in letters}.values(), key=_weight, reverse=True)
-    else:
-        latest = list(newest)
+        by_region = {letter.region: letter for letter in letters}
+        latest = sorted(by_region.values(), key=_weight, reverse=True)
     title, parts, name = latest[0].title, [latest[0].text], latest[0].id
     if len(letters) > 1:
         title = _("{count} messages: {first}", count=len(letters), first=title)
         parts = _summary(Clock(project.display_zone), newest, latest, _)
-        ids = "\n".join(sorted(one.id for one in letters))
+        ids = "\n".join(sorted(letter.id for letter in letters))
         name = f"summary-{hashlib.sha256(ids.encode()).hexdigest()[:16]}"
     foot = [project.settings.notify.link, caveat(_)] if about_levels else []
     parts.append("\n".join(filter(None, [*foot, _("Message {id}", id=name)])))
@@ -137,26 +134,26 @@ def _summary(
 ) -> list[str]:
     def listed(heading: str, letters: Sequence[Letter]) -> str:
         lines = [
-            f"- {clock.instant(one.time_us)}  {one.title}  ({one.id})"
-            for one in letters[:_MOST_LISTED]
+            f"- {clock.instant(letter.time_us)}  {letter.title}  ({letter.id})"
+            for letter in letters[:_MOST_LISTED]
         ]
         if len(letters) > _MOST_LISTED:
             lines.append(_more(len(letters) - _MOST_LISTED, _))
         return "\n".join([heading, *lines])
 
     if latest[0].kind != "level":
-        in_full = (f"{one.title}\n{one.body}" for one in latest[:_MOST_IN_FULL])
+        in_full = (f"{letter.title}\n{letter.body}" for letter in latest[:_MOST_IN_FULL])
         return [listed(_("Newest first:"), latest), *in_full]
-    standing = {one.id for one in latest}
-    earlier = [one for one in newest if one.id not in standing]
+    standing = {letter.id for letter in latest}
+    earlier = [letter for letter in newest if letter.id not in standing]
     # A level that came and went during a stop deserves its reasons too.
-    peaks = {one.region: one for one in sorted(newest, key=_weight)}
-    passed = [one for one in peaks.values() if one.rank and one.id not in standing]
+    peaks = {letter.region: letter for letter in sorted(newest, key=_weight)}
+    passed = [letter for letter in peaks.values() if letter.rank and letter.id not in standing]
     return [
         listed(_("Where things stand:"), latest),
-        *(one.text for one in latest[:_MOST_IN_FULL] if one.rank),
+        *(letter.text for letter in latest[:_MOST_IN_FULL] if letter.rank),
         *([listed(_("Before that:"), earlier)] if earlier else []),
-        *(one.body for one in sorted(passed, key=_weight, reverse=True)[:_MOST_PASSED]),
+        *(letter.body for letter in sorted(passed, key=_weight, reverse=True)[:_MOST_PASSED]),
     ]
 
 

@@ -10,14 +10,13 @@ from zencho.core.arrays import FloatArray, IntArray
 from zencho.core.hours import Hours
 from zencho.core.wording import Clock
 from zencho.engine.assessing.rule_state import State, has
-from zencho.engine.explanation.clauses import Clause
+from zencho.engine.explanation.parts import Clause
 from zencho.engine.explanation.verdict import Explainer
 from zencho.engine.results.bulletins import Grounds, Reason
 from zencho.engine.results.findings import Findings
 from zencho.engine.results.history import Steps
 from zencho.engine.results.tracks import Track
-from zencho.reports.clause_lines import clause_lines
-from zencho.reports.explanation import describe_event, largest
+from zencho.reports.explanation import clause_lines, describe_event, largest
 
 _MOST_LINES = 6
 

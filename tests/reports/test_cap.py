@@ -49,7 +49,7 @@ def test_raises_updates_and_cancellations_refer_to_each_other(site):
 
 def test_elements_come_in_the_order_and_forms_of_the_standard(site):
     alerts = exported(site)
-    for element in (one for alert in alerts for one in alert.iter() if len(one)):
+    for element in (node for alert in alerts for node in alert.iter() if len(node)):
         words = ORDER[element.tag.split("}")[1]].split()
         order = [word.rstrip("*") for word in words]
         names = [child.tag.split("}")[1] for child in element]

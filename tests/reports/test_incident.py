@@ -9,7 +9,7 @@ from scipy.integrate import quad
 
 from support.commands import zencho
 from support.incidents import HOSTILE, ONSET, quake_project, save, swarm, tilt_project, time
-from zencho.reports.incident.main_shock import generic_aftershocks
+from zencho.reports.incident.alternatives import generic_aftershocks
 
 
 def report(folder, *arguments):

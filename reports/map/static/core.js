@@ -4,15 +4,14 @@ globalThis.zencho = { live: document.documentElement.dataset.mode === "live" };
 (() => {
   const $ = (id) => document.getElementById(id);
 
-  /** An English literal, in the project's language. */
-  function _(english, values = {}) {
-    return word(english).replace(/\{(\w+)\}/g, (_whole, name) => values[name]);
-  }
-
+  /** Puts text that is known only at run time into the project's language, if it can. */
   function word(english) {
     const words = zencho.project?.words ?? {};
     return Object.hasOwn(words, english) ? words[english] : english;
   }
+
+  /** An English literal, in the project's language. */
+  const _ = (english, values) => word(english).replace(/\{(\w+)\}/g, (_all, name) => values[name]);
 
   /**
    * Makes an element such as "p.soft". A plain object before its children holds its attributes.
@@ -43,11 +42,6 @@ globalThis.zencho = { live: document.documentElement.dataset.mode === "live" };
       const links = [...holder.querySelectorAll("[data-set]")];
       links.find((link) => link.dataset.set === focused)?.focus({ preventScroll: true });
     }
-  }
-
-  /** Fills a select from pairs of a value and its text. */
-  function options(id, pairs) {
-    fill(id, ...pairs.map(([value, text]) => el("option", { value }, text)));
   }
 
   const soft = (...children) => el("p.soft", children);
@@ -93,18 +87,6 @@ globalThis.zencho = { live: document.documentElement.dataset.mode === "live" };
     return _("{count} days", { count: Math.round(hours / 24) });
   }
 
-  /** The first position from `low` to `high` whose value is over `value`. */
-  function after(sorted, value, low = 0, high = sorted.length) {
-    let [left, right] = [low, high];
-    while (left < right) {
-      const middle = (left + right) >> 1;
-      if (sorted[middle] <= value) left = middle + 1;
-      else right = middle;
-    }
-    return left;
-  }
-
-  Object.assign(zencho, { $, _, word, el, fill, options, soft, headed, dotted, rankClass });
+  Object.assign(zencho, { $, _, word, el, fill, soft, headed, dotted, rankClass, number, clamp });
   Object.assign(zencho, { zoneAt, local, fromLocal, instant, hourText, timeText, lasting });
-  Object.assign(zencho, { number, clamp, after });
 })();

@@ -1,33 +1,7 @@
-// The legend, drawn with the map's own symbols, and the choices above the map.
+// The legend, drawn with the map's own symbols.
 (() => {
-  const { $, _, el, view, symbols, options, number, lasting, levelText } = zencho;
-  const TRAIL_HOURS = [24, 168, 720];
+  const { $, _, el, view, symbols, number, lasting, levelText, TRAIL_HOURS } = zencho;
   let drawnFor = null;
-
-  function startTools() {
-    const { indices, regions, stacks, hasCatalog } = zencho.project;
-    const byIndex = indices.map(({ id, name }) => [id, _("index: {name}", { name })]);
-    options("colour", [["", _("level")], ...byIndex]);
-    options("depth", [
-      ["", _("all depths")],
-      ["0,20", "0–20 km"],
-      ["20,60", "20–60 km"],
-      ["60,1000", "≥ 60 km"],
-    ]);
-    options("trail", [...TRAIL_HOURS.map((hours) => [hours, lasting(hours)]), [0, _("hide")]]);
-    options("cells", [
-      ["slip", _("slip")],
-      ["limit", _("detection limit")],
-      ["off", _("hide")],
-    ]);
-    const distances = (...choices) => choices.map((km) => [km, `${km} km`]);
-    options("width", distances(5, 10, 20, 50, 100));
-    options("down", [["", _("the deepest region")], ...distances(30, 60, 100, 200, 700)]);
-    $("cells").parentElement.hidden = !stacks.length;
-    $("trail").parentElement.hidden = !hasCatalog;
-    $("depth").parentElement.hidden = regions.length < 2 && !hasCatalog;
-    $("key").open = innerWidth > 900 && innerHeight > 700;
-  }
 
   function entry(text, draw) {
     const canvas = el("canvas");
@@ -102,21 +76,19 @@
     ];
   }
 
-  function drawLegend({ hour }) {
-    const hasShapes = zencho.shownShapes(hour).length > 0;
-    const key = [view.colour, view.trail, view.cells, hasShapes].join();
+  function drawLegend({ stations, stacks, shapes }) {
+    const key = [view.colour, view.trail, view.cells, shapes.length > 0].join();
     if (key === drawnFor) return;
     drawnFor = key;
-    const { hasCatalog, stations, stacks } = zencho.project;
     const groups = [
       regionEntries(),
-      hasCatalog && view.trail > 0 && quakeEntries(),
+      zencho.project.hasCatalog && view.trail > 0 && quakeEntries(),
       stations.length && stationEntries(),
-      stacks.length && view.cells !== "off" && cellEntries(),
-      hasShapes && shapeEntries(),
+      stacks.length && cellEntries(),
+      shapes.length && shapeEntries(),
     ];
     $("legend").replaceChildren(...groups.filter(Boolean).map((entries) => el("div", entries)));
   }
 
-  Object.assign(zencho, { startTools, drawLegend });
+  zencho.drawLegend = drawLegend;
 })();

@@ -9,16 +9,6 @@
   const matches = (...texts) => sought().every((word) => plain(texts.join(" ")).includes(word));
   const lines = (first, second) => el("span", el("b", first), second && el("small", second));
 
-  function startLists() {
-    const sizes = [1, 2, 3, 4, 5, 6].map((size) => [size, `M ≥ ${size}`]);
-    zencho.options("least", [["", _("any size")], ...sizes]);
-    zencho.options("scope", [
-      ["map", _("newest on the map")],
-      ["largest", _("largest on the map")],
-      ["all", _("largest of all time")],
-    ]);
-  }
-
   function regionRow(region) {
     const { id, name, rank, present } = region;
     const titles = region.firing.map(({ title }) => title);
@@ -98,10 +88,8 @@
       }
     }
     if (view.scope !== "map") found.sort((a, b) => b.size - a.size);
-    return {
-      count: found.length,
-      quakes: found.slice(0, MOST_ROWS).map(({ events, row }) => zencho.quake(events, row)),
-    };
+    const quakes = found.slice(0, MOST_ROWS).map(({ events, row }) => zencho.quake(events, row));
+    return { quakes, count: found.length.toLocaleString("en") };
   }
 
   function quakeList(picture) {
@@ -117,10 +105,7 @@
       if (view.scope === "all") opens.t = zencho.stamp(hour);
       return link(".row", opens, lines(place, `${time} · ${details}`), el("b.size", size));
     };
-    const total = _("{shown} shown of {count}", {
-      shown: quakes.length,
-      count: count.toLocaleString("en"),
-    });
+    const total = _("{shown} shown of {count}", { shown: quakes.length, count });
     return [el("p.note", note || total), ...quakes.map(row)];
   }
 
@@ -140,16 +125,14 @@
       picture.stations.length && ["stations", _("Stations"), stationList],
     ].filter(Boolean);
     const [chosen, , rowsOf] = lists.find(([name]) => name === view.list) ?? lists[0];
-    const tab = ([name, title]) =>
-      Object.assign(link("", { list: name, find: "" }, title), {
-        ariaCurrent: String(name === chosen),
-      });
-    fill("tabs", lists.map(tab));
+    const tabs = lists.map(([name, title]) => link("", { list: name, find: "" }, title));
+    for (const [i, [name]] of lists.entries()) tabs[i].ariaCurrent = String(name === chosen);
+    fill("tabs", tabs);
     $("quake-filters").hidden = chosen !== "earthquakes";
     const rows = rowsOf(picture);
     const empty = view.find ? _("Nothing matches.") : _("There has been no incident.");
     fill("list", rows.length ? rows : el("p.note", empty));
   }
 
-  Object.assign(zencho, { startLists, drawLists, regionRow, stationRow });
+  Object.assign(zencho, { drawLists, regionRow, stationRow });
 })();

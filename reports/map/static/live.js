@@ -2,16 +2,14 @@
 (() => {
   const { $, _, el, fill, link, hourText, instant, timeText, rankClass } = zencho;
   const POLL_MS = 5000;
-  const PATIENCE_MS = 20000;
+  const PATIENCE_MS = 15000;
   let heardAt = Date.now();
   let failure = "";
   let timer = 0;
 
   async function poll() {
     try {
-      const reply = await fetch("api/status", {
-        signal: AbortSignal.timeout(PATIENCE_MS - POLL_MS),
-      });
+      const reply = await fetch("api/status", { signal: AbortSignal.timeout(PATIENCE_MS) });
       const status = await reply.json();
       if (!reply.ok) throw new Error(status.error);
       if (zencho.status && status.edition !== zencho.status.edition) return location.reload();
@@ -51,8 +49,8 @@
     if (top) return link("", { region: top.id, station: "" }, zencho.levelText(top, top.name));
     if (count("old")) return `? ${_("The present state is not known")}`;
     if (count("loading")) return zencho.lacking(`tracks_${zencho.blockOf(zencho.shownHour())}`);
-    if (count("blind", "stale"))
-      return `? ${_("No data for {count} of {total} regions", { count: count("blind", "stale"), total: regions.length })}`;
+    const blind = { count: count("blind", "stale"), total: regions.length };
+    if (blind.count) return `? ${_("No data for {count} of {total} regions", blind)}`;
     if (count("partial")) return _("No alarm, but data are lacking");
     return `✓ ${_("All regions are normal")}`;
   }

@@ -6,10 +6,9 @@
   let later = 0;
 
   /** Asks for the blocks on either side, so that the slider does not have to wait for them. */
-  function lookAround(hour) {
+  function lookAround({ hour, stations, stacks }) {
     const { first, last } = zencho.history;
-    const { stations, stacks } = zencho.project;
-    const cells = zencho.view.cells === "off" ? [] : stacks.map((_stack, i) => `cells_${i}`);
+    const cells = stacks.map((_stack, i) => `cells_${i}`);
     const kinds = ["tracks", ...(stations.length ? ["stations"] : []), ...cells];
     for (const near of [Math.min(hour + AHEAD_HOURS, last), Math.max(hour - AHEAD_HOURS, first)]) {
       zencho.quakesWithin(near - Number(zencho.view.trail), near);
@@ -27,7 +26,7 @@
       zencho.drawSection(picture);
       zencho.drawMap(picture);
       zencho.drawLegend(picture);
-      lookAround(picture.hour);
+      lookAround(picture);
     });
 
   zencho.redraw = () => {
@@ -53,11 +52,7 @@
     if (zencho.live) setTimeout(() => location.reload(), 15000);
     return;
   }
-  zencho.startTools();
-  zencho.startLists();
-  zencho.startPanel();
-  zencho.startTimeline();
-  zencho.bindView();
+  zencho.startControls();
   $("app").hidden = false;
   zencho.startMap();
   addEventListener("resize", zencho.redraw);

@@ -8,22 +8,17 @@
     ArrowDown: [0, 12],
   };
   const canvas = el("canvas.overlay");
+  const handles = ["A", "B"].map(makeHandle);
   let map;
   let scene;
   let land;
-  let handles = [];
   let shown = { at: null, chosen: "" };
 
   function startMap() {
     const { tiles } = zencho.project;
     const still = { zoomAnimation: false, fadeAnimation: false, markerZoomAnimation: false };
-    map = L.map("map", {
-      ...still,
-      zoomSnap: 0.1,
-      minZoom: 2,
-      maxZoom: 13,
-      attributionControl: false,
-    });
+    const zooms = { zoomSnap: 0.1, minZoom: 2, maxZoom: 13 };
+    map = L.map("map", { ...still, ...zooms, attributionControl: false });
     const credit = tiles ? tiles.credit : _("Coast: GSHHG");
     // Leaflet takes a credit as HTML, so it is given the escaped text.
     L.control.attribution({ prefix: false }).addAttribution(el("i", credit).innerHTML).addTo(map);
@@ -74,15 +69,11 @@
     return [east - reach, north, east + reach, north].map((degrees) => degrees.toFixed(3)).join();
   }
 
-  function placeHandles() {
-    const line = zencho.sectionLine();
-    if (!line) {
-      for (const handle of handles) handle.remove();
-      handles = [];
-      return;
+  function placeHandles(line) {
+    for (const [i, handle] of handles.entries()) {
+      if (line) handle.setLatLng(line[i].toReversed()).addTo(map);
+      else handle.remove();
     }
-    if (!handles.length) handles = ["A", "B"].map(makeHandle);
-    for (const [i, [east, north]] of line.entries()) handles[i].setLatLng([north, east]).addTo(map);
   }
 
   function makeHandle(letter) {
@@ -120,8 +111,7 @@
     // What was clicked on the map must stay under the pointer.
     if (shown.pointed !== view.region) shown.pointed = "";
     if (!(at || shown.pointed) && view.region !== shown.region) fit();
-    const chosen =
-      picture.stations.find(({ id }) => id === view.station)?.at ?? picture.region?.centre;
+    const chosen = picture.station?.at ?? picture.region?.centre;
     if (chosen && String(chosen) !== shown.chosen && !(at && view.at !== shown.asked)) {
       map.panInside([chosen[1], chosen[0]], { padding: [60, 60], animate: false });
     }
@@ -140,16 +130,11 @@
     land = L.geoJSON(shape, { ...look, style, smoothFactor: 0.5 }).addTo(map);
   }
 
-  function notes(picture) {
-    const { hour, quakes } = picture;
-    const stacks = view.cells === "off" ? [] : zencho.project.stacks;
+  function notes({ hour, quakes, stacks, shapes }) {
     const lost = stacks.findIndex((_stack, i) => !zencho.pieceAt(`cells_${i}`, hour));
     const cells = `cells_${lost}_${zencho.blockOf(hour)}`;
     const unread = piece("layers")?.unread ?? [];
-    const newest = zencho
-      .shownShapes(hour)
-      .filter(({ page }) => page)
-      .reverse();
+    const newest = shapes.filter(({ page }) => page).reverse();
     const pages = [...new Map(newest.map(({ page, label }) => [page, label]))].slice(0, 3);
     const lines = [
       quakes.note && `${_("Hypocentres")}: ${quakes.note}`,
@@ -170,9 +155,9 @@
     scene = { ...symbols.surface(canvas, height, width), xy: projection(), spots: [] };
     drawLand();
     zencho.paintMap(scene, picture);
-    placeHandles();
+    placeHandles(picture.line);
     notes(picture);
-    $("cut").ariaPressed = String(Boolean(zencho.sectionLine()));
+    $("cut").ariaPressed = String(Boolean(picture.line));
   }
 
   /** Gravest first, and then smallest. */

@@ -1,7 +1,7 @@
 // Draws one hour on the map's canvas. A scene has the `pen`, its size, `xy` from longitude and
 // latitude to pixels, and `spots`, to which each painter adds what can be pointed at.
 (() => {
-  const { _, view, symbols, number, piece, pieceAt, wordAt } = zencho;
+  const { _, view, symbols, number, clamp, pieceAt, wordAt } = zencho;
   const { paint, pathOf, write, box, bounds } = symbols;
   const KM_PER_DEGREE = 111.2;
   const MOST_LABELS = 12;
@@ -82,8 +82,8 @@
   }
 
   /** Calls `visit` with each cell of each stack, as it is drawn at this hour. */
-  function eachCell(hour, visit) {
-    for (const [position, stack] of view.cells === "off" ? [] : zencho.project.stacks.entries()) {
+  function eachCell({ hour, stacks }, visit) {
+    for (const [position, stack] of stacks.entries()) {
       const states = pieceAt(`cells_${position}`, hour);
       const slip = view.cells === "slip";
       const wake = slip ? slippedLately(position, hour) : new Set();
@@ -99,11 +99,11 @@
   }
 
   const slipStrength = (z, detected) =>
-    detected ? zencho.clamp(z / 10, 0.6, 1) : Math.min((z - 2) / 16, 0.25);
-  const limitStrength = (mw) => zencho.clamp((7 - mw) / 2, 0.03, 1);
+    detected ? clamp(z / 10, 0.6, 1) : Math.min((z - 2) / 16, 0.25);
+  const limitStrength = (mw) => clamp((7 - mw) / 2, 0.03, 1);
 
-  function cells(scene, { hour }) {
-    eachCell(hour, ({ stack, id, at, value, strength, detected, lately }) => {
+  function cells(scene, picture) {
+    eachCell(picture, ({ stack, id, at, value, strength, detected, lately }) => {
       const [x, y] = scene.xy(at[0], at[1]);
       const side = y - scene.xy(at[0], at[1] + stack.sideKm / KM_PER_DEGREE)[1];
       symbols.cellMark(scene.pen, x, y, side, strength, detected, lately);
@@ -173,20 +173,14 @@
   function stations(scene, picture) {
     for (const station of picture.stations.toSorted((a, b) => (a.level || 0) - (b.level || 0))) {
       const [x, y] = scene.xy(...station.at);
-      symbols.stationMark(scene.pen, x, y, station, station.id === view.station);
+      symbols.stationMark(scene.pen, x, y, station, station === picture.station);
       const lines = () => [station.id, zencho.stationText(station)];
       scene.spots.push({ x, y, reach: 11, lines, opens: { station: station.id } });
     }
   }
 
-  function shownShapes(hour) {
-    const trail = Number(view.trail) || 168;
-    const isShown = ({ hour: from }) => from === null || (from <= hour && hour - from < trail);
-    return piece("layers")?.shapes.filter(isShown) ?? [];
-  }
-
-  function shapes(scene, { hour }) {
-    for (const shape of shownShapes(hour)) {
+  function shapes(scene, picture) {
+    for (const shape of picture.shapes) {
       const points = shape.points.map(([east, north]) => scene.xy(east, north));
       symbols.shapes[shape.shape](scene.pen, points, shape.kind === "modelled" ? [4, 3] : []);
       const middle = (axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length;
@@ -209,13 +203,10 @@
     const [cx, cy] = scene.xy(...region.centre);
     const places = [top - 28, bottom + 6, top - 54, bottom + 32].map((y) => [cx - size / 2, y]);
     places.splice(2, 0, [right + 8, cy - 11], [left - size - 8, cy - 11]);
-    const within = places.map(([x, y]) => [
-      zencho.clamp(x, 50, width - size - 4),
-      zencho.clamp(y, 4, height - 26),
-    ]);
-    const free = within.find(([x, y]) =>
-      taken.every((t) => x > t.x + t.size || t.x > x + size || Math.abs(y - t.y) > 24),
-    );
+    const within = ([x, y]) => [clamp(x, 50, width - size - 4), clamp(y, 4, height - 26)];
+    const isFree = ([x, y]) =>
+      taken.every((t) => x > t.x + t.size || t.x > x + size || Math.abs(y - t.y) > 24);
+    const free = places.map(within).find(isFree);
     if (!free) return;
     const [x, y] = free;
     taken.push({ x, y, size });
@@ -231,11 +222,10 @@
   }
 
   function labels(scene, picture) {
-    const named = scene.outlines.filter(
-      ({ region }) => region.rank || region === picture.region || shareOf(region) > 0,
-    );
+    const isNamed = ({ region }) => region.rank || region === picture.region || shareOf(region) > 0;
+    const named = scene.outlines.filter(isNamed).reverse().slice(0, MOST_LABELS);
     const taken = [];
-    for (const outline of named.reverse().slice(0, MOST_LABELS)) label(scene, outline, taken);
+    for (const outline of named) label(scene, outline, taken);
   }
 
   function paintMap(scene, picture) {
@@ -247,11 +237,11 @@
     });
     shapes(scene, picture);
     stations(scene, picture);
-    const line = zencho.sectionLine()?.map((point) => scene.xy(...point));
+    const line = picture.line?.map((point) => scene.xy(...point));
     if (line) paint(scene.pen, pathOf([line]), { stroke: symbols.INK, width: 1.8, halo: 4 });
     labels(scene, picture);
   }
 
-  Object.assign(zencho, { paintMap, paintQuakes: quakes, eachCell, shownShapes, shareOf });
+  Object.assign(zencho, { paintMap, paintQuakes: quakes, eachCell, shareOf });
   Object.assign(zencho, { slipStrength, limitStrength, KM_PER_DEGREE });
 })();

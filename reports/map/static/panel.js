@@ -1,22 +1,10 @@
 // The panel of one region or one station.
 (() => {
   const { $, _, el, soft, headed, fill, view, link, gather, number, symbols, STATE } = zencho;
+  const { decisionButton, hourText } = zencho;
   const MOST_DEFAULT_PLOTS = 5;
   let plotted = [];
   let shown = null;
-
-  const offered = () => zencho.project.quantities.filter(({ read }) => zencho.live || read);
-
-  function startPanel() {
-    const plots = offered().map(({ name }) => [name, name]);
-    const spans = [3, 7, 30, 90, 365].map((days) => [days, zencho.lasting(24 * days)]);
-    zencho.options("add-plot", [["", _("Add a plot")], ...plots]);
-    zencho.options("days", spans);
-    $("add-plot").addEventListener("change", ({ target }) => {
-      zencho.set({ plots: [...new Set([...plotted, target.value])].join(";") });
-      target.value = "";
-    });
-  }
 
   /** Three quarters of it lie before the hour. */
   function spanAround(hour) {
@@ -54,14 +42,13 @@
   }
 
   /** Those in the URL, or else what the firing rules compare, the first of each rule first. */
-  function chosenPlots(region) {
-    const isOffered = (plot) => offered().some(({ name }) => name === plot);
+  function chosenPlots({ firing, rules }) {
+    const offered = zencho.project.quantities.filter(({ read }) => zencho.live || read);
+    const isOffered = (plot) => offered.some(({ name }) => name === plot);
     if (view.plots) return view.plots.split(";").filter(isOffered);
-    const rules = region.firing.length
-      ? region.firing
-      : region.rules.filter(({ idle }) => !idle).slice(0, 3);
-    const read = rules.map(({ id }) =>
-      offered().filter(({ comparisons }) => comparisons.some((c) => c.rule === id && !c.veto)),
+    const leading = firing.length ? firing : rules.filter(({ idle }) => !idle).slice(0, 3);
+    const read = leading.map(({ id }) =>
+      offered.filter(({ comparisons }) => comparisons.some((c) => c.rule === id && !c.veto)),
     );
     const plots = [...read.flatMap((compared) => compared.slice(0, 1)), ...read.flat()];
     return [...new Set(plots.map(({ name }) => name))].slice(0, MOST_DEFAULT_PLOTS);
@@ -77,7 +64,7 @@
     );
     const unknown = (state) => Number.isNaN(state) || state & STATE.unknown;
     const levels = Array.from({ length: span.last - span.first + 1 }, (_none, i) => {
-      const rank = zencho.changeAt(region.place, span.first + i)?.rank;
+      const rank = zencho.incidentAt(region.place, span.first + i).change?.rank;
       const blind =
         span.first + i < zencho.history.first ||
         [...states.values()].every((rule) => unknown(rule[i]));
@@ -106,20 +93,15 @@
   function actions({ id, name, level, incident, proposed, present }, now) {
     const seen = present?.acknowledged;
     const by = seen && { name: seen.by, time: zencho.timeText(seen.time) };
-    const answer = (kind) =>
-      zencho.decisionButton({ kind, region: id, level: present.level }, `${name}: ${level}`);
-    const buttons = [
-      now &&
-        incident &&
-        !seen &&
-        zencho.decisionButton({ kind: "ack", incident: incident.id }, name),
+    const proposal = { region: id, level: present?.level };
+    const answer = (kind) => decisionButton({ kind, ...proposal }, `${name}: ${level}`);
+    const buttons = el(
+      "div.actions",
+      now && incident && !seen && decisionButton({ kind: "ack", incident: incident.id }, name),
       present && proposed && [answer("confirm"), answer("reject")],
       incident && zencho.reportLink(".button", incident, _("Incident report")),
-    ];
-    return [
-      by && soft(`✓ ${_("Acknowledged by {name} at {time}", by)}`),
-      el("div.actions", buttons),
-    ];
+    );
+    return [by && soft(`✓ ${_("Acknowledged by {name} at {time}", by)}`), buttons];
   }
 
   const heading = (title, back, ...facts) => [
@@ -128,8 +110,7 @@
   ];
 
   function regionPanel(region, picture, span) {
-    const since =
-      region.rank && el("span", _("since {time}", { time: zencho.hourText(region.since) }));
+    const since = region.rank && el("span", _("since {time}", { time: hourText(region.since) }));
     const known = region.rules.filter(({ state }) => !(state & STATE.unknown)).length;
     const count = region.rules.filter(({ idle }) => !idle).length;
     const depths = `${region.depth.map(Math.round).join("–")} km · `;
@@ -142,7 +123,7 @@
       heading(region.name, { region: "", station: "" }, zencho.badge(region), since),
       soft(depths, _("{known} of {count} rules have data", { known, count })),
       actions(region, picture.now),
-      headed(_("Why it is so"), zencho.firingRules(region, picture)),
+      headed(_("Why it is so"), zencho.firingRules(picture)),
       indices.length && el("h3", _("Anomaly indices")),
       el("div.indices", indices),
     );
@@ -152,7 +133,7 @@
     const chips = plotted.map((name) => link(".chip", { plots: without(name) }, `✕ ${name}`));
     const stations = picture.stations.filter(({ regions }) => regions.includes(region.place));
     const listed = headed(_("Its stations"), stations.map(zencho.stationRow));
-    fill("more", el("div.chips", chips), zencho.otherReasons(region, picture), listed);
+    fill("more", el("div.chips", chips), zencho.otherReasons(picture), listed);
   }
 
   function channelRows(station, span, hour) {
@@ -178,31 +159,24 @@
     });
   }
 
+  function channelRow({ id, kind }) {
+    const name = el("span", el("b", id), el("small", zencho.word(kind.replace("_", " "))));
+    return el("div.row", name, zencho.live && decisionButton({ kind: "exclude", channel: id }, id));
+  }
+
   function stationPanel(station, picture, span) {
-    const channelRow = ({ id, kind }) =>
-      el(
-        "div.row",
-        el("span", el("b", id), el("small", zencho.word(kind.replace("_", " ")))),
-        zencho.live && zencho.decisionButton({ kind: "exclude", channel: id }, id),
-      );
-    fill(
-      "about",
-      heading(station.id, { station: "" }, zencho.stationText(station)),
-      soft(_("Each plot but that of rain shows the change since its first value.")),
-    );
+    const hint = soft(_("Each plot but that of rain shows the change since its first value."));
+    fill("about", heading(station.id, { station: "" }, zencho.stationText(station)), hint);
     zencho.drawChart(channelRows(station, span, picture.hour), span, picture.hour);
+    const channels = headed(_("Its channels"), station.channels.map(channelRow));
     const regions = station.regions.map((place) => zencho.regionRow(picture.regions[place]));
-    fill(
-      "more",
-      headed(_("Its channels"), station.channels.map(channelRow)),
-      headed(_("The regions that it watches"), regions),
-    );
+    fill("more", channels, headed(_("The regions that it watches"), regions));
   }
 
   /** Whether a panel is open. */
   function drawPanel(picture) {
-    const station = picture.stations.find(({ id }) => id === view.station);
-    const chosen = station ?? picture.region;
+    const { station, region } = picture;
+    const chosen = station ?? region;
     const key = chosen ? `${Boolean(station)}${chosen.id}` : "";
     const side = $("side");
     const inside = side.contains(document.activeElement);
@@ -220,5 +194,10 @@
     return Boolean(chosen);
   }
 
-  Object.assign(zencho, { startPanel, drawPanel });
+  $("add-plot").addEventListener("change", ({ target }) => {
+    zencho.set({ plots: [...new Set([...plotted, target.value])].join(";") });
+    target.value = "";
+  });
+
+  zencho.drawPanel = drawPanel;
 })();

@@ -1,8 +1,18 @@
 // How things stand at one hour: regions, earthquakes and stations.
 (() => {
-  const { _, after, view, piece, pieceAt, blockOf, lacking, dotted } = zencho;
+  const { _, view, piece, pieceAt, blockOf, lacking, dotted } = zencho;
   /** As in engine/assessing/rule_state.py. */
   const STATE = { firing: 1, unknown: 2, met: 4, unchecked: 8 };
+
+  /** The first position from `low` to `high` whose value is over `value`. */
+  function after(sorted, value, low = 0, high = sorted.length) {
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (sorted[middle] <= value) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
 
   /** The rules' tracks come first, then the indices'. */
   function trackValue(tracks, track, place, row) {
@@ -15,15 +25,12 @@
     return Number.isNaN(state) ? STATE.unknown : state;
   }
 
+  /** The region's incident at this hour, and the change that set its level. */
   function incidentAt(place, hour) {
-    return zencho.history.incidents.findLast(
-      ({ region, opened, closed }) =>
-        region === place && opened <= hour && hour < (closed ?? Infinity),
-    );
-  }
-
-  function changeAt(place, hour) {
-    return incidentAt(place, hour)?.changes.findLast((change) => change.hour <= hour);
+    const isOpen = ({ region, opened, closed }) =>
+      region === place && opened <= hour && hour < (closed ?? Infinity);
+    const incident = zencho.history.incidents.findLast(isOpen);
+    return { incident, change: incident?.changes.findLast((change) => change.hour <= hour) };
   }
 
   /** Why a region's level cannot be taken at its word, or nothing. */
@@ -46,7 +53,9 @@
       const idle = state === STATE.unknown && rule.unequipped.includes(place);
       return [{ ...rule, number, state, idle }];
     });
-    const change = changeAt(place, hour);
+    const { incident, change } = incidentAt(place, hour);
+    const index = (i) =>
+      tracks ? trackValue(tracks, every.length + i, place, tracks.row) : Number.NaN;
     // A person may have confirmed or rejected a level since the hour was stored.
     const rank = levels.findIndex(({ id }) => id === present?.level);
     return {
@@ -56,10 +65,8 @@
       present,
       firing: rules.filter(({ state }) => state & STATE.firing),
       doubt: doubtOf(rules, tracks),
-      indices: indices.map((_index, i) =>
-        tracks ? trackValue(tracks, every.length + i, place, tracks.row) : Number.NaN,
-      ),
-      incident: incidentAt(place, hour),
+      indices: [...indices.keys()].map(index),
+      incident,
       rank: change?.rank ?? 0,
       level: change?.level ?? levels[0].name,
       proposed: change?.proposed ?? false,
@@ -68,6 +75,7 @@
     };
   }
 
+  /** All that is drawn. `region`, `station` and the section's `line` are those chosen, if any. */
   function pictureAt(hour) {
     const { project, history, status } = zencho;
     const tracks = pieceAt("tracks", hour);
@@ -78,14 +86,21 @@
       standing(region, i, hour, tracks, live.get(region.id)),
     );
     if (now && zencho.trouble()) for (const region of regions) region.doubt = "old";
-    return {
-      hour,
-      now,
-      regions,
-      region: regions.find(({ id }) => id === view.region),
-      stations: project.stations.length ? stationsAt(hour) : [],
-      quakes: quakesWithin(hour - Number(view.trail), hour),
-    };
+    const stations = project.stations.length ? stationsAt(hour) : [];
+    const quakes = quakesWithin(hour - Number(view.trail), hour);
+    const region = regions.find(({ id }) => id === view.region);
+    const station = stations.find(({ id }) => id === view.station);
+    const stacks = view.cells === "off" ? [] : project.stacks;
+    const ends = zencho.numbersIn(view.section, 4);
+    const line = ends && [ends.slice(0, 2), ends.slice(2)];
+    const shapes = shapesAt(hour);
+    return { hour, now, regions, region, stations, station, stacks, quakes, shapes, line };
+  }
+
+  function shapesAt(hour) {
+    const trail = Number(view.trail) || 168;
+    const isShown = ({ hour: from }) => from === null || (from <= hour && hour - from < trail);
+    return piece("layers")?.shapes.filter(isShown) ?? [];
   }
 
   function stationsAt(hour) {
@@ -176,14 +191,6 @@
   const byLevelAndDoubt = (a, b) => b.rank - a.rank || Boolean(b.doubt) - Boolean(a.doubt);
   const gravest = (a, b) => b.rank - a.rank || b.firing.length - a.firing.length;
 
-  Object.assign(zencho, { STATE, trackValue, ruleState, changeAt, pictureAt, gravest });
-  Object.assign(zencho, {
-    quakesWithin,
-    quake,
-    wordAt,
-    levelText,
-    badge,
-    stationText,
-    byLevelAndDoubt,
-  });
+  Object.assign(zencho, { STATE, trackValue, ruleState, incidentAt, pictureAt, quakesWithin });
+  Object.assign(zencho, { quake, wordAt, levelText, badge, stationText, gravest, byLevelAndDoubt });
 })();

@@ -23,7 +23,7 @@
     el(tag, el("td", name), el("td.value", value), el("td.bound", bound));
 
   /** The parts of the rule's condition, each comparison with its value at this hour. */
-  function comparisons(rule, region, hour) {
+  function comparisons(rule, { region, hour }) {
     const values = zencho.pieceAt(`values_${region.place}`, hour);
     const exact = (position) => values?.values[position * values.count + values.row];
     const value = (position) => (values ? number(exact(position)) : "…");
@@ -44,105 +44,90 @@
     const mark = el(`span.mark.${truth || "plain"}`, MARKS[truth]);
     const extras = [value && el("b.measured", value), note && el("small", note)];
     const words = el("span", el("code", zencho.word(text)), extras);
-    return el(`div.line.depth-${Math.min(depth, 5)}`, mark, words);
+    mark.style.marginLeft = `${0.7 * Math.min(depth, 5)}rem`;
+    return el("div.line", mark, words);
   }
 
   const treeOf = (parts) =>
     parts.map(({ label, lines }) => [el("small.label", zencho.word(label)), lines.map(lineOf)]);
 
   /** The name of the piece that explains this hour, or the nearest one before it. */
-  function whyName(region, hour) {
+  function whyName({ region, hour }) {
     const name = (at) => `why_${region.place}_${at}`;
     if (zencho.live) return name(hour);
     const carried = (change) => change.hour <= hour && zencho.isCarried(name(change.hour));
     return name(region.incident?.changes.findLast(carried)?.hour ?? hour);
   }
 
-  function whyAt(region, hour) {
+  function whyAt(picture) {
     // The server should not explain every hour that the slider passes.
     if (zencho.live && zencho.restedMs() < REST_MS) return void zencho.redrawIn(REST_MS);
-    return zencho.piece(whyName(region, hour));
+    return zencho.piece(whyName(picture));
   }
 
-  function details(rule, region, hour) {
-    const why = whyAt(region, hour);
+  function details(rule, picture) {
+    const why = whyAt(picture);
     const parts = why?.rules.find(({ id }) => id === rule.id)?.parts;
-    const earlier =
-      parts &&
-      why.hour !== hour &&
-      _("As it was when the level rose, at {time}", { time: zencho.hourText(why.hour) });
+    const time = parts && why.hour !== picture.hour && zencho.hourText(why.hour);
     const unexplained = why
       ? _("Not in these files. zencho serve shows it.")
-      : zencho.lacking(whyName(region, hour));
+      : zencho.lacking(whyName(picture));
     return el(
       "div.tree",
-      earlier && soft(earlier),
+      time && soft(_("As it was when the level rose, at {time}", { time })),
       parts ? treeOf(parts) : soft(unexplained),
       rule.falseAlarms.length && el("small.label", _("Harmless causes that are known")),
       rule.falseAlarms.map((text) => soft(text)),
     );
   }
 
-  function card({ id, title, state }, region, picture, ...contents) {
+  function card({ id, title, state }, { region, now }, ...contents) {
     const [fires, unknown] = [state & STATE.firing, state & STATE.unknown];
     const request = { kind: "clear", region: region.id, rule: id };
     // Only a rule that fires without data can be cleared.
-    const stale = fires && unknown && picture.now;
+    const stale = fires && unknown && now;
     const clear = stale && zencho.decisionButton(request, `${region.name}: ${title}`);
     return el(`div.rule${fires ? ".fires" : ""}${unknown ? ".unknown" : ""}`, contents, clear);
   }
 
   const titleOf = ({ title, state }) => [el("b", title), el("small", stateText(state))];
 
-  function ruleCard(rule, region, picture) {
+  function ruleCard(rule, picture) {
     const open = view.open === rule.id;
     const heading = link(".rule-head", { open: open ? "" : rule.id }, titleOf(rule));
     heading.ariaExpanded = String(open);
-    const values = (open || rule.state & STATE.firing) && comparisons(rule, region, picture.hour);
-    return card(
-      rule,
-      region,
-      picture,
-      heading,
-      values,
-      open && details(rule, region, picture.hour),
-    );
+    const values = (open || rule.state & STATE.firing) && comparisons(rule, picture);
+    return card(rule, picture, heading, values, open && details(rule, picture));
   }
 
   /** Whether the project has been edited since this hour, so that today's rules do not apply. */
-  function isEdited(hour) {
-    return zencho.history.edited.some(({ first, last }) => first <= hour && hour <= last);
-  }
+  const isEdited = ({ hour }) =>
+    zencho.history.edited.some(({ first, last }) => first <= hour && hour <= last);
 
   /** The rules that fired, or the others, as they were written at an hour before an edit. */
-  function earlierCards(region, picture, fires) {
-    const rules = whyAt(region, picture.hour)?.rules ?? [];
-    const contents = (rule) => [
-      el("div.rule-head", titleOf(rule)),
-      el("div.tree", treeOf(rule.parts)),
-    ];
-    return rules
+  function earlierCards(picture, fires) {
+    const tree = ({ parts }) => el("div.tree", treeOf(parts));
+    return (whyAt(picture)?.rules ?? [])
       .filter(({ state }) => Boolean(state & STATE.firing) === fires)
-      .map((rule) => card(rule, region, picture, contents(rule)));
+      .map((rule) => card(rule, picture, el("div.rule-head", titleOf(rule)), tree(rule)));
   }
 
-  function firingRules(region, picture) {
-    const why = whyAt(region, picture.hour);
-    const remarks = (why?.remarks ?? []).map((text) => el("p.note", text));
-    if (!isEdited(picture.hour)) return [remarks, presentCards(region, picture)];
+  function firingRules(picture) {
+    const why = whyAt(picture);
+    const remarks = why?.remarks.map((text) => el("p.note", text));
+    if (!isEdited(picture)) return [remarks, presentCards(picture)];
     const plots = soft(_("The plots show today's rules and regions."));
-    const lacking = !why && soft(zencho.lacking(whyName(region, picture.hour)));
-    return [remarks, lacking, earlierCards(region, picture, true), plots];
+    const lacking = !why && soft(zencho.lacking(whyName(picture)));
+    return [remarks, lacking, earlierCards(picture, true), plots];
   }
 
-  function presentCards(region, picture) {
-    const cards = region.firing.map((rule) => ruleCard(rule, region, picture));
-    if (cards.length || region.doubt === "loading") return cards;
-    if (region.rules.every(({ state }) => state & STATE.unknown)) {
+  function presentCards(picture) {
+    const { firing, rules, doubt, rank } = picture.region;
+    if (firing.length || doubt === "loading") return firing.map((rule) => ruleCard(rule, picture));
+    if (rules.every(({ state }) => state & STATE.unknown))
       return el("p.note.doubt", _("No rule can be decided, so this is not an all-clear."));
-    }
     const held = _("No rule is firing. The level stays until its release has held long enough.");
-    return el("p.note", region.rank ? held : _("No rule is firing."));
+    return el("p.note", rank ? held : _("No rule is firing."));
   }
 
   function stepOf({ up, level, rules, needs }) {
@@ -155,22 +140,18 @@
   }
 
   function levelOf({ name, parts, released }) {
-    const [done, hold] = released ?? [];
-    const held =
-      released && soft(_("Its release has held for {done} of {hold} h.", { done, hold }));
+    const held = released && soft(_("Its release has held for {done} of {hold} h.", released));
     return el("div.rule", el("b", name), held, el("div.tree", treeOf(parts)));
   }
 
-  function otherReasons(region, picture) {
-    const why = whyAt(region, picture.hour);
+  function otherReasons(picture) {
+    const [why, { rules }] = [whyAt(picture), picture.region];
     const exact = why?.hour === picture.hour ? why : { levels: [], steps: [] };
-    const others = isEdited(picture.hour)
-      ? earlierCards(region, picture, false)
-      : region.rules
-          .filter(({ state, idle }) => !(idle || state & STATE.firing))
-          .toSorted((a, b) => b.state - a.state)
-          .map((rule) => ruleCard(rule, region, picture));
-    const names = region.rules.flatMap(({ id, idle }) => (idle ? id : [])).join(", ");
+    const quiet = rules.filter(({ state, idle }) => !(idle || state & STATE.firing));
+    const others = isEdited(picture)
+      ? earlierCards(picture, false)
+      : quiet.sort((a, b) => b.state - a.state).map((rule) => ruleCard(rule, picture));
+    const names = rules.flatMap(({ id, idle }) => (idle ? id : [])).join(", ");
     return [
       headed(_("The other rules"), others),
       names && soft(_("The region has no instrument for these rules: {names}.", { names })),

@@ -6,11 +6,6 @@
   const FLOOR_KM = 1000;
   let last = {};
 
-  function sectionLine() {
-    const ends = zencho.numbersIn(view.section, 4);
-    return ends && [ends.slice(0, 2), ends.slice(2)];
-  }
-
   /** Its length, and from longitude and latitude to km along it and km to its side. */
   function measure([a, b]) {
     const squeeze = Math.cos(((a[1] + b[1]) * Math.PI) / 360);
@@ -137,7 +132,7 @@
   }
 
   function drawSection(picture) {
-    const line = sectionLine();
+    const { line } = picture;
     if (line && $("profile").hidden) $("key").open = false;
     $("profile").hidden = !line;
     if (!line) return;
@@ -165,12 +160,12 @@
     pen.save();
     pen.clip(box(MARGIN.left, 0, across, down + MARGIN.top));
     writeNames(pen, solidsOf(scene, picture, last.cut, km));
-    zencho.eachCell(picture.hour, ({ at, strength, detected, lately }) => {
+    zencho.eachCell(picture, ({ at, strength, detected, lately }) => {
       const point = locate(...at);
       if (point) symbols.cellMark(pen, ...point, 10, strength, detected, lately);
     });
     zencho.paintQuakes(scene, picture, locate);
-    for (const { shape, points } of zencho.shownShapes(picture.hour)) {
+    for (const { shape, points } of picture.shapes) {
       if (shape !== "Polygon" || points[0].length < 3 || !points.some((point) => locate(...point)))
         continue;
       const corners = points.map(([east, north, depth]) => xy(place(east, north)[0], depth));
@@ -179,5 +174,5 @@
     pen.restore();
   }
 
-  Object.assign(zencho, { sectionLine, cutSolids, drawSection });
+  Object.assign(zencho, { cutSolids, drawSection });
 })();

@@ -15,8 +15,8 @@
 
   function play() {
     const { first, last } = zencho.history;
-    let position =
-      zencho.shownHour() === last ? Math.max(first, last - 30 * 24) : zencho.shownHour();
+    const start = zencho.shownHour();
+    let position = start === last ? Math.max(first, last - 30 * 24) : start;
     let before = performance.now();
     goTo(position);
     playing = setInterval(() => {
@@ -39,19 +39,6 @@
     if (hours.length) goTo(way * Math.min(...hours));
   }
 
-  function startTimeline() {
-    const speed = (hours) => [hours, _("{time} a second", { time: zencho.lasting(hours) })];
-    zencho.options("speed", [2, 6, 24, 168].map(speed));
-    $("slider").addEventListener("input", ({ target }) => goTo(Number(target.value)));
-    $("date").addEventListener("change", ({ target }) => {
-      if (target.value && target.validity.valid)
-        goTo(Math.floor(zencho.fromLocal(target.value) / 3600));
-    });
-    $("play").addEventListener("click", () => (playing ? stop() : play()));
-    $("earlier").addEventListener("click", () => skip(-1));
-    $("later").addEventListener("click", () => skip(1));
-  }
-
   /** A bar for each time above normal, taller the higher the level. */
   function drawStrip(region) {
     const { history } = zencho;
@@ -64,15 +51,12 @@
       paint(pen, box(x(hour), 2, 1, ground + 1), { fill: "#cfd6dd" });
       symbols.tickLabel(pen, text, zencho.clamp(x(hour), 22, width - 22), height - 6);
     }
-    const bars = history.incidents.flatMap(({ changes, region: place }) =>
-      changes.map((change, i) => ({
-        ...change,
-        end: changes[i + 1]?.hour ?? history.last,
-        faint: region && place !== region.place,
-      })),
-    );
+    const bars = history.incidents.flatMap(({ changes, region: place }) => {
+      const faint = region && place !== region.place;
+      return changes.map((change, i) => ({ ...change, faint, end: changes[i + 1]?.hour }));
+    });
     bars.sort((a, b) => b.faint - a.faint || a.rank - b.rank);
-    for (const { hour, end, rank, faint } of bars.filter((bar) => bar.rank)) {
+    for (const { hour, end = history.last, rank, faint } of bars.filter((bar) => bar.rank)) {
       const tall = ((ground - 2) * rank) / Math.max(zencho.project.levels.length - 1, 1);
       const bar = box(x(hour), ground - tall, Math.max(x(end) - x(hour), 2), tall);
       const fill = symbols.rankFill(rank);
@@ -95,5 +79,14 @@
     drawn = { history, key };
   }
 
-  Object.assign(zencho, { startTimeline, drawTimeline });
+  $("slider").addEventListener("input", ({ target }) => goTo(Number(target.value)));
+  $("date").addEventListener("change", ({ target }) => {
+    if (target.value && target.validity.valid)
+      goTo(Math.floor(zencho.fromLocal(target.value) / 3600));
+  });
+  $("play").addEventListener("click", () => (playing ? stop() : play()));
+  $("earlier").addEventListener("click", () => skip(-1));
+  $("later").addEventListener("click", () => skip(1));
+
+  zencho.drawTimeline = drawTimeline;
 })();

@@ -1,6 +1,6 @@
 // What is being looked at. All of it is in the URL, after the #.
 (() => {
-  const { el, clamp } = zencho;
+  const { $, _, el, clamp, lasting } = zencho;
   const DEFAULTS = {
     t: "",
     at: "",
@@ -23,6 +23,7 @@
     speed: "6",
   };
   const URL_DELAY_MS = 250; // Browsers refuse a page that rewrites its URL at every frame.
+  const TRAIL_HOURS = [24, 168, 720];
   const view = { ...DEFAULTS };
   let writing = 0;
   let changedAt = 0;
@@ -84,7 +85,44 @@
     return numbers.length === count && numbers.every(Number.isFinite) ? numbers : null;
   }
 
-  function bindView() {
+  /** What each select offers, by its id, as pairs of a value and its text. */
+  function choices({ indices, quantities }) {
+    const km = (distance) => [distance, `${distance} km`];
+    const speed = (hours) => [hours, _("{time} a second", { time: lasting(hours) })];
+    const byIndex = indices.map(({ id, name }) => [id, _("index: {name}", { name })]);
+    const plots = quantities.filter(({ read }) => zencho.live || read);
+    return {
+      colour: [["", _("level")], ...byIndex],
+      depth: [
+        ["", _("all depths")],
+        ["0,20", "0–20 km"],
+        ["20,60", "20–60 km"],
+        ["60,1000", "≥ 60 km"],
+      ],
+      trail: [...TRAIL_HOURS.map((hours) => [hours, lasting(hours)]), [0, _("hide")]],
+      cells: Object.entries({ slip: _("slip"), limit: _("detection limit"), off: _("hide") }),
+      width: [5, 10, 20, 50, 100].map(km),
+      down: [["", _("the deepest region")], ...[30, 60, 100, 200, 700].map(km)],
+      least: [["", _("any size")], ...[1, 2, 3, 4, 5, 6].map((size) => [size, `M ≥ ${size}`])],
+      scope: [
+        ["map", _("newest on the map")],
+        ["largest", _("largest on the map")],
+        ["all", _("largest of all time")],
+      ],
+      days: [3, 7, 30, 90, 365].map((days) => [days, lasting(24 * days)]),
+      speed: [2, 6, 24, 168].map(speed),
+      "add-plot": [["", _("Add a plot")], ...plots.map(({ name }) => [name, name])],
+    };
+  }
+
+  function startControls() {
+    for (const [id, pairs] of Object.entries(choices(zencho.project)))
+      $(id).append(...pairs.map(([value, text]) => el("option", { value }, text)));
+    const { regions, stacks, hasCatalog } = zencho.project;
+    $("cells").parentElement.hidden = !stacks.length;
+    $("trail").parentElement.hidden = !hasCatalog;
+    $("depth").parentElement.hidden = regions.length < 2 && !hasCatalog;
+    $("key").open = innerWidth > 900 && innerHeight > 700;
     read();
     addEventListener("popstate", () => {
       clearTimeout(writing);
@@ -111,5 +149,5 @@
 
   const restedMs = () => performance.now() - changedAt;
   Object.assign(zencho, { view, set, stamp, shownHour, goTo, link, numbersIn, restedMs });
-  Object.assign(zencho, { bindView, showView, reportLink });
+  Object.assign(zencho, { startControls, showView, reportLink, TRAIL_HOURS });
 })();

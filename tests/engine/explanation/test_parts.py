@@ -9,7 +9,7 @@ from zencho.engine.definition.project import load_project
 from zencho.engine.explanation.parts import Comparison, Evaluation, Part
 from zencho.engine.explanation.verdict import Explainer
 from zencho.reports.i18n.language import Language
-from zencho.workflows.replaying import replayed
+from zencho.workflows.findings import replayed
 
 HOUR = int(START.astype("datetime64[h]").astype(int)) + ONSET
 AROUND = Hours(HOUR - 2, HOUR + 2)

@@ -8,7 +8,7 @@ def test_geojson_has_each_region_with_its_level_as_people_have_left_it(tmp_path)
     site = Site(tmp_path)
     site.run(WATCH)
     site("confirm", "east")
-    east, west = (one["properties"] for one in site("export", "geojson").json["features"])
+    east, west = (feature["properties"] for feature in site("export", "geojson").json["features"])
     assert (east["level"], east["proposed"], west["level"]) == ("watch", False, "normal")
     assert (east["indices"], east["coverage"]) == ({"hours": 2}, 1)
 
