@@ -1,4 +1,4 @@
-"""The `zencho` command. Each subcommand is a module of `commands`, named after it."""
+"""The `zencho` command. It imports the module of a subcommand only when that is asked for."""
 
 import gc
 import importlib
@@ -6,7 +6,7 @@ import io
 import os
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import click
 
@@ -14,39 +14,23 @@ from zencho import __version__
 from zencho.commands.options import PATH
 from zencho.core.errors import ZenchoError
 
-COMMANDS = (
-    "demo",
-    "init",
-    "check",
-    "test",
-    "run",
-    "status",
-    "serve",
-    "ack",
-    "confirm",
-    "clear",
-    "exclude",
-    "notify",
-    "replay",
-    "explain",
-    "report",
-    "bulletin",
-    "score",
-    "calibrate",
-    "diff",
-    "sweep",
-    "values",
-    "export",
-    "backup",
-    "slip",
-    "fault",
-    "locate",
-    "limits",
-    "convert",
-    "corrections",
-    "processors",
-    "simulate",
-)
+# Each command's module, in the order of `zencho --help`.
+COMMANDS = {
+    **dict.fromkeys(("demo", "init"), "starting"),
+    **dict.fromkeys(("check", "test"), "checking"),
+    **dict.fromkeys(("run", "status", "serve"), "watching"),
+    **dict.fromkeys(("ack", "confirm", "clear", "exclude", "notify"), "deciding"),
+    **dict.fromkeys(("replay", "explain"), "replaying"),
+    **dict.fromkeys(("report", "bulletin"), "documents"),
+    **dict.fromkeys(("score", "calibrate"), "scoring"),
+    "diff": "replaying",
+    "sweep": "scoring",
+    "values": "inspecting",
+    **dict.fromkeys(("export", "backup"), "exporting"),
+    **{name: name for name in ("slip", "fault", "locate", "limits")},
+    **dict.fromkeys(("convert", "corrections", "processors"), "inspecting"),
+    "simulate": "starting",
+}
 
 
 class _Commands(click.Group):
@@ -56,10 +40,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = getattr(
-            importlib.import_module(f"zencho.commands.{cmd_name}"), cmd_name
-        )
-        return command
+        module = importlib.import_module(f"zencho.commands.{COMMANDS[cmd_name]}")
+        return cast(click.Command, getattr(module, cmd_name))
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -1,1 +1,1 @@
-"""One module a command. Each imports the engine only when it runs, so that help is quick."""
+"""The commands, by family. Each imports the engine only when it runs, so that help is quick."""

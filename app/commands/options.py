@@ -1,16 +1,29 @@
 """The options that several commands share."""
 
 import time
+from collections.abc import Callable
 from datetime import tzinfo
+from functools import reduce
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
 
 import click
 
 from zencho.workflows.arguments import Arguments
 
+if TYPE_CHECKING:
+    from zencho.core.hours import Hours
+    from zencho.engine.definition.project import Project
+
+Command = TypeVar("Command", bound=Callable[..., None])
 PATH = click.Path(path_type=Path, readable=False)
 """A path that a shell completes. It is not checked here: the file's reader says what is wrong."""
 _TIME = "such as 2024-01-31 or 2024-01-31T16:00, in the project's zone"
+
+
+def together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    """Returns one decorator that adds these options, in this order."""
+    return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
 def _folder(context: click.Context, _option: click.Parameter, given: Path | None) -> Path:
@@ -31,7 +44,9 @@ from_option = click.option(
 to_option = click.option(
     "--to", "last", required=True, metavar="T", help="The last hour. A date takes its whole day."
 )
+span_options = together(from_option, to_option)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for programs.")
+common_options = together(json_option, project_option)
 scheduler_option = click.option(
     "--scheduler", metavar="ADDRESS", help="Use this Dask cluster, such as tcp://HOST:8786."
 )
@@ -60,6 +75,14 @@ class _CommandLine(Arguments):
 COMMAND_LINE = _CommandLine()
 instant, span = COMMAND_LINE.instant, COMMAND_LINE.span
 first_hour, last_hour = COMMAND_LINE.first_hour, COMMAND_LINE.last_hour
+
+
+def project_and_span(folder: Path, first: str, last: str) -> tuple["Project", "Hours"]:
+    """Loads the project, and reads --from and --to in its zone."""
+    from zencho.engine.definition.project import load_project
+
+    project = load_project(folder)
+    return project, span(first, last, project.settings.timezone)
 
 
 def zone_of(name: str | None) -> tzinfo:

@@ -7,11 +7,18 @@ import click
 
 from zencho.workflows.console import progress, warn, warn_of_utc
 
-__all__ = ["print_json", "print_rich", "progress", "warn", "warn_of_utc"]
+__all__ = ["print_json", "print_result", "print_rich", "progress", "warn", "warn_of_utc"]
 
 
 def print_json(data: object) -> None:
     click.echo(json.dumps(data, ensure_ascii=False, allow_nan=False, indent=2))
+
+
+def print_result(data: object, text: str, as_json: bool) -> None:
+    if as_json:
+        print_json(data)
+    else:
+        click.echo(text)
 
 
 def print_rich(content: object) -> None:

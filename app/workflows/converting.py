@@ -9,7 +9,6 @@ from typing import TextIO, get_args
 
 import numpy as np
 
-from zencho.commands.terminal import warn, warn_of_utc
 from zencho.core.documents import Node
 from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.catalogs.load import is_catalog, read_catalog_file
@@ -21,6 +20,7 @@ from zencho.observations.waveforms.waveform import Waveform
 from zencho.observations.waveforms.win import is_win
 from zencho.reports.csv_text import numbers, texts, times, write_columns, write_rows
 from zencho.reports.exports import write_catalog
+from zencho.workflows.console import warn, warn_of_utc
 
 _STANDARD = ("miniseed", "sac")
 _SMALL_BYTES = 2**22

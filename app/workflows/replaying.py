@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from zencho.commands.terminal import progress
 from zencho.engine.results.findings import Findings
 from zencho.engine.results.firings import find_firings
 from zencho.reports import exports
+from zencho.workflows.console import progress
 
 
 def write_replay(findings: Findings, out: Path, *, reports: bool) -> None:

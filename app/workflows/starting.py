@@ -10,7 +10,6 @@ from pathlib import Path
 
 import numpy as np
 
-from zencho.commands.terminal import warn, warn_of_utc
 from zencho.core.errors import Problem, ZenchoError
 from zencho.core.hours import DAY_US, format_instant
 from zencho.core.wording import Clock
@@ -25,6 +24,7 @@ from zencho.observations.sources import CatalogSource, find_files
 from zencho.processors.seismicity.magnitudes import maximum_curvature
 from zencho.regions.coordinates import western_end, wrap_longitude
 from zencho.regions.grid import fitting_grid
+from zencho.workflows.console import warn, warn_of_utc
 from zencho.workflows.converting import holds_series
 
 _PACK_OF_KIND = {

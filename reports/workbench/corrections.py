@@ -1,4 +1,4 @@
-"""Shows the corrections, for a seismologist to trust or reject: as plain data and as a page."""
+"""Shows the corrections, for a seismologist to trust or reject: as data, text and a page."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -254,3 +254,20 @@ def _thinned(time: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArr
     starts = np.arange(0, len(values), width)
     extremes = [np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)]
     return time[starts].repeat(2), np.column_stack(extremes).ravel()
+
+
+def summary_text(summary: Summary) -> str:
+    fitted = f", fitted from {summary.fit_from} to {summary.fit_to}" if summary.fit_from else ""
+    lines = [f"{summary.channel}: less {', '.join(summary.remove)}{fitted}"]
+    lines += [f"  UNKNOWN: {summary.problem}"] if summary.problem else []
+    lines += [
+        f"  {row.term:<12} {row.name:<24} {with_error(row.value, row.error)} {row.unit}"
+        + ("" if row.phase_deg is None else f", lag {row.phase_deg:.0f}°")
+        for row in summary.coefficients
+    ]
+    lines += [
+        f"  {'after' if scatter.out_of_sample else 'within'} the fit span, {scatter.ratio:.2f} of "
+        f"the scatter of {scatter.lag_hours} h differences is left"
+        for scatter in summary.scatter
+    ]
+    return "\n".join([*lines, *(f"  warning: {warning}" for warning in summary.warnings)])

@@ -50,7 +50,7 @@ def describe(name: str, processor: type[Processor]) -> ProcessorEntry:
     return ProcessorEntry(name, processor.subject, _one_line(summary), options, fields)
 
 
-def reference_text(entries: Iterable[ProcessorEntry]) -> str:
+def as_text(entries: Iterable[ProcessorEntry]) -> str:
     lines = []
     for entry in entries:
         lines += [f"{entry.name} (for each {entry.subject}): {entry.summary}", "  options"]
@@ -65,7 +65,7 @@ def reference_text(entries: Iterable[ProcessorEntry]) -> str:
     return "\n".join(lines)
 
 
-def reference_markdown(entries: Iterable[ProcessorEntry]) -> str:
+def as_markdown(entries: Iterable[ProcessorEntry]) -> str:
     lines = ["# Processor reference", "", "`zencho processors --markdown` writes this page."]
     for entry in entries:
         summary = f"{entry.summary} It has values for each {entry.subject}."

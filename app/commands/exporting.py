@@ -1,9 +1,17 @@
+"""The commands that copy out what is stored: `export` and `backup`."""
+
+import json
 import sys
 from pathlib import Path
 
 import click
 
-from zencho.commands.options import PATH, project_option
+from zencho.commands.options import (
+    PATH,
+    common_options,
+    project_option,
+)
+from zencho.commands.terminal import print_result
 
 
 @click.group()
@@ -31,8 +39,6 @@ def levels(folder: Path) -> None:
 @project_option
 def geojson(folder: Path) -> None:
     """The regions' outlines, with their latest level, indices and coverage."""
-    import json
-
     from zencho.engine.definition.project import load_project
     from zencho.reports.drawing.footprints import regions_geojson
     from zencho.workflows.findings import open_stored
@@ -53,9 +59,30 @@ def cap(out: Path | None, folder: Path) -> None:
 
     project = load_project(folder)
     with open_store(project.folder) as store:
-        found = list(alerts(read_bulletins(store)))
+        messages = list(alerts(read_bulletins(store)))
     if out:
-        write_alerts(project, found, out)
-        click.echo(f"Messages written to {out}: {len(found):,}.")
+        write_alerts(project, messages, out)
+        click.echo(f"Messages written to {out}: {len(messages):,}.")
     else:
-        click.echo(feed_text(project, found), nl=False)
+        click.echo(feed_text(project, messages), nl=False)
+
+
+@click.command()
+@click.argument("target", metavar="DIR", type=PATH)
+@common_options
+def backup(target: Path, as_json: bool, folder: Path) -> None:
+    """Copy the stored history and the archive to a new folder, even while a watch runs.
+
+    To restore it, put that folder in the place of .zencho.
+
+    \b
+    Example: zencho backup /mnt/backups/hakone-2024-01-31
+    """
+    from zencho.core.hours import format_hour
+    from zencho.engine.definition.project import project_file
+    from zencho.engine.store.backup import back_up
+
+    hours = back_up(project_file(folder).parent, target)
+    last = format_hour(hours.last) if hours else None
+    text = f"{target} holds the archive, and the history up to {last or 'no hour yet'}."
+    print_result({"folder": str(target), "last_hour": last}, text, as_json)

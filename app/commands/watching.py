@@ -1,31 +1,42 @@
+"""The commands that keep the watch and show it: `run`, `status` and `serve`."""
+
+import os
+import signal
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from zencho.commands import options
-from zencho.commands.options import first_hour, json_option, last_hour, project_option
+from zencho.commands.options import (
+    common_options,
+    first_hour,
+    last_hour,
+    project_option,
+)
 from zencho.commands.terminal import print_json, print_rich, progress, warn
+from zencho.core.errors import ZenchoError
 
 if TYPE_CHECKING:
     from zencho.engine.definition.project import Project
 
 _CRON_INTERVAL_S = 3600
+_SHORTEST_TOKEN = 16
+_MAKE_TOKEN = "python -c 'import secrets; print(secrets.token_urlsafe())'"
 
 
 @click.command()
 @click.option("--from", "first", metavar="T", help="Where a first run starts. Default: at --until.")
 @click.option("--until", "last", metavar="T", help='A time, or "now". Default: the newest data.')
 @click.option("--watch", is_flag=True, help="Go on, following the clock, until it is stopped.")
-@json_option
-@project_option
+@common_options
 def run(first: str | None, last: str | None, watch: bool, as_json: bool, folder: Path) -> None:
     """Take in what is new, assess each hour since the last stored one, report and notify.
 
     \b
     Example: zencho run --from 2024-01-01 --watch
     """
-    from zencho.core.errors import ZenchoError
     from zencho.engine.live.following import running_project
     from zencho.engine.live.hourly import sole_writer
 
@@ -47,7 +58,6 @@ def run(first: str | None, last: str | None, watch: bool, as_json: bool, folder:
 def _run_once(
     project: "Project", refused: str, first: int | None, last: int | None, as_json: bool
 ) -> None:
-    from zencho.core.errors import ZenchoError
     from zencho.core.hours import HOUR_US, format_hour
     from zencho.engine.definition.project import PROJECT_FILE
     from zencho.engine.live.decisions import present_standings
@@ -100,9 +110,6 @@ def _run_once(
 
 
 def _watch(project: "Project", refused: str, first: int | None, as_json: bool) -> None:
-    import signal
-    import time
-
     from zencho.watch.log import Log
     from zencho.watch.loop import Time, Watch
 
@@ -123,3 +130,91 @@ def _watch(project: "Project", refused: str, first: int | None, as_json: bool) -
         signal.signal(number, stop)
     clock = Time(options.now_us, lambda: time.monotonic_ns() // 1000, pause)
     Watch(project, first, clock, Log(click.echo, options.now_us, as_json), refused).run()
+
+
+@click.command()
+@common_options
+def status(as_json: bool, folder: Path) -> None:
+    """Show the levels, the health of the data and the watch, and what waits for a person.
+
+    It exits with 1 if the watch needs mending. A raised level does not change the exit code.
+
+    \b
+    Example: zencho status --json
+    """
+    from zencho.engine.live.following import running_project
+    from zencho.engine.live.status import read_status
+    from zencho.reports.status import status_data, status_page
+    from zencho.workflows.findings import open_stored
+
+    project, refused = running_project(folder)
+    with open_stored(project) as findings:
+        state = read_status(findings, options.now_us(), refused)
+    if as_json:
+        print_json(status_data(state))
+    else:
+        print_rich(status_page(project, state))
+    if state.problems:
+        raise SystemExit(1)
+
+
+@click.command()
+@click.option("--host", default="127.0.0.1", metavar="ADDRESS", help="Default: this machine only.")
+@click.option(
+    "--port", default=8642, type=click.IntRange(0, 65535), metavar="N", help="Default: 8642."
+)
+@click.option(
+    "--allow-host", "hosts", multiple=True, metavar="NAME", help="A name that it is reached by."
+)
+@project_option
+def serve(host: str, port: int, hosts: tuple[str, ...], folder: Path) -> None:
+    """Show the live map and the API, from what "zencho run" stores.
+
+    Every change needs the token in ZENCHO_TOKEN, and with --host or --allow-host so does every
+    request. If none is set, a new one is printed in the link.
+
+    \b
+    Example: zencho serve --port 8080
+    """
+    import secrets
+    import socket
+
+    import uvicorn
+
+    from zencho.server.application import application
+    from zencho.server.guard import Access, is_loopback
+
+    public = bool(hosts) or not is_loopback(host)
+    token = _given_token(needed=public)
+    access = Access(token or secrets.token_urlsafe(), public, tuple(name.lower() for name in hosts))
+    served = application(folder, access, options.now_us)
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family)
+    except OSError as error:
+        raise ZenchoError(
+            f"cannot listen on {host}, port {port}: {error.strerror}. Try another --port or --host."
+        ) from None
+    address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
+    click.echo(f"The map is at {address}{'' if token else f'#token={access.token}'}")
+    if hasattr(os, "nice"):
+        os.nice(10)  # The hourly cycle comes first.
+    settings = uvicorn.Config(
+        served, log_level="warning", server_header=False, ws="none", timeout_graceful_shutdown=3
+    )
+    with listener:
+        uvicorn.Server(settings).run([listener])
+
+
+def _given_token(*, needed: bool) -> str:
+    token = os.environ.get("ZENCHO_TOKEN", "").strip()
+    if needed and not token:
+        raise ZenchoError(
+            f"other machines can reach this server, so set ZENCHO_TOKEN. To make one: {_MAKE_TOKEN}"
+        )
+    if token and (len(token) < _SHORTEST_TOKEN or not token.isascii()):
+        raise ZenchoError(
+            f"ZENCHO_TOKEN needs at least {_SHORTEST_TOKEN} characters, all ASCII. "
+            f"To make one: {_MAKE_TOKEN}"
+        )
+    return token

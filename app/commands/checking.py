@@ -1,16 +1,17 @@
+"""The commands that find mistakes before the rules run: `check` and `test`."""
+
 from pathlib import Path
 
 import click
 
-from zencho.commands.options import json_option, project_option
-from zencho.commands.terminal import print_json, warn
+from zencho.commands.options import common_options
+from zencho.commands.terminal import print_json, print_result, warn
 
 
 @click.command()
 @click.option("--data", is_flag=True, help="Read every data file too, and say what they hold.")
 @click.option("--schema", is_flag=True, help="Print the JSON Schema that gives editors completion.")
-@json_option
-@project_option
+@common_options
 def check(data: bool, schema: bool, as_json: bool, folder: Path) -> None:
     """Find every mistake in the project file, the regions and the rules.
 
@@ -36,3 +37,26 @@ def check(data: bool, schema: bool, as_json: bool, folder: Path) -> None:
             click.echo(error, err=True)
         click.echo(result.summary, err=bool(result.errors))
     raise SystemExit(1 if result.errors else 0)
+
+
+@click.command()
+@click.argument("targets", nargs=-1, metavar="[FILE... | PACK]")
+@common_options
+def test(targets: tuple[str, ...], as_json: bool, folder: Path) -> None:
+    """Run the tests of the rules: the *.tests.yaml files beside them.
+
+    \b
+    Example: zencho test
+    A pack:  zencho test builtin:seismicity
+    """
+    from zencho.engine.authoring.rule_suites import run_pack_tests, run_project_tests
+    from zencho.engine.definition.packs import PREFIX
+    from zencho.engine.definition.project import load_project
+    from zencho.reports.workbench.checks import suite_data, suite_lines
+
+    if len(targets) == 1 and targets[0].startswith(PREFIX):
+        suite = run_pack_tests(targets[0])
+    else:
+        suite = run_project_tests(load_project(folder), [*map(Path, targets)])
+    print_result(suite_data(suite), "\n".join(suite_lines(suite)), as_json)
+    raise SystemExit(1 if suite.failed else 0)
