@@ -10,7 +10,7 @@ from zencho.core.documents import parse_document
 from zencho.core.hours import Hours
 from zencho.engine.assessing.assessment import assess
 from zencho.engine.assessing.rule_state import State, has
-from zencho.engine.authoring.sweeping.trials import Table, Tables
+from zencho.engine.authoring.sweeping.sweep import ParameterTable, Tables
 from zencho.engine.definition.project import build_project
 from zencho.engine.results.history import History
 from zencho.engine.results.tracks import Track
@@ -83,7 +83,7 @@ def make_project(rules):
 def with_zencho(project, fields):
     """In pieces of hours, as a replay goes."""
     ids, history = project.regions.ids, History()
-    tables = Tables({"p": Table("region", ids, HOURS.back(BEFORE), fields)})
+    tables = Tables({"p": ParameterTable("region", ids, HOURS.back(BEFORE), fields)})
     for piece in HOURS.back(project.rulebase.warm_up).split(PIECE_HOURS):
         assess(project.rulebase, project.network, tables, history, piece, HOURS.first)
     return history

@@ -14,7 +14,7 @@ from zencho.commands.options import span
 from zencho.core.documents import Node
 from zencho.engine.assessing.assessor import replay
 from zencho.engine.assessing.observing import read_inputs
-from zencho.engine.authoring.scoring.scorecard import Scorecard, Scored, score_findings
+from zencho.engine.authoring.scoring.score import Scorecard, Scored, score_findings
 from zencho.engine.authoring.scoring.targets import main_shocks
 from zencho.engine.definition.project import Project, build_project, load_project
 from zencho.engine.results.findings import Findings

@@ -14,7 +14,7 @@ from support.commands import zencho
 from zencho import cli
 from zencho.core.documents import parse_document
 from zencho.core.errors import ZenchoError
-from zencho.engine.authoring.rule_suites import run_project_tests
+from zencho.engine.authoring.rule_tests import run_project_tests
 from zencho.engine.definition.json_schema import project_schema
 from zencho.engine.definition.project import build_project
 from zencho.engine.definition.schema import ProjectFile

@@ -11,13 +11,12 @@ import numpy as np
 import pandas as pd
 
 from zencho.api import results
-from zencho.api.results import Replay, Result
-from zencho.api.tables import hourly_table
+from zencho.api.results import Replay, Result, hourly_table
 from zencho.core.documents import Node, read_document
 from zencho.core.errors import Place, ZenchoError
 from zencho.core.hours import format_duration
 from zencho.engine.authoring.checking import check_project
-from zencho.engine.authoring.rule_suites import run_project_tests
+from zencho.engine.authoring.rule_tests import run_project_tests
 from zencho.engine.authoring.scoring.patch import make_patch
 from zencho.engine.definition.project import load_project, project_file
 from zencho.reports.workbench.checks import problem_data

@@ -1,24 +1,25 @@
-"""What the methods of a project give back."""
+"""What the methods of a project give back. Every time in a table is in UTC."""
 
 import io
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from operator import attrgetter
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from rich.console import Console
 
-from zencho.api.tables import SCORE_COLUMNS, hourly_table, score_row, table
+from zencho.core.arrays import FloatArray
 from zencho.core.hours import Hours
 from zencho.core.wording import Clock, counted
 from zencho.engine.authoring.comparison import Match
 from zencho.engine.authoring.scoring.calibration import Calibration
-from zencho.engine.authoring.scoring.scorecard import Scorecard
+from zencho.engine.authoring.scoring.score import Scorecard
 from zencho.engine.authoring.sweeping.sweep import Sweep
 from zencho.engine.definition.project import Project
 from zencho.engine.explanation.verdict import Verdict
@@ -34,6 +35,8 @@ from zencho.reports.workbench.sweep import sweep_data, sweep_text
 from zencho.workflows.replaying import write_replay
 
 _TEXT_WIDTH = 120
+_COUNTS = ("hits", "misses", "false_alarms", "false_alarms_a_year", "alarm_fraction")
+_SCORE_COLUMNS = (*_COUNTS, "gain", "gain_low", "gain_high")
 
 
 class Result:
@@ -75,22 +78,21 @@ class Replay:
         for incident in self._findings.incidents:
             level = incident.peak(self._findings.project.rulebase).after
             rows.append((incident.id, incident.region, incident.opened, incident.closed, level))
-        return table(rows, ("id", "region", "opened", "closed", "level"), ("opened", "closed"))
+        return _table(rows, ("id", "region", "opened", "closed", "level"), ("opened", "closed"))
 
     @cached_property
     def levels(self) -> pd.DataFrame:
         """A row for each change of level: `time`, `region`, `from`, `to` and `proposed`."""
         cells = attrgetter("hour", "region", "before", "after", "proposed")
         rows = map(cells, self._findings.history.changes)
-        return table(rows, ("time", "region", "from", "to", "proposed"), ("time",))
+        return _table(rows, ("time", "region", "from", "to", "proposed"), ("time",))
 
     @cached_property
     def firings(self) -> pd.DataFrame:
         """A row for each unbroken firing of a rule. `start` and `end` are both included."""
-        project, history = self._findings.project, self._findings.history
-        firings = find_firings(history, project.rulebase, project.regions.ids, self._findings.hours)
-        rows = map(attrgetter("rule", "region", "hours.first", "hours.last"), firings)
-        return table(rows, ("rule", "region", "start", "end"), ("start", "end"))
+        cells = attrgetter("rule", "region", "hours.first", "hours.last")
+        rows = map(cells, find_firings(self._findings))
+        return _table(rows, ("rule", "region", "start", "end"), ("start", "end"))
 
     @cached_property
     def indices(self) -> pd.DataFrame:
@@ -124,7 +126,7 @@ def of_verdict(project: Project, verdict: Verdict) -> Result:
     return Result(
         explanation_text(verdict, name, clock),
         explanation_data(verdict),
-        table(rows, ("rule", "status", "index", "weight", "grade", "since"), ("since",)),
+        _table(rows, ("rule", "status", "index", "weight", "grade", "since"), ("since",)),
         partial(plots.contributions, verdict, clock),
     )
 
@@ -134,14 +136,14 @@ def of_score(project: Project, card: Scorecard, goal: str, doubts: list[str]) ->
     console = Console(file=text, width=_TEXT_WIDTH, force_jupyter=False, color_system=None)
     console.print(score_table(project, card, goal))
     rows = (
-        (kind, name, *score_row(scored_data(scored, card.targets)))
+        (kind, name, *_score_row(scored_data(scored, card.targets)))
         for kind, part in sections(card).items()
         for name, scored in part.items()
     )
     return Result(
         text.getvalue().rstrip(),
         score_data(project, card, doubts),
-        table(rows, ("kind", "name", *SCORE_COLUMNS)),
+        _table(rows, ("kind", "name", *_SCORE_COLUMNS)),
         partial(plots.molchan, card),
     )
 
@@ -155,7 +157,7 @@ def of_calibration(calibration: Calibration, patch: str, *, applied: bool) -> Re
     return Result(
         f"{calibration_text(calibration)}\n\n{patch}".rstrip(),
         calibration_data(calibration, patch, applied=applied),
-        table(rows, ("rule", "threshold", "old", "new", "fitted_a_year", "checked_a_year")),
+        _table(rows, ("rule", "threshold", "old", "new", "fitted_a_year", "checked_a_year")),
         partial(plots.calibration, calibration),
     )
 
@@ -173,17 +175,48 @@ def of_comparison(project: Project, matches: Sequence[Match], hours: Hours) -> R
     return Result(
         comparison_text(matches, Clock(project.display_zone)),
         comparison_data(matches),
-        table(rows, columns, ("opened", "closed", "peaked")),
+        _table(rows, columns, ("opened", "closed", "peaked")),
         partial(plots.differences, changed, hours, project.display_zone),
     )
 
 
 def of_sweep(project: Project, sweep: Sweep, goal: str, doubts: list[str]) -> Result:
     data: dict[str, Any] = sweep_data(project, sweep, doubts)
-    rows = ((*setting["values"].values(), *score_row(setting)) for setting in data["settings"])
+    rows = ((*setting["values"].values(), *_score_row(setting)) for setting in data["settings"])
     return Result(
         sweep_text(project, sweep, goal),
         data,
-        table(rows, (*(axis.name for axis in sweep.axes), *SCORE_COLUMNS)),
+        _table(rows, (*(axis.name for axis in sweep.axes), *_SCORE_COLUMNS)),
         partial(plots.settings, sweep),
     )
+
+
+def _table(
+    rows: Iterable[Sequence[object]], columns: Sequence[str], times: Sequence[str] = ()
+) -> pd.DataFrame:
+    """Makes a table. The columns named in `times` hold hours since 1970, or None for no time."""
+    frame = pd.DataFrame([*rows], columns=[*columns])
+    for name in times:
+        seconds = frame[name].astype(float) * 3600
+        frame[name] = pd.to_datetime(seconds, unit="s", utc=True).dt.as_unit("us")
+    return frame
+
+
+def hourly_table(
+    hours: Hours, key: str, subjects: tuple[str, ...], fields: Mapping[str, FloatArray]
+) -> pd.DataFrame:
+    """A row for each hour and subject, from arrays of hours × subjects."""
+    keys = {
+        "time": pd.to_datetime(hours.times_us.repeat(len(subjects)).view("M8[us]"), utc=True),
+        key: np.tile(np.array(subjects, dtype=object), len(hours)),
+    }
+    values = {name: array.ravel() for name, array in fields.items()}
+    return pd.concat([pd.DataFrame(keys), pd.DataFrame(values)], axis=1)
+
+
+def _score_row(data: Mapping[str, object]) -> list[object]:
+    """The cells under `_SCORE_COLUMNS`, from a score as `--json` prints it."""
+    interval = data["gain_interval"]
+    counts = [data[name] for name in _COUNTS]
+    gains = (data["gain"], *interval) if isinstance(interval, Sequence) else (np.nan,) * 3
+    return [*counts, *gains]

@@ -20,8 +20,7 @@ def demo(folder: Path) -> None:
     from zencho.core.wording import Clock
     from zencho.engine.assessing.observing import read_inputs
     from zencho.engine.definition.project import load_project
-    from zencho.simulation.scenario import ASSESSED_DAYS, scenario
-    from zencho.simulation.writing import write_project
+    from zencho.simulation.scenario import ASSESSED_DAYS, scenario, write_project
     from zencho.workflows.findings import replayed
     from zencho.workflows.replaying import write_replay
 
@@ -121,8 +120,7 @@ def simulate(folder: Path, seed: int, days: int, no_stations: bool) -> None:
     Example: zencho simulate practice --seed 7
     """
     from zencho.core.hours import format_hour
-    from zencho.simulation.scenario import scenario
-    from zencho.simulation.writing import write_project
+    from zencho.simulation.scenario import scenario, write_project
 
     made = scenario(seed, days, stations=not no_stations)
     write_project(made, folder)

@@ -109,19 +109,17 @@ def simulate(box: Box, span: Span, per_day: float, *, seed: int, model: Etas = O
     return catalog[box.holds(catalog.longitude, catalog.latitude, catalog.depth_km)]
 
 
-def plant_swarm(
-    catalog: Catalog, box: Box, span: Span, per_day: float, *, seed: int, model: Etas = ORDINARY
-) -> Catalog:
+def plant_swarm(catalog: Catalog, box: Box, span: Span, per_day: float, *, seed: int) -> Catalog:
     """Adds events round the middle of the box. None stands out, and none triggers another."""
     rng = np.random.default_rng(seed)
-    largest = min(model.max_magnitude, model.min_magnitude + 2.5)
-    events = _poisson(rng, span, per_day, replace(model, max_magnitude=largest))
+    largest = ORDINARY.min_magnitude + 2.5
+    events = _poisson(rng, span, per_day, replace(ORDINARY, max_magnitude=largest))
     events[:, _PLACE] = box.corner + box.size * rng.beta(8, 8, (len(events), 3))
     return Catalog.concat([catalog, _catalog(events)]).in_order()
 
 
 def plant_main_shock(
-    catalog: Catalog, box: Box, span: Span, magnitude: float, *, seed: int, model: Etas = ORDINARY
+    catalog: Catalog, box: Box, span: Span, magnitude: float, *, seed: int
 ) -> Catalog:
     """Adds a shock in the middle of the box as the span starts, and aftershocks until it ends.
 
@@ -129,24 +127,22 @@ def plant_main_shock(
     """
     rng = np.random.default_rng(seed)
     shock = np.array([[span[0] / DAY_US, *(box.corner + box.size / 2), magnitude]])
-    aftershocks = _descendants(rng, shock, span[1], model)
+    aftershocks = _descendants(rng, shock, span[1], ORDINARY)
     smaller = aftershocks[:, _MAGNITUDE] < magnitude
     return Catalog.concat([catalog, _catalog(np.vstack([shock, aftershocks[smaller]]))]).in_order()
 
 
-def plant_b_drop(
-    catalog: Catalog, box: Box, span: Span, b: float, *, seed: int, model: Etas = ORDINARY
-) -> Catalog:
+def plant_b_drop(catalog: Catalog, box: Box, span: Span, b: float, *, seed: int) -> Catalog:
     """Draws the magnitudes in the box and span again with this b, and changes nothing else.
 
-    A planted shock above the model's largest magnitude keeps its own.
+    A planted shock above the ordinary largest magnitude keeps its own.
     """
     chosen = box.holds(catalog.longitude, catalog.latitude, catalog.depth_km)
     chosen &= (span[0] <= catalog.time_us) & (catalog.time_us < span[1])
-    chosen &= catalog.magnitude <= model.max_magnitude
+    chosen &= catalog.magnitude <= ORDINARY.max_magnitude
     magnitude = catalog.magnitude.copy()
     rng = np.random.default_rng(seed)
-    magnitude[chosen] = replace(model, b=b).magnitudes(rng, int(chosen.sum()))
+    magnitude[chosen] = replace(ORDINARY, b=b).magnitudes(rng, int(chosen.sum()))
     return replace(catalog, magnitude=magnitude)
 
 

@@ -113,11 +113,8 @@ def _standard_waveforms(path: Path) -> Iterator[Waveform] | None:
 def _waveforms(path: Path, label: Path) -> Iterator[Waveform]:
     """Reads one miniSEED or SAC file, which messages call `label`."""
 
-    def named(problem: Problem) -> Problem:
-        return Problem(problem.message, Place(label))
-
     def tell(problem: Problem) -> None:
-        warn(named(problem))
+        warn(Problem(problem.message, Place(label)))
 
     try:
         if waveform_format(path) not in _STANDARD:
@@ -128,7 +125,8 @@ def _waveforms(path: Path, label: Path) -> Iterator[Waveform]:
             raise ZenchoError("it holds no whole samples. Copy it again.")
         yield from read_parts(file, file.parts, UTC, tell)
     except ZenchoError as error:
-        raise ZenchoError(*map(named, error.problems)) from None
+        named = (Problem(problem.message, Place(label)) for problem in error.problems)
+        raise ZenchoError(*named) from None
 
 
 def _convert_waveforms(

@@ -7,7 +7,7 @@ from zencho.core.errors import ZenchoError, suggest
 from zencho.core.hours import Hours
 from zencho.engine.assessing.assessor import parameter_pieces
 from zencho.engine.assessing.observing import read_inputs
-from zencho.engine.authoring.comparison import Match, compare, read_both
+from zencho.engine.authoring.comparison import Match, courses, match_courses, read_both
 from zencho.engine.definition.project import Project
 from zencho.processors.corrections.corrector import Corrector
 from zencho.reports.workbench.corrections import corrected_channels
@@ -44,4 +44,5 @@ def corrected_records(project: Project, names: Sequence[str]) -> tuple[Corrector
 def compared(old: Project, new: Project, hours: Hours) -> list[Match]:
     """Replays both projects, and matches the incidents of one with those of the other."""
     old_inputs, new_inputs = read_both(old, new, warn)
-    return compare(replayed(old, hours, old_inputs), replayed(new, hours, new_inputs))
+    before, after = replayed(old, hours, old_inputs), replayed(new, hours, new_inputs)
+    return match_courses(courses(before), courses(after))

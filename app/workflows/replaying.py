@@ -9,13 +9,11 @@ from zencho.workflows.console import progress
 
 
 def write_replay(findings: Findings, out: Path, *, reports: bool) -> None:
-    project, history = findings.project, findings.history
     out.mkdir(parents=True, exist_ok=True)
     with (out / "levels.csv").open("w", encoding="utf-8", newline="") as file:
-        exports.write_levels(file, history.changes)
+        exports.write_levels(file, findings.history.changes)
     with (out / "firings.csv").open("w", encoding="utf-8", newline="") as file:
-        firings = find_firings(history, project.rulebase, project.regions.ids, findings.hours)
-        exports.write_firings(file, firings)
+        exports.write_firings(file, find_firings(findings))
     exports.write_indices(out / "indices.parquet", findings)
     # An earlier replay's pages would pass for this one's.
     if earlier := [*out.glob("incidents/*-????????T??Z.html")]:

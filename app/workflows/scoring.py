@@ -12,7 +12,7 @@ from zencho.core.wording import Clock, counted
 from zencho.engine.assessing.data_doubts import looking_ahead
 from zencho.engine.assessing.observing import observed_hours, read_inputs
 from zencho.engine.authoring.scoring.calibration import Calibration, calibrate
-from zencho.engine.authoring.scoring.scorecard import Scorecard, score_findings
+from zencho.engine.authoring.scoring.score import Scorecard, score_findings
 from zencho.engine.authoring.scoring.targets import Targets, main_shocks
 from zencho.engine.authoring.sweeping.grid import read_grid
 from zencho.engine.authoring.sweeping.sweep import Sweep, choose_judged, run_sweep

@@ -69,11 +69,8 @@ class Survey:
     @property
     def incomplete(self) -> list[str]:
         """The channels whose rows the user must complete."""
-        if self.table:
-            return []
-        return [
-            name for name, row in self._usable.items() if _unknown_fields(row) or not row["unit"]
-        ]
+        rows = {} if self.table else self._usable
+        return [name for name, row in rows.items() if _unknown_fields(row) or not row["unit"]]
 
     @property
     def _usable(self) -> dict[str, dict[str, object]]:
@@ -95,9 +92,8 @@ def survey_files(patterns: Sequence[Path], zone: tzinfo, *, zone_given: bool) ->
             if assumed and not zone_given:
                 warn_of_utc(path)
     if survey.table:
-        survey.channels = {
-            channel.id: vars(channel) for channel in read_channels(survey.table, zone).channels
-        }
+        listed = read_channels(survey.table, zone).channels
+        survey.channels = {channel.id: vars(channel) for channel in listed}
     return survey
 
 
@@ -136,11 +132,9 @@ def project_text(
     packs = ["combined"] if len(packs) > 1 else packs
     sources = [f"  - path: {_relative(path, folder)}" for path in survey.catalogs]
     sources += [f"  - fdsn: {_quoted(feed)}", f"    box: {_listed(box or ())}"] if feed else []
+    title = _quoted(folder.absolute().name)
     blocks = [
-        [
-            f"name: {_quoted(folder.absolute().name)}",
-            f"timezone: {_quoted(zone)}  # of times that carry none",
-        ],
+        [f"name: {title}", f"timezone: {_quoted(zone)}  # of times that carry none"],
         _regions(survey, events, box),
         ["catalog:", *sources] if sources else [] if survey.series else _NO_CATALOG,
         _series(survey, folder, kinds) if survey.series else [],
@@ -179,16 +173,11 @@ def _regions(survey: Survey, events: Catalog | None, box: Sequence[float] | None
     elif survey.channels:
         return _region_round_stations(survey)
     else:
-        return [
-            "# Or a grid, or regions of your own: see the manual.",
-            "regions: builtin:kanto-tokai",
-        ]
+        hint = "# Or a grid, or regions of your own: see the manual."
+        return [hint, "regions: builtin:kanto-tokai"]
     shape = f"box: {_listed(grid['box'])}, step: {grid['step']:g}, depth: {_listed(grid['depth'])}"
-    return [
-        "# Boxes to begin with. Draw regions of your own when you can.",
-        "regions:",
-        f"  - grid: {{{shape}}}",
-    ]
+    hint = "# Boxes to begin with. Draw regions of your own when you can."
+    return [hint, "regions:", f"  - grid: {{{shape}}}"]
 
 
 def _region_round_stations(survey: Survey) -> list[str]:

@@ -36,10 +36,6 @@ class Index:
         return self.sums.dense
 
     @property
-    def coverage(self) -> FloatArray:
-        return self.known.dense
-
-    @property
     def shown(self) -> Steps:
         """The sums, but unknown and not zero where nothing at all is known."""
         nothing = (self.known.value == 0) & (self.sums.value == 0)
@@ -116,10 +112,10 @@ class Outcomes:
                 lacking = 1 - grades.value[grades.rows_under(steps)]
                 room += doubtful[states.rows_under(steps)] * weight * lacking
         with np.errstate(invalid="ignore"):
-            coverage = _rounded(1 - unknown / total[steps.column])
-        bounds = Number.of(sums := _rounded(value))
+            coverage = (1 - unknown / total[steps.column]).round(_DECIMALS)
+        bounds = Number.of(sums := value.round(_DECIMALS))
         if below.any() or above.any():
-            bounds = Number(_rounded(value + below), _rounded(value + above))
+            bounds = Number((value + below).round(_DECIMALS), (value + above).round(_DECIMALS))
         return Index(replace(steps, value=sums), replace(steps, value=coverage), bounds)
 
 
@@ -131,7 +127,3 @@ def _add(total: FloatArray, finer: Steps, steps: Steps, amounts: FloatArray) -> 
     lengths = np.searchsorted(finer.keys, keys + hours) - starts
     rows = np.arange(lengths.sum()) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
     total[rows] += np.repeat(amounts[nonzero], lengths)
-
-
-def _rounded(values: FloatArray) -> FloatArray:
-    return np.round(values, _DECIMALS)

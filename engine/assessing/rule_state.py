@@ -7,7 +7,7 @@ from enum import IntFlag
 
 import numpy as np
 
-from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import BoolArray, FloatArray
 from zencho.engine.language.functions import held
 from zencho.engine.language.values import Number, Truth
 from zencho.engine.results.history import Steps
@@ -49,25 +49,24 @@ def _flagged(marks: BoolArray, flag: State) -> np.ndarray:
 
 
 def advance(
-    now: Steps, before: Steps, keep: int, doubt: int, clears: tuple[IntArray, IntArray]
+    now: Steps, before: Steps, keep: int, doubt: int, clears: list[tuple[int, int]]
 ) -> Steps:
     """The rule's states over the hours of `now`, which holds its conditions.
 
     `keep` is the rule's, and `doubt` the longest hold of any level, both in hours. `before` holds
-    its states over the last `max(keep, doubt, 1)` hours, and `clears` the columns and hours at
+    its states over the last `max(keep, doubt, 1)` hours, and `clears` each column and hour at
     which a person ended a stale firing.
     """
     previous = before.value[before.last == before.hours.last]
     met_before = np.where(has(previous, State.FIRING), _last_hour(before, State.MET), -np.inf)
     is_met, was_met = has(now.value, State.MET), np.flatnonzero(np.isfinite(met_before))
     keep_ends = np.concatenate([now.last[is_met], met_before[was_met].astype(int)]) + keep + 1
-    steps = now.cut_at(
-        np.concatenate([now.column[is_met], was_met, clears[0]]),
-        np.concatenate([keep_ends, clears[1]]),
-    )
+    columns, hours = np.array(clears, dtype=np.int64).reshape(-1, 2).T
+    keep_columns = np.concatenate([now.column[is_met], was_met])
+    steps = now.cut_at(np.append(keep_columns, columns), np.append(keep_ends, hours))
     met, unknown = has(steps.value, State.MET), has(steps.value, State.UNKNOWN)
     cleared = np.zeros(len(met), dtype=bool)
-    for column, hour in zip(*clears, strict=True):
+    for column, hour in clears:
         cleared |= unknown & (steps.column == column) & (steps.hour == hour)
 
     def standing(values: np.ndarray, marks: BoolArray, initial: np.ndarray) -> FloatArray:

@@ -7,8 +7,8 @@ is restored by a transition out of `boot`.
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import ExitStack, suppress
 from enum import IntEnum
 from typing import Any
 
@@ -70,19 +70,16 @@ class Statechart:
 
     def _definition(self) -> dict[str, Any]:
         def trigger(key: str, value: int, to: Latch) -> dict[str, Any]:
-            return {"all": [{"m": {key: int(value)}}], "to": to.name, "run": self._arrive(to)}
+            def arrive(_context: object) -> None:
+                self._latch = to
+
+            return {"all": [{"m": {key: int(value)}}], "to": to.name, "run": arrive}
 
         boot = {f"restore_{latch.name}": trigger("restore", latch, latch) for latch in Latch}
         return {"boot": boot} | {
             latch.name: {signal.name: trigger("signal", signal, to) for signal, to in ways.items()}
             for latch, ways in TRANSITIONS.items()
         }
-
-    def _arrive(self, latch: Latch) -> Callable[[object], None]:
-        def action(_context: object) -> None:
-            self._latch = latch
-
-        return action
 
     def _send(self, message: dict[str, int]) -> Latch:
         fact = {"sid": _MACHINE, **message}
@@ -96,23 +93,14 @@ class Statechart:
         return self._latch
 
 
-@contextmanager
-def _symbols_found_when_called() -> Iterator[None]:
-    """Loads C extensions lazily: durable-rules names, and never calls, what Python 3.13 removed."""
-    if sys.platform == "win32":
-        yield
-        return
-    flags = sys.getdlopenflags()
-    sys.setdlopenflags(flags & ~os.RTLD_NOW | os.RTLD_LAZY)
-    try:
-        yield
-    finally:
-        sys.setdlopenflags(flags)
-
-
 def _library() -> Any:
     try:
-        with _symbols_found_when_called():
+        with ExitStack() as restoring:
+            # Its extension loads lazily: it names, and never calls, what Python 3.13 removed.
+            if sys.platform != "win32":
+                flags = sys.getdlopenflags()
+                restoring.callback(sys.setdlopenflags, flags)
+                sys.setdlopenflags(flags & ~os.RTLD_NOW | os.RTLD_LAZY)
             from durable import engine
     except ImportError as error:
         raise ZenchoError(

@@ -1,6 +1,6 @@
 """What a change of rules does to the incidents of the past."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -9,7 +9,6 @@ from zencho.core.errors import Warn
 from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.definition.project import Project
 from zencho.engine.results.findings import Findings
-from zencho.engine.results.incidents import Incident
 from zencho.engine.store.store import archive_path
 from zencho.observations.sources import FileSource
 from zencho.processors.inputs import Inputs
@@ -46,34 +45,22 @@ class Match:
         return "same" if self.old == self.new else "moved"
 
 
-def compare(old: Findings, new: Findings) -> list[Match]:
-    """Matches every incident of both, in order of opening."""
-    return match_courses(courses(old), courses(new))
-
-
-def courses(findings: Findings) -> list[Course]:
-    def course(incident: Incident) -> Course:
+def courses(findings: Findings) -> Iterator[Course]:
+    for incident in findings.incidents:
         peak = incident.peak(findings.project.rulebase)
-        return Course(incident.region, incident.opened, incident.closed, peak.after, peak.hour)
-
-    return [course(incident) for incident in findings.incidents]
+        yield Course(incident.region, incident.opened, incident.closed, peak.after, peak.hour)
 
 
-def match_courses(old: Sequence[Course], new: Sequence[Course]) -> list[Match]:
-    return sorted(_overlapping(old, new), key=lambda match: match.first.opened)
-
-
-def _overlapping(old: Sequence[Course], new: Sequence[Course]) -> Iterator[Match]:
+def match_courses(old: Iterable[Course], new: Iterable[Course]) -> list[Match]:
+    """Matches every incident of both, in order of opening."""
     sided = [(course, side) for side, listed in enumerate((old, new)) for course in listed]
-    group: tuple[list[Course], list[Course]] = [], []
+    groups: list[tuple[list[Course], list[Course]]] = []
     for course, side in sorted(sided, key=lambda pair: (pair[0].region, pair[0].opened)):
-        latest = [listed[-1] for listed in group if listed]
-        if latest and not any(_is_open_at(earlier, course) for earlier in latest):
-            yield Match(*map(tuple, group))
-            group = [], []
-        group[side].append(course)
-    if any(group):
-        yield Match(*map(tuple, group))
+        if not (groups and any(_is_open_at(listed[-1], course) for listed in groups[-1] if listed)):
+            groups.append(([], []))
+        groups[-1][side].append(course)
+    matches = [Match(*map(tuple, group)) for group in groups]
+    return sorted(matches, key=lambda match: match.first.opened)
 
 
 def _is_open_at(earlier: Course, later: Course) -> bool:

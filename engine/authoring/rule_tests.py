@@ -1,15 +1,16 @@
-"""Runs rules on made-up values, to see that they do what their author means."""
+"""Runs a project's rules, or a pack's, on made-up values, to see that they do what is meant."""
 
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
 from zencho.core.arrays import FloatArray, IntArray
-from zencho.core.documents import Node
+from zencho.core.documents import Node, parse_document, read_document
 from zencho.core.errors import Problem, ZenchoError, suggest
 from zencho.core.hours import Hours, hour_count, parse_duration
 from zencho.core.options import Names, OneOrMany, Options
@@ -18,7 +19,9 @@ from zencho.engine.assessing.rule_state import State, has
 from zencho.engine.definition.includes import items
 from zencho.engine.definition.mistakes import Mistakes
 from zencho.engine.definition.network import Network
-from zencho.engine.definition.project import Project
+from zencho.engine.definition.packs import TESTS_SUFFIX, find_pack, in_pack
+from zencho.engine.definition.project import Project, build_project
+from zencho.engine.definition.schema import Entries
 from zencho.engine.language.checker import Declared, Vocabulary, check
 from zencho.engine.language.parser import parse
 from zencho.engine.language.syntax import ExpressionError, Reference
@@ -74,11 +77,70 @@ class CaseResult:
     """A letter an hour for each rule that it names: # fires, . quiet, ? unknown, ! stale."""
 
 
-def run_case(project: Project, node: Node) -> CaseResult:
+class TestFile(Options):
+    """A file whose name ends in .tests.yaml."""
+
+    tests: Entries
+    """The cases."""
+
+
+@dataclass(frozen=True)
+class Suite:
+    results: tuple[CaseResult, ...]
+    rules: tuple[str, ...]
+    """The rules that these tests should cover: the user's own, or the pack's."""
+
+    @property
+    def failed(self) -> list[CaseResult]:
+        return [result for result in self.results if result.differences]
+
+    @property
+    def never_fired(self) -> list[str]:
+        fired = {rule for result in self.results for rule in result.fired}
+        return [rule for rule in self.rules if rule not in fired]
+
+
+def run_project_tests(project: Project, files: list[Path] | None = None) -> Suite:
+    """Runs the cases in `files`. Default: those among the rules, and in test files beside them."""
+    cases = [] if files else list(project.entries.tests)
+    folders = dict.fromkeys([project.folder, *(path.parent for path in project.entries.files)])
+    beside = (path for folder in folders for path in sorted(folder.glob(f"*{TESTS_SUFFIX}")))
+    for path in files or beside:
+        cases += _cases(path)
+    rules = project.rulebase.rules.values()
+    return _run(project, cases, [rule.id for rule in rules if not in_pack(rule.node.place)])
+
+
+def run_pack_tests(reference: str) -> Suite:
+    """Runs a pack's tests on the pack alone, since a project's overrides would fail them."""
+    name, path = find_pack(reference)
+    region = "{id: here, polygon: [[0, 0], [1, 0], [1, 1]], depth: [0, 9]}"
+    text = f"include: {name}\nregions: [{region}]"
+    project = build_project(parse_document(text, name), path.parent)
+    rules = project.rulebase.rules.values()
+    packed = [rule.id for rule in rules if rule.node.place.path == name]
+    return _run(project, _cases(path.with_suffix(TESTS_SUFFIX)), packed)
+
+
+def _cases(path: Path) -> list[Node]:
+    document = read_document(path)
+    document.validate(TestFile)
+    return items(document, "tests")
+
+
+def _run(project: Project, cases: list[Node], rules: list[str]) -> Suite:
+    mistakes, results = Mistakes(), []
+    for case in cases:
+        with mistakes.collect(case.place):
+            results.append(_run_case(project, case))
+    mistakes.raise_any()
+    return Suite(tuple(results), tuple(rules))
+
+
+def _run_case(project: Project, node: Node) -> CaseResult:
     """Assesses the values that a test case gives, and compares with what it expects."""
     case = node.validate(Case, about="test")
     world = _World(project, case.region or _HERE, node.find("given"))
-    checks = list(zip(case.expect, items(node, "expect"), strict=True))
     hours = Hours(1, max(world.length, *(wanted.hour or 1 for wanted in case.expect)))
     if len(hours) > LONGEST_TEST_HOURS:
         raise ZenchoError(Problem(f"a test is at most {LONGEST_TEST_HOURS:,} hours.", node.place))
@@ -86,7 +148,7 @@ def run_case(project: Project, node: Node) -> CaseResult:
     assess(rulebase, world.network(), world, history, hours.back(rulebase.warm_up), hours.first)
     differences = [
         Problem(f"at hour {wanted.hour or hours.last}, {difference}", where.place)
-        for wanted, where in checks
+        for wanted, where in zip(case.expect, items(node, "expect"), strict=True)
         for difference in _differences(project, history, world.region, wanted, where)
     ]
     fired = frozenset(name for wanted in case.expect for name in wanted.firing)

@@ -93,8 +93,8 @@ def _check_names(
             hint = suggest(str(index.value), indices)
             message = f'rule {name}: there is no index "{index.value}" under "indices". {hint}'
             mistakes.add(message, index.place)
-    for region in items(node, "regions"):
-        if network:
+    if network:
+        for region in items(node, "regions"):
             with mistakes.collect():
                 select_regions(network, str(region.value), region.place)
 

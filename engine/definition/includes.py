@@ -122,10 +122,8 @@ class _Gatherer:
                 message = f'each entry under "{key}" starts with its name, as in "- {name_key}: x".'
                 self.mistakes.add(message, node.place)
             elif earlier := nodes.get(str(name.value)):
-                message = (
-                    f'"{name.value}" is already used on line {earlier.place.line}. Rename one.'
-                )
-                self.mistakes.add(message, name.place)
+                message = f'"{name.value}" is already used on line {earlier.place.line}.'
+                self.mistakes.add(f"{message} Rename one.", name.place)
             else:
                 nodes[str(name.value)] = node
         return nodes

@@ -28,9 +28,8 @@ def project_schema() -> Schema:
         return str(references[model, "validation"]["$ref"]).split("/")[-1]
 
     def listing(*choices: Schema) -> Schema:
-        return {
-            "anyOf": [*choices, {"type": "array", "items": {"anyOf": choices}}, {"type": "null"}]
-        }
+        several = {"type": "array", "items": {"anyOf": choices}}
+        return {"anyOf": [*choices, several, {"type": "null"}]}
 
     def refer(model: type[BaseModel]) -> Schema:
         return dict(references[model, "validation"])

@@ -82,15 +82,11 @@ class RuleBase:
     @cached_property
     def in_order(self) -> tuple[Rule, ...]:
         """Each rule after those that it reads. Raises CycleError."""
-        reads = {
-            name: [
-                part.name
-                for part in rule.parts()
-                if isinstance(part, Outcome) and part.name in self.rules
-            ]
-            for name, rule in self.rules.items()
-        }
-        return tuple(self.rules[name] for name in TopologicalSorter(reads).static_order())
+        order = TopologicalSorter[str]()
+        for name, rule in self.rules.items():
+            read = (part.name for part in rule.parts() if isinstance(part, Outcome))
+            order.add(name, *(other for other in read if other in self.rules))
+        return tuple(self.rules[name] for name in order.static_order())
 
     @cached_property
     def needed(self) -> dict[Expression, int]:

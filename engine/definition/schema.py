@@ -1,18 +1,19 @@
 """The keys of the project file and of rule files."""
 
+import re
 from datetime import UTC, timedelta
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import BeforeValidator, ConfigDict, Field, WithJsonSchema, field_validator
 
 from zencho.core.options import Delay, Names, OneOrMany, Options, ProjectPath, Zone
-from zencho.engine.definition.map_options import Tiles
 from zencho.engine.definition.notify_options import Cap, Notify
 from zencho.engine.definition.scoring_options import Budget, ProbabilityTable
 from zencho.engine.definition.watch_options import Retention, Watch, Waveforms
 from zencho.observations.feeds.registry import CatalogEntry, SeriesEntry
 from zencho.processors.corrections.options import Correction
 
+_TILE_URL = re.compile(r"https?://(\{s\}\.)?[\w.-]+(:\d+)?/\S*", re.ASCII)
 ExpressionText = Annotated[
     str,
     BeforeValidator(lambda value: str(value) if isinstance(value, bool) else value),
@@ -20,6 +21,23 @@ ExpressionText = Annotated[
 ]
 Entries = Annotated[tuple[Any, ...], BeforeValidator(lambda value: value or ())]
 """A list whose entries are checked one by one, after included files have been merged."""
+
+
+class Tiles(Options):
+    """A tile server to draw under the map. Every reader's browser then asks it for tiles."""
+
+    url: str
+    """Its address, with `{z}`, `{x}` and `{y}`."""
+    credit: str = ""
+    """The credit that its terms ask for, as plain text."""
+
+    @field_validator("url")
+    @classmethod
+    def _is_template(cls, url: str) -> str:
+        names = set(re.findall(r"\{(.*?)\}", url)) - {"s", "r"}
+        if not _TILE_URL.fullmatch(url) or names not in ({"z", "x", "y"}, {"z", "x", "-y"}):
+            raise ValueError('Write it as "https://tiles.example/{z}/{x}/{y}.png".')
+        return url
 
 
 class ParameterEntry(Options):

@@ -1,7 +1,7 @@
 """The least and the most that an expression can ever be, found without any data."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -39,9 +39,8 @@ def _value(node: Expression, given: Callable[[Expression], Bounds]) -> Value:
         return _between(0, 0)
     operator = OPERATORS[node.operator]
     operands = [_value(operand, given) for operand in node.operands]
-    return operator.apply(
-        *(map(as_truth, operands) if operator.takes[0] == "condition" else operands)
-    )
+    is_logical = operator.takes[0] == "condition"
+    return operator.apply(*(map(as_truth, operands) if is_logical else operands))
 
 
 def _between(low: float, high: float) -> Number:
@@ -50,7 +49,7 @@ def _between(low: float, high: float) -> Number:
 
 def _contradicts(node: Operation) -> bool:
     """Whether no value meets all of its thresholds, as in `x > 5 and x < 3`."""
-    terms = list(_terms(node))
+    terms = _terms(node)
     floors: dict[Expression, list[tuple[float, bool]]] = {}
     ceilings: dict[Expression, list[tuple[float, bool]]] = {}
     for term in terms:
@@ -69,9 +68,7 @@ def _contradicts(node: Operation) -> bool:
     )
 
 
-def _terms(node: Expression) -> Iterator[Expression]:
+def _terms(node: Expression) -> list[Expression]:
     if isinstance(node, Operation) and node.operator == "and":
-        for operand in node.operands:
-            yield from _terms(operand)
-    else:
-        yield node
+        return [term for operand in node.operands for term in _terms(operand)]
+    return [node]

@@ -1,7 +1,7 @@
 """Finds every mistake of name and of type in a parsed expression."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from zencho.core.errors import suggest
 from zencho.engine.language.functions import FUNCTIONS, OPERATORS, REDUCERS, Kind, Reducer
@@ -48,7 +48,7 @@ class _Type:
 
     kind: Kind
     subject: Subject | None = None
-    subjects: frozenset[str] = field(default_factory=frozenset)
+    subjects: frozenset[str] = frozenset()
 
 
 def check(tree: Expression, wanted: Kind, vocabulary: Vocabulary) -> list[ExpressionError]:

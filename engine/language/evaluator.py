@@ -1,6 +1,6 @@
 """Runs a checked expression over hours × subjects."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import compress
 from typing import Protocol
@@ -10,7 +10,6 @@ import numpy as np
 from zencho.core.arrays import BoolArray, FloatArray
 from zencho.core.hours import Hours
 from zencho.engine.definition.network import Network
-from zencho.engine.language import reducers
 from zencho.engine.language.functions import FUNCTIONS, OPERATORS, REDUCERS, Function
 from zencho.engine.language.syntax import (
     Always,
@@ -45,13 +44,14 @@ class OutcomeReader(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Members:
-    """A reducer's argument, subject by subject. `left` is as the reducers module describes it."""
+    """A reducer's argument, subject by subject."""
 
     hours: Hours
     subject: Subject
     subjects: Ids
     value: Value
     left: FloatArray
+    """The last value of each subject that is silent now, which may still be so. NaN for others."""
 
 
 def hours_needed(roots: Iterable[tuple[Expression, int]]) -> dict[Expression, int]:
@@ -62,20 +62,20 @@ def hours_needed(roots: Iterable[tuple[Expression, int]]) -> dict[Expression, in
         node, back = waiting.pop()
         if back > needed.get(node, -1):
             needed[node] = back
-            waiting.extend((child, back + more) for child, more in _reach(node))
+            for position, child in enumerate(node.children):
+                waiting.append((child, back + _hours_back(node, position)))
     return needed
 
 
-def _reach(node: Expression) -> Iterator[tuple[Expression, int]]:
-    for position, child in enumerate(node.children):
-        if not isinstance(node, Call):
-            yield child, 0
-        elif node.function in REDUCERS:
-            yield child, 1  # to see what a subject showed just before it fell silent
-        else:
-            yield child, FUNCTIONS[node.function].hours_back(position, node.hours)
+def _hours_back(node: Expression, position: int) -> int:
+    if not isinstance(node, Call):
+        return 0
+    if node.function in REDUCERS:
+        return 1  # to see what a subject showed just before it fell silent
+    return FUNCTIONS[node.function].hours_back(position, node.hours)
 
 
+@dataclass(eq=False)
 class Evaluator:
     """Evaluates over `hours`, or as far before them as `needed` says.
 
@@ -83,17 +83,14 @@ class Evaluator:
     from `history`, and what is found here is left in `silences` for the caller to record.
     """
 
-    def __init__(
-        self,
-        parameters: Parameters,
-        outcomes: OutcomeReader,
-        network: Network,
-        history: History,
-        hours: Hours,
-        needed: dict[Expression, int],
-    ) -> None:
-        self.parameters, self.outcomes, self.network = parameters, outcomes, network
-        self.history, self.hours, self.needed = history, hours, needed
+    parameters: Parameters
+    outcomes: OutcomeReader
+    network: Network
+    history: History
+    hours: Hours
+    needed: dict[Expression, int]
+
+    def __post_init__(self) -> None:
         self.silences: dict[str, Steps] = {}
         self._forgotten: list[tuple[Expression, str, int]] = []
         self._members: dict[tuple[Expression, Ids], Members] = {}
@@ -217,11 +214,45 @@ class Evaluator:
         members = self.network.members(argument.subject, regions, subjects)
         if isinstance(value, Truth):
             groups = self.network.stations(subjects) if node.function == "stations" else None
-            number = reducers.count(value, left, members, groups)
+            number = _count(value, left, members, groups)
             if node.function == "neighbors":  # Having none is a fact of the map, and not silence.
                 number = number.map(lambda counts: np.where(members.any(axis=1), counts, 0))
         elif node.function == "highest":
-            number = reducers.highest(value, left, members)
+            number = _highest(value, left, members)
         else:
-            number = -reducers.highest(-value, -left, members)
+            number = -_highest(-value, -left, members)
         return argument.hours, number
+
+
+def _count(
+    condition: Truth, left: FloatArray, members: BoolArray, groups: BoolArray | None
+) -> Number:
+    """How many of the `members` (regions × subjects) meet the condition.
+
+    With `groups` (stations × channels), it is how many groups do.
+    """
+    sure, known = condition.sure, condition.known
+    possible = sure | (left == 1)
+    if groups is not None:
+        sure, possible, known = (_tally(marks, groups) > 0 for marks in (sure, possible, known))
+        members = _tally(members, groups) > 0
+    reporting = _tally(known, members) > 0
+    low = np.where(reporting, _tally(sure, members), np.nan)
+    if np.array_equal(sure, possible):
+        return Number.of(low)
+    return Number(low, np.where(reporting, _tally(possible, members), np.nan))
+
+
+def _highest(value: Number, left: FloatArray, members: BoolArray) -> Number:
+    def over_members(values: FloatArray) -> FloatArray:
+        columns = [np.fmax.reduce(values[:, row], axis=1, initial=np.nan) for row in members]
+        return np.stack(columns, axis=1)
+
+    low = over_members(value.low)
+    if value.is_exact and np.isnan(left).all():
+        return Number.of(low)
+    return Number(low, np.where(np.isnan(low), np.nan, over_members(np.fmax(value.high, left))))
+
+
+def _tally(marks: BoolArray, members: BoolArray) -> FloatArray:
+    return (marks.astype(np.float32) @ members.T.astype(np.float32)).astype(float)

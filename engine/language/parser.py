@@ -46,9 +46,8 @@ _MENDS = {
     "OR": "or",
     "NOT": "not",
 }
-_UNIT_WORDS = {"minute": "min", "hour": "h", "day": "d", "year": "y"} | {
-    unit: unit for unit in DURATION_UNITS
-}
+_UNIT_WORDS = {"minute": "min", "hour": "h", "day": "d", "year": "y"}
+_UNIT_WORDS |= {unit: unit for unit in DURATION_UNITS}
 _HABITS = {
     ",": 'Write numbers as 1000 or 1.5, and join conditions with "and" or "or".',
     "%": "Write the number alone: 50 for a field in per cent, and 0.5 for a ratio.",

@@ -5,7 +5,7 @@ from itertools import chain
 
 from zencho.core.hours import Hours
 from zencho.engine.assessing.rule_state import State, has
-from zencho.engine.definition.rulebase import RuleBase
+from zencho.engine.results.findings import Findings
 from zencho.engine.results.history import History
 from zencho.engine.results.tracks import Track
 
@@ -28,9 +28,9 @@ def spans(
     return [Firing(rule, regions[column], Hours(first, last)) for column, first, last in rows]
 
 
-def find_firings(
-    history: History, rulebase: RuleBase, regions: tuple[str, ...], hours: Hours
-) -> list[Firing]:
-    """Returns every rule's firings, cut to `hours`, in order of their start."""
-    by_rule = (spans(history, rule, regions, hours, State.FIRING) for rule in rulebase.rules)
+def find_firings(findings: Findings) -> list[Firing]:
+    """Returns every rule's firings, in order of their start."""
+    history, regions, hours = findings.history, findings.project.regions.ids, findings.hours
+    rules = findings.project.rulebase.rules
+    by_rule = (spans(history, rule, regions, hours, State.FIRING) for rule in rules)
     return sorted(chain.from_iterable(by_rule), key=lambda firing: firing.hours.first)

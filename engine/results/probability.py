@@ -51,9 +51,12 @@ def summed_index(
 def probabilities(
     project: Project, history: History, regions: tuple[str, ...], hour: int
 ) -> dict[str, Probability]:
-    """Of those regions that have one. None has, unless the table is for this hour's rules."""
+    """Returns each region's probability, if known, and if the table is for this hour's rules."""
     table = project.settings.probability
-    if table is None or not table.rule_base == project.version == _version(project, history, hour):
+    if table is None or table.rule_base != project.version:
+        return {}
+    past, is_stored = history.past, hour <= (history.stored_until or hour - 1)
+    if isinstance(past, Store) and is_stored and past.rule_base_at(hour) != project.version:
         return {}
     values = summed_index(history, table.indices, regions, Hours(hour, hour)).value.tolist()
     return {
@@ -71,17 +74,17 @@ def look_up(table: ProbabilityTable, region: str, index: float, hour: int) -> Pr
     """
     from scipy.special import gammaincinv
 
-    edges = [one.index for one in table.rows[1:]]
+    edges = [row.index for row in table.rows[1:]]
     place = bisect_right(edges, index)
     row, ends = table.rows[place], [None, *edges, None]
-    seen, own = sum(table.regions.values()), table.regions[region]
-    count = own + _TARGETS_CREDITED
+    seen, here = sum(table.regions.values()), table.regions[region]
+    count = here + _TARGETS_CREDITED
     scale = seen / (seen + _TARGETS_CREDITED * len(table.regions))
     usual = count * scale * hour_count(table.within) / len(table.hours)
     gain = row.hits / row.expected
     low, high = gain_interval(row.hits, row.expected, table.targets)
-    fewer = float(gammaincinv(own, TAIL)) / count if own else 0
-    more = float(gammaincinv(own + 1, 1 - TAIL)) / count
+    fewer = float(gammaincinv(here, TAIL)) / count if here else 0
+    more = float(gammaincinv(here + 1, 1 - TAIL)) / count
     low = gain / _together(low / gain, fewer) if low and fewer else 0
     high = gain * _together(high / gain, more) if gain else high * more
     value, least, most, base = (-math.expm1(-factor * usual) for factor in (gain, low, high, 1))
@@ -89,13 +92,6 @@ def look_up(table: ProbabilityTable, region: str, index: float, hour: int) -> Pr
     return Probability(value, (least, most), base, gain, index, taken, in_fit, table)
 
 
-def _together(one: float, other: float) -> float:
+def _together(first: float, second: float) -> float:
     """The factor of error that two independent ones make."""
-    return math.exp(math.hypot(math.log(one), math.log(other)))
-
-
-def _version(project: Project, history: History, hour: int) -> str | None:
-    """Of the rules that assessed this hour."""
-    if isinstance(history.past, Store) and hour <= (history.stored_until or hour - 1):
-        return history.past.rule_base_at(hour)
-    return project.version
+    return math.exp(math.hypot(math.log(first), math.log(second)))

@@ -37,36 +37,38 @@ class Standing:
 
 
 def standings(project: Project, history: History, hour: int) -> list[Standing]:
-    """Highest level first."""
+    """Returns each region's standing at this hour, with the highest level first."""
     regions, rulebase = project.regions.ids, project.rulebase
     rules = list(rulebase.rules.values())
-    shape = len(rules), len(regions)
-    states = np.reshape([history.at(Track.RULE.of(one.id), regions, hour) for one in rules], shape)
-    applies = np.reshape(
-        [np.isin(regions, project.network.select(one.entry.regions)) for one in rules], shape
-    )
+    states = np.empty((len(rules), len(regions)))
+    applies = np.empty(states.shape, dtype=bool)
+    for row, rule in enumerate(rules):
+        states[row] = history.at(Track.RULE.of(rule.id), regions, hour)
+        applies[row] = np.isin(regions, project.network.select(rule.entry.regions))
     firing, unknown = has(states, State.FIRING), has(states, State.UNKNOWN)
     overdue = firing & unknown
-    for row in np.flatnonzero(overdue.any(axis=1)):
+    for row in np.flatnonzero(overdue.any(axis=1)).tolist():
         lately = Hours(hour, hour).back(max(0, hour_count(rules[row].entry.stale_after) - 1))
         before = history.read(Track.RULE.of(rules[row].id), regions, lately).dense
         overdue[row] &= has(before, State.UNKNOWN).all(axis=0)
     indices = {name: history.at(Track.INDEX.of(name), regions, hour) for name in rulebase.indices}
     changes = {change.region: change for change in history.changes if change.hour <= hour}
-    marks = firing, firing & unknown, overdue, has(states, State.UNCHECKED)
-    found, measured = [], probabilities(project, history, regions, hour)
-    for column, region in enumerate(regions):
-        change, own = changes.get(region), applies[:, column].astype(bool)
-        found.append(
-            Standing(
-                region,
-                change.after if change else NORMAL,
-                bool(change and change.proposed),
-                change.hour if change else None,
-                {k: None if np.isnan(v[column]) else float(v[column]) for k, v in indices.items()},
-                float(np.mean(~unknown[own, column])) if own.any() else None,
-                *(tuple(rules[row].id for row in np.flatnonzero(one[:, column])) for one in marks),
-                probability=measured.get(region),
-            )
+    flags = firing, firing & unknown, overdue, has(states, State.UNCHECKED)
+    measured = probabilities(project, history, regions, hour)
+
+    def standing(column: int, region: str) -> Standing:
+        change, known = changes.get(region), ~unknown[applies[:, column], column]
+        values = {name: float(index[column]) for name, index in indices.items()}
+        return Standing(
+            region,
+            change.after if change else NORMAL,
+            bool(change and change.proposed),
+            change.hour if change else None,
+            {name: None if np.isnan(value) else value for name, value in values.items()},
+            float(known.mean()) if len(known) else None,
+            *(tuple(rules[row].id for row in np.flatnonzero(flag[:, column])) for flag in flags),
+            probability=measured.get(region),
         )
-    return sorted(found, key=lambda one: (-rulebase.rank(one.level), -len(one.firing)))
+
+    rows = [standing(column, region) for column, region in enumerate(regions)]
+    return sorted(rows, key=lambda row: (-rulebase.rank(row.level), -len(row.firing)))

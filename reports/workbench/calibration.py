@@ -83,11 +83,8 @@ def calibration_data(calibration: Calibration, patch: str, *, applied: bool) -> 
             }
             for row, checked in zip(table.rows, calibration.checked_gains, strict=True)
         ]
-        probability = {
-            "indices": table.indices,
-            "within_hours": hour_count(table.within),
-            "rows": rows,
-        }
+        within = hour_count(table.within)
+        probability = {"indices": table.indices, "within_hours": within, "rows": rows}
     return {
         "fitted": span_data(calibration.fit.hours) | {"targets": len(calibration.fit)},
         "checked": span_data(calibration.check.hours) | {"targets": len(calibration.check)},

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from zencho.core.errors import Place, Problem
-from zencho.engine.authoring.rule_suites import Suite
+from zencho.engine.authoring.rule_tests import Suite
 
 _HOURS_SHOWN = 96
 

@@ -82,10 +82,9 @@ def summarize(corrector: Corrector, channel: str, hours: Hours) -> Summary:
     plan = corrector.plan(channel)
     if plan is None or plan.first_hour > hours.last:
         return replace(summary, problem="It has no data." if options else "Nothing is removed.")
+    here = channels[channel]
     references = [
-        ReferenceChannel(
-            kind, name, distance_km(channels[channel], channels[name]), name != chain[0]
-        )
+        ReferenceChannel(kind, name, distance_km(here, channels[name]), name != chain[0])
         for kind, chains in plan.references.items()
         for chain in chains
         for name in chain
@@ -98,14 +97,9 @@ def summarize(corrector: Corrector, channel: str, hours: Hours) -> Summary:
     warnings: list[str] = []
     for fit in corrector.fits(channel, hours)[-1:]:
         warnings += filter(None, [fit.refit_problem, *fit.remarks])
-        summary = replace(
-            summary,
-            fit_from=format_hour(fit.first),
-            fit_to=format_hour(fit.last),
-            coefficients=tuple(
-                replace(term, unit=term.unit.format(unit)) for term in fit.coefficients
-            ),
-        )
+        terms = tuple(replace(term, unit=term.unit.format(unit)) for term in fit.coefficients)
+        first, last = format_hour(fit.first), format_hour(fit.last)
+        summary = replace(summary, fit_from=first, fit_to=last, coefficients=terms)
     raw, value, known = corrected.raw[:, 0], corrected.value[:, 0], corrected.known[:, 0]
     if lost := int((np.isfinite(raw) & np.isnan(value) & known).sum()):
         warnings.append(f"{lost:,} of its values are unknown for want of a reference.")
@@ -120,12 +114,9 @@ def summarize(corrector: Corrector, channel: str, hours: Hours) -> Summary:
         for lag in sorted({-(-hours_apart // step) * step for hours_apart in (3, 24)})
         if (spread := _spreads(records, within, corrected.hourly.sensor[:, 0], lag))
     ]
-    return replace(
-        summary,
-        warnings=(*warnings, *_doubts(scatter)),
-        scatter=tuple(scatter),
-        steps_removed=_standing_steps(corrected.step[:, 0]),
-    )
+    warnings += _doubts(scatter)
+    steps = _standing_steps(corrected.step[:, 0])
+    return replace(summary, warnings=tuple(warnings), scatter=tuple(scatter), steps_removed=steps)
 
 
 def _spreads(

@@ -15,9 +15,8 @@ from zencho.core.hours import HOUR_US, Hours
 from zencho.core.wording import Clock
 from zencho.engine.assessing.rule_state import State
 from zencho.engine.authoring.comparison import Match
-from zencho.engine.authoring.scoring.alarms import level_ranks
 from zencho.engine.authoring.scoring.calibration import Calibration
-from zencho.engine.authoring.scoring.scorecard import Scorecard
+from zencho.engine.authoring.scoring.score import Scorecard, level_ranks
 from zencho.engine.authoring.sweeping.luck import merit
 from zencho.engine.authoring.sweeping.sweep import Sweep
 from zencho.engine.explanation.verdict import Verdict

@@ -6,7 +6,6 @@ from dataclasses import astuple, dataclass
 from datetime import timedelta
 
 from pydantic import BaseModel
-from pydantic.fields import FieldInfo
 
 from zencho.core.hours import format_duration
 from zencho.core.option_help import add_help
@@ -39,15 +38,16 @@ class ProcessorEntry:
 def describe(name: str, processor: type[Processor]) -> ProcessorEntry:
     add_help(processor)
     summary = inspect.cleandoc(processor.__doc__ or "").split("\n\n")[0]
-    options = tuple(
-        OptionEntry(info.alias or key, _default(info), _one_line(info.description or ""))
-        for key, info in processor.model_fields.items()
-    )
+    options = []
+    for key, info in processor.model_fields.items():
+        default = "required" if info.is_required() else info.get_default(call_default_factory=True)
+        meaning = _one_line(info.description or "")
+        options.append(OptionEntry(info.alias or key, _written(default), meaning))
     fields = tuple(
         FieldEntry(key, "true or false" if field.condition else field.unit, field.meaning)
         for key, field in processor.fields.items()
     )
-    return ProcessorEntry(name, processor.subject, _one_line(summary), options, fields)
+    return ProcessorEntry(name, processor.subject, _one_line(summary), tuple(options), fields)
 
 
 def as_text(entries: Iterable[ProcessorEntry]) -> str:
@@ -84,12 +84,6 @@ def _row(name: str, *rest: str) -> str:
 
 def _one_line(text: str) -> str:
     return " ".join(text.split())
-
-
-def _default(info: FieldInfo) -> str:
-    if info.is_required():
-        return "required"
-    return _written(info.get_default(call_default_factory=True))
 
 
 def _written(value: object) -> str:

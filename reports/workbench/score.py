@@ -10,8 +10,7 @@ from rich.text import Text
 
 from zencho.core.hours import Hours, format_hour
 from zencho.core.wording import Clock, counted
-from zencho.engine.authoring.scoring.score import HOURS_A_YEAR, Molchan, Score
-from zencho.engine.authoring.scoring.scorecard import Scorecard, Scored
+from zencho.engine.authoring.scoring.score import HOURS_A_YEAR, Molchan, Score, Scorecard, Scored
 from zencho.engine.authoring.scoring.targets import Targets
 from zencho.engine.definition.project import Project
 from zencho.engine.results.gain import Gain
@@ -73,12 +72,9 @@ def headline(project: Project, targets: Targets, goal: str) -> str:
 def unknown_note(card: Scorecard) -> str:
     """Names the rules that were often unknown and so could not fire, which scores do not show."""
     shares = {name: 1 - scored.score.known_fraction for name, scored in card.rules.items()}
-    named = [
-        f"{name} {percent(share)}" for name, share in shares.items() if share > 1 - _WELL_KNOWN
-    ]
-    return (
-        f"Unknown for much of the time, and so not in alarm: {', '.join(named)}." if named else ""
-    )
+    often = (name for name, share in shares.items() if share > 1 - _WELL_KNOWN)
+    named = ", ".join(f"{name} {percent(shares[name])}" for name in often)
+    return f"Unknown for much of the time, and so not in alarm: {named}." if named else ""
 
 
 def score_table(project: Project, card: Scorecard, goal: str) -> Group:

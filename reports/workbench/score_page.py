@@ -9,8 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullLocator
 
 from zencho.core.wording import Clock
-from zencho.engine.authoring.scoring.score import Molchan
-from zencho.engine.authoring.scoring.scorecard import Scorecard, Scored
+from zencho.engine.authoring.scoring.score import Molchan, Scorecard, Scored
 from zencho.engine.definition.project import Project
 from zencho.reports.drawing.figures import ALARM, COLORS, GREY, drawing, inline_svg
 from zencho.reports.pages import render
@@ -46,16 +45,12 @@ def score_page(project: Project, card: Scorecard, goal: str, doubts: Sequence[st
         clock=Clock(project.display_zone),
         targets=rows,
         curves=_curves(card) if len(targets) else None,
-        leads=_leads({**_titled("level", card.levels), **_titled("rule", card.rules)}),
+        leads=_leads(card),
     )
 
 
 def _hit_by(part: Mapping[str, Scored], row: int) -> list[str]:
     return [name for name, scored in part.items() if scored.score.gain.hit[row]]
-
-
-def _titled(kind: str, part: Mapping[str, Scored]) -> dict[str, Scored]:
-    return {f"{kind} {name}": scored for name, scored in part.items()}
 
 
 def _curves(card: Scorecard) -> Markup:
@@ -108,7 +103,9 @@ def _molchan_frame(axes: Axes, title: str) -> None:
     axes.legend(loc="upper left", bbox_to_anchor=(0, -0.2), labelspacing=0.25, borderpad=0)
 
 
-def _leads(alarms: Mapping[str, Scored]) -> Markup | None:
+def _leads(card: Scorecard) -> Markup | None:
+    alarms = {f"level {name}": scored for name, scored in card.levels.items()}
+    alarms |= {f"rule {name}": scored for name, scored in card.rules.items()}
     leads = {name: alarm.score.lead_hours for name, alarm in alarms.items() if alarm.score.hits}
     if not leads:
         return None
@@ -117,9 +114,7 @@ def _leads(alarms: Mapping[str, Scored]) -> Markup | None:
         figure.subplots_adjust(left=0.22, right=0.98, top=0.98, bottom=0.55 / height)
         axes = figure.subplots()
         for row, hours in enumerate(leads.values()):
-            axes.plot(
-                hours, np.full(len(hours), row), "o", color=COLORS[0], alpha=0.5, clip_on=False
-            )
+            axes.plot(hours, [row] * len(hours), "o", color=COLORS[0], alpha=0.5, clip_on=False)
         every = np.concatenate(list(leads.values()))
         low, high = min(0, 1.3 * np.nanmin(every)), max(24, 1.3 * np.nanmax(every))
         ticks = {-hours: f"−{text}" for hours, text in _LEAD_TICKS.items()} | {0: "0"} | _LEAD_TICKS

@@ -24,17 +24,10 @@ def sweep_text(project: Project, sweep: Sweep, goal: str) -> str:
         rows.append([str(rank), *values, *score_cells(sweep.trials[place].score)])
     rows.append(["now", *[""] * len(sweep.axes), *score_cells(sweep.current.score)])
     more = f" These are the best {_SHOWN}: --json has all." * (len(sweep.trials) > _SHOWN)
-    return "\n".join(
-        [
-            headline(project, sweep.targets, goal),
-            f"The {sweep.judged.kind} {sweep.judged.name} in "
-            f"{counted(len(sweep.trials), 'setting')}, by the low end of its gain.{more}",
-            "",
-            *_aligned(rows),
-            "",
-            *_luck_lines(sweep, Clock(project.display_zone)),
-        ]
-    )
+    tried = f"{sweep.judged.kind} {sweep.judged.name} in {counted(len(sweep.trials), 'setting')}"
+    head = headline(project, sweep.targets, goal), f"The {tried}, by the low end of its gain.{more}"
+    luck = _luck_lines(sweep, Clock(project.display_zone))
+    return "\n".join([*head, "", *_aligned(rows), "", *luck])
 
 
 def _aligned(rows: list[list[str]]) -> Iterator[str]:
@@ -54,11 +47,9 @@ def _luck_lines(sweep: Sweep, clock: Clock) -> Iterator[str]:
         f"  The best low end is {figure(merit(best.gain))}. With the targets shifted in time, the "
         f"best of this grid is typically {figure(luck.typical)},"
     )
-    verdict = (
-        "Trying many does not explain the best."
-        if luck.p_value <= _UNLIKELY
-        else "Luck alone could have given the best."
-    )
+    verdict = "Luck alone could have given the best."
+    if luck.p_value <= _UNLIKELY:
+        verdict = "Trying many does not explain the best."
     yield f"  and one time in 20 over {figure(luck.rare)}. {verdict} (p = {figure(luck.p_value)})"
     for half in sweep.held_out:
         rank = sweep.ranking.index(half.place) + 1

@@ -11,9 +11,8 @@ from zencho.core.hours import Hours
 from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.definition.parameters import Parameter
 from zencho.engine.definition.project import load_project
-from zencho.engine.parallel import cluster as clusters
-from zencho.engine.parallel.jobs import Parcel
 from zencho.engine.parallel.parameters import computed_by
+from zencho.engine.parallel.workers import Cluster, Parcel
 
 GOAL = (*SPAN, "--magnitude", 3)
 NAMES = {
@@ -208,7 +207,7 @@ def test_a_cluster_gives_the_same_results_even_as_its_workers_are_killed(
     assert files == replayed[0]
     assert '"total" failed on a worker, so it was computed here' in err
 
-    result, done = clusters.Cluster._result, []
+    result, done = Cluster._result, []
 
     def killing(self, future):
         done.append(result(self, future))
@@ -216,12 +215,12 @@ def test_a_cluster_gives_the_same_results_even_as_its_workers_are_killed(
             workers[0].kill()
         return done[-1]
 
-    monkeypatch.setattr(clusters.Cluster, "_result", killing)
+    monkeypatch.setattr(Cluster, "_result", killing)
     assert sweep(folder, *GRID, "--json", where=there) == swept
     assert workers[0].wait(10) != 0
     assert replay(folder, "fewer", *there) == replayed
 
-    monkeypatch.setattr(clusters, "WORKERLESS_SECONDS", 1)
+    monkeypatch.setattr("zencho.engine.parallel.workers.WORKERLESS_SECONDS", 1)
     (tmp_path / str(workers[1].pid)).touch()
     failed = zencho(folder, "replay", *SPAN, "--out", "none", *there, code=1)
     assert "has no workers" in failed.err

@@ -120,9 +120,9 @@ def _quoted(text: str) -> str:
 
 def _set_threshold(patch: Patch, choice: Choice) -> None:
     """Edits the number in the author's condition. For a pack's condition, adds an override."""
-    rule = choice.rule
-    by_hand = f"  - id: {_quoted(rule.id)}\n    when: {_quoted(choice.when)}"
-    files = (rule.node.find(key).place.path for key in ("when", "calibrate"))
+    rule = choice.new_rule
+    by_hand = f"  - id: {_quoted(rule.id)}\n    when: {_quoted(rule.entry.when)}"
+    files = (choice.rule.node.find(key).place.path for key in ("when", "calibrate"))
     if (path := next((file for file in files if isinstance(file, Path)), None)) is None:
         message = f"rule {rule.id} is marked in a pack. Under your rules, write:"
         raise ZenchoError(f"{message}\n{by_hand}")
@@ -137,10 +137,10 @@ def _set_threshold(patch: Patch, choice: Choice) -> None:
         place = entry.find("calibrate").key_place or entry.place
         in_braces = lines[entry.place.line - 1][entry.place.column - 1] == "{"
         gap = ", " if in_braces else "\n" + " " * (place.column - 1)
-        new, width = f"when: {_quoted(choice.when)}{gap}", 0
+        new, width = f"when: {_quoted(rule.entry.when)}{gap}", 0
     line, column = lines[place.line - 1], place.column - 1
     lines[place.line - 1] = line[:column] + new + line[column + width :]
-    entry.value["when"] = Node(choice.when, place)
+    entry.value["when"] = Node(rule.entry.when, place)
     patch.edit(path, "\n".join(lines), document.data, by_hand)
 
 

@@ -1,21 +1,29 @@
-"""The score of one alarm against targets. These definitions are ours.
+"""The score of one alarm against targets, and of each alarm of a rule base.
 
-An alarm is steps over the targets' hours × regions: in alarm above 0, and unknown where NaN.
+The definitions are ours. An alarm is steps over the targets' hours × regions: in alarm above 0, and
+unknown where NaN.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from zencho.core.arrays import FloatArray, IntArray
-from zencho.core.hours import HOUR_US
-from zencho.engine.authoring.scoring.targets import Targets
+from zencho.core.hours import HOUR_US, Hours
+from zencho.engine.assessing.rule_state import State, has
+from zencho.engine.authoring.scoring.targets import Targets, at_least
+from zencho.engine.definition.rulebase import RuleBase
+from zencho.engine.results.findings import Findings
 from zencho.engine.results.gain import Gain
-from zencho.engine.results.history import Steps
+from zencho.engine.results.history import History, Steps
+from zencho.engine.results.tracks import Track
+from zencho.processors.inputs import Inputs
 from zencho.processors.windows import trailing_max
 
 HOURS_A_YEAR = 365 * 24
+CLUSTERING_MAGNITUDE = 4.0
+CLUSTERING_HOURS = 4 * 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,3 +143,79 @@ def target_series(
             wrapped = np.append(series, series[: length - 1])
             series = trailing_max(wrapped[:, None], length)[-len(series) :, 0]
         yield rows, targets.first[rows] - targets.hours.first, series
+
+
+@dataclass(frozen=True, eq=False)
+class Scored:
+    score: Score
+    beyond_clustering: Gain
+    curve: Molchan | None
+    """None without targets."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scorecard:
+    targets: Targets
+    clustering: Scored
+    levels: Mapping[str, Scored]
+    """Lowest first. A level is in alarm when a region is at it or above it."""
+    indices: Mapping[str, Scored]
+    """An index is in alarm above 0, and its curve takes every threshold."""
+    rules: Mapping[str, Scored]
+    ladder: Molchan | None
+    """The curve through all the levels."""
+
+
+def score_findings(findings: Findings, targets: Targets) -> Scorecard:
+    """Scores each level, index and rule. The findings must cover the targets' hours."""
+    history, rulebase = findings.history, findings.project.rulebase
+    regions, hours = targets.regions, targets.hours
+    clustering = _clustering_alarm(findings.inputs, hours)
+
+    def scored(alarm: Steps) -> Scored:
+        # To be unknown is to raise no alarm, which must not rank below being quiet.
+        values = alarm.having(np.nan_to_num(alarm.value))
+        curve = molchan_curve(values, targets) if len(targets) else None
+        return Scored(score_alarm(alarm, targets), gain_beyond(alarm, clustering, targets), curve)
+
+    ranks = level_ranks(history, rulebase, regions, hours)
+    ladder = enumerate(rulebase.levels, 1)
+    levels = {level.name: scored(ranks.having(ranks.value >= rank)) for rank, level in ladder}
+    tracks = {name: history.read(Track.INDEX.of(name), regions, hours) for name in rulebase.indices}
+    indices = {name: scored(track) for name, track in tracks.items()}
+    rules = {name: scored(rule_alarm(history, name, regions, hours)) for name in rulebase.rules}
+    return Scorecard(targets, scored(clustering), levels, indices, rules, scored(ranks).curve)
+
+
+def rule_alarm(history: History, rule: str, regions: tuple[str, ...], hours: Hours) -> Steps:
+    """1 while the rule fires, stale or not; 0 while it is quiet; NaN while it is unknown."""
+    states = history.read(Track.RULE.of(rule), regions, hours)
+    quiet = np.where(has(states.value, State.UNKNOWN), np.nan, 0)
+    return states.having(np.where(has(states.value, State.FIRING), 1, quiet))
+
+
+def level_ranks(
+    history: History, rulebase: RuleBase, regions: tuple[str, ...], hours: Hours
+) -> Steps:
+    """The rank of each region's level, with 0 for normal. A proposed level counts."""
+    column_of = {region: column for column, region in enumerate(regions)}
+    latest = {(column, hours.first): 0 for column in column_of.values()}
+    for change in history.changes:
+        if change.hour <= hours.last and change.region in column_of:
+            place = column_of[change.region], max(change.hour, hours.first)
+            latest[place] = rulebase.rank(change.after)
+    column, hour, rank = np.array([(*place, latest[place]) for place in sorted(latest)]).T
+    return Steps(hours, regions, column, hour, rank.astype(float)).merged()
+
+
+def _clustering_alarm(inputs: Inputs, hours: Hours) -> Steps:
+    """The baseline that needs no rules: an M4 in the region in the last 4 days."""
+    regions, catalog = inputs.regions.ids, inputs.catalog
+    large = at_least(catalog, CLUSTERING_MAGNITUDE)
+    alarm = np.zeros((len(regions), len(hours)), dtype=bool)
+    for column, region in enumerate(regions):
+        rows = inputs.rows(region)
+        time_us = catalog.time_us[rows[large[rows]]]
+        before = time_us.searchsorted(hours.times_us - CLUSTERING_HOURS * HOUR_US, "right")
+        alarm[column] = time_us.searchsorted(hours.times_us, "right") > before
+    return Steps.of(hours, regions, alarm.T)

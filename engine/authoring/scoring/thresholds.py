@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from zencho.core.arrays import FloatArray
+from zencho.core.documents import Node
 from zencho.core.errors import Problem, Warn, ZenchoError, suggest
 from zencho.engine.assessing.assessor import replay
-from zencho.engine.authoring.scoring.alarms import rule_alarm
-from zencho.engine.authoring.scoring.score import HOURS_A_YEAR, Score, score_alarm
+from zencho.engine.authoring.scoring.score import HOURS_A_YEAR, Score, rule_alarm, score_alarm
 from zencho.engine.authoring.scoring.targets import Targets
 from zencho.engine.definition.project import Project
 from zencho.engine.definition.rulebase import Rule, RuleBase
@@ -35,10 +35,6 @@ class Mark:
     number: Constant
     sign: int
     """1 if a higher number is stricter, and −1 if a lower one is."""
-
-    def rewritten(self, text: str, value: float) -> str:
-        start, end = self.number.span
-        return f"{text[:start]}{Constant(value)}{text[end:]}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +64,12 @@ class Choice:
         return self.value != self.mark.number.value
 
     @property
-    def when(self) -> str:
-        return self.mark.rewritten(self.rule.entry.when, self.value)
+    def new_rule(self) -> Rule:
+        rule, (start, end) = self.rule, self.mark.number.span
+        text = f"{rule.entry.when[:start]}{Constant(self.value)}{rule.entry.when[end:]}"
+        node = replace(rule.node, value=rule.node.value | {"when": Node(text, rule.node.place)})
+        entry = rule.entry.model_copy(update={"when": text})
+        return replace(rule, entry=entry, when=parse(text), node=node)
 
 
 def find_mark(rule: Rule) -> Mark:
@@ -91,12 +91,6 @@ def find_mark(rule: Rule) -> Mark:
         message = f'"when" does not set {wanted} above or below a number. {hint}'
     place = rule.node.find("calibrate", "threshold").place
     raise ZenchoError(Problem(f"rule {rule.id}: {message}", place))
-
-
-def with_when(rule: Rule, text: str) -> Rule:
-    node = replace(rule.node, value=rule.node.value | {"when": rule.node.of(text, rule.node.place)})
-    entry = rule.entry.model_copy(update={"when": text})
-    return replace(rule, entry=entry, when=parse(text), node=node)
 
 
 def load_of(project: Project, history: History, rule: Rule, targets: Targets) -> Load:
@@ -137,7 +131,7 @@ def set_threshold(
         return kept(f"{mark.quantity} is unknown in this span, or never changes")
     trials = []
     for value in values:
-        trial = with_when(rule, mark.rewritten(rule.entry.when, value))
+        trial = Choice(rule, mark, value).new_rule
         entry = trial.entry.model_copy(update={"id": f"{rule.id} at {value}"})
         trials.append(replace(trial, entry=entry))
     history = tried(trials)

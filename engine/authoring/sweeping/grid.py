@@ -1,26 +1,113 @@
-"""A grid of settings as people write it: a name, then a list or a range of values."""
+"""A grid of settings as people write it: the name of a dial, then a list or a range of values.
+
+A dial is a value of the project that a sweep can vary.
+"""
 
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from decimal import Decimal
+from typing import Literal, NamedTuple
 
 from zencho.core.documents import Node
-from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.errors import Place, Problem, ZenchoError, suggest
 from zencho.core.hours import format_duration, parse_duration
-from zencho.engine.authoring.sweeping.dials import Dial, find_dial
 from zencho.engine.definition.mistakes import Mistakes
 from zencho.engine.definition.project import Project
+from zencho.engine.language.syntax import COMPARISONS, Constant, Expression, Operation
 
 MOST_SETTINGS = 100_000
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?")
 _RANGE = re.compile(r"(.+?)\s+to\s+(.+?)(?:\s+by\s+(.+))?")
 _RANGES = '"10 to 50 by 5" or "6h to 2d by 6h"'
+
+
+class Owner(NamedTuple):
+    """A rule, a level or a parameter."""
+
+    kind: Literal["rule", "level", "parameter"]
+    name: str
+
+
+@dataclass(frozen=True)
+class Dial:
+    owner: Owner
+    key: str
+    span: tuple[int, int] | None = None
+    """For a threshold, where its number is written in the expression under `key`."""
+
+
+def _find_dial(project: Project, name: str, place: Place | None) -> Dial:
+    """Finds a dial by a name such as `swarm.for`, or `rule.swarm.for` if swarm is ambiguous."""
+    named = [(f"{dial.owner.name}.{what}", dial) for what, dial in _dials(project)]
+    matches = {
+        f"{dial.owner.kind}.{short}": dial
+        for short, dial in named
+        if _plain(name) in (_plain(short), _plain(f"{dial.owner.kind}.{short}"))
+    }
+    if len(matches) == 1:
+        return next(iter(matches.values()))
+    numbered = [short for short, _ in named if _plain(short).startswith(f"{_plain(name)}#")]
+    if twice := [*matches] or numbered:
+        message = f'"{name}" could be {" or ".join(twice)}. Write one of those.'
+    else:
+        siblings = [short for short, dial in named if name.split(".")[0] == dial.owner.name]
+        hint = f"There are: {', '.join(siblings)}." if siblings else suggest(name, dict(named))
+        message = f'there is nothing called "{name}" to vary. {hint}'
+    raise ZenchoError(Problem(message, place))
+
+
+def _plain(name: str) -> str:
+    return "".join(name.split()).replace("'", '"')
+
+
+def _dials(project: Project) -> Iterator[tuple[str, Dial]]:
+    for rule in project.rulebase.rules.values():
+        owner = Owner("rule", rule.id)
+        yield from _thresholds(owner, {"when": rule.when, "unless": rule.unless})
+        yield from ((key, Dial(owner, key)) for key in ("for", "keep", "weight"))
+    for level in project.rulebase.levels:
+        owner = Owner("level", level.name)
+        yield from _thresholds(owner, {"when": level.when, "release": level.own_release})
+        yield "hold", Dial(owner, "hold")
+    for name, parameter in project.parameters.items():
+        for key, info in type(parameter.processor).model_fields.items():
+            yield info.alias or key, Dial(Owner("parameter", name), info.alias or key)
+
+
+def _thresholds(owner: Owner, trees: dict[str, Expression | None]) -> Iterator[tuple[str, Dial]]:
+    """Names each threshold by the quantity that it is compared with, with #1 and #2 for two."""
+    compared = [
+        (str(quantity), Dial(owner, key, number.span))
+        for key, tree in trees.items()
+        if tree
+        for quantity, number in sorted(_compared(tree), key=lambda pair: pair[1].span)
+    ]
+    total, seen = Counter(quantity for quantity, _ in compared), Counter[str]()
+    for quantity, dial in compared:
+        seen[quantity] += 1
+        yield quantity + (f"#{seen[quantity]}" if total[quantity] > 1 else ""), dial
+    if len(conditions := [dial for _, dial in compared if dial.key == "when"]) == 1:
+        yield "threshold", conditions[0]
+
+
+def _compared(tree: Expression) -> Iterator[tuple[Expression, Constant]]:
+    """Yields each quantity and its threshold: (x, 3) of `x > 3`, and (x, 0.9) of `x < 0.9 * y`."""
+    for node in tree.walk():
+        if isinstance(node, Operation) and node.operator in COMPARISONS:
+            left, right = node.operands
+            is_product = isinstance(right, Operation) and right.operator == "*"
+            factors = [(left, factor) for factor in right.children] if is_product else []
+            for quantity, number in ((left, right), (right, left), *factors):
+                if isinstance(number, Constant):
+                    yield quantity, number
+                    break
 
 
 @dataclass(frozen=True)
@@ -51,7 +138,7 @@ def read_grid(project: Project, documents: Sequence[Node]) -> tuple[Axis, ...]:
         for name, node in _flattened(document):
             place = node.key_place or node.place
             with mistakes.collect(place):
-                dial = find_dial(project, name, place)
+                dial = _find_dial(project, name, place)
                 if dial in axes:
                     raise ZenchoError(f'this is already varied as "{axes[dial].name}". Keep one.')
                 axes[dial] = Axis(name, dial, _values(name, node, dial))

@@ -37,23 +37,14 @@ class Trial:
 class Luck:
     best: FloatArray
     """For each shift, the best merit in the grid. The first is the true one."""
-
-    @property
-    def typical(self) -> float:
-        return float(np.median(self.best[1:]))
-
-    @property
-    def rare(self) -> float:
-        """The merit that luck exceeds one time in 20."""
-        return float(np.quantile(self.best[1:], 0.95, method="higher"))
-
-    @property
-    def p_value(self) -> float:
-        return float(np.mean(self.best >= self.best[0]))
+    typical: float
+    rare: float
+    """The merit that luck exceeds one time in 20."""
+    p_value: float
 
 
 @dataclass(frozen=True, eq=False)
-class HeldOut:
+class CrossCheck:
     """The best setting of one half of the span, scored on the other."""
 
     place: int
@@ -96,15 +87,18 @@ def luck_of(trials: Sequence[Trial]) -> Luck:
     for trial in trials:
         if expected := trial.score.gain.expected:
             np.maximum(best, by_hits[trial.shifted_hits] / expected, out=best)
-    return Luck(best)
+    typical, rare = np.median(best[1:]), np.quantile(best[1:], 0.95, method="higher")
+    return Luck(best, float(typical), float(rare), float(np.mean(best >= best[0])))
 
 
-def held_out(trials: Sequence[Trial], hours: Hours) -> list[HeldOut]:
+def held_out(trials: Sequence[Trial], hours: Hours) -> list[CrossCheck]:
     """Scores the best setting of each half on the other half. A half with no hit has no best."""
     spans, results = halves(hours), []
     for half, other in ((0, 1), (1, 0)) if len(spans) == 2 else ():
         place = ranked([trial.halves[half] for trial in trials])[0]
         scores = trials[place].halves
         if scores[half].hits:
-            results.append(HeldOut(place, spans[half], scores[half], spans[other], scores[other]))
+            results.append(
+                CrossCheck(place, spans[half], scores[half], spans[other], scores[other])
+            )
     return results

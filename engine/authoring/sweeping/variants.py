@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 
 from zencho.core.documents import Node
 from zencho.core.errors import Problem, ZenchoError
-from zencho.engine.authoring.sweeping.dials import Owner
-from zencho.engine.authoring.sweeping.grid import Axis
+from zencho.engine.authoring.sweeping.grid import Axis, Owner
 from zencho.engine.definition.mistakes import Mistakes
 from zencho.engine.definition.parameters import Parameter, read_parameter, with_variants
 from zencho.engine.definition.project import Project
@@ -33,16 +32,16 @@ class Variants:
     """Each parameter's place among the distinct parameters."""
 
     def rulebase(self, setting: Setting) -> RuleBase:
-        rules = {name: self.rules[self._key(("rule", name), setting)] for name in self.base.rules}
-        keys = (self._key(("level", level.name), setting) for level in self.base.levels)
+        rules = {name: self.rules[self._key("rule", name, setting)] for name in self.base.rules}
+        keys = (self._key("level", level.name, setting) for level in self.base.levels)
         return RuleBase(rules, self.base.indices, tuple(self.levels[key] for key in keys))
 
     def parameter(self, name: str, setting: Setting) -> int:
-        return self.parameters[self._key(("parameter", name), setting)]
+        return self.parameters[self._key("parameter", name, setting)]
 
-    def _key(self, owner: Owner, setting: Setting) -> tuple[str, Setting]:
+    def _key(self, kind: str, name: str, setting: Setting) -> tuple[str, Setting]:
         pairs = zip(setting, self.owners, strict=False)
-        return owner[1], tuple(place for place, other in pairs if other == owner)
+        return name, tuple(place for place, owner in pairs if owner == (kind, name))
 
 
 def make_variants(

@@ -4,8 +4,7 @@ from support.commands import zencho
 from support.projects import swarm_project, write_project
 from zencho.core.documents import read_document
 from zencho.core.errors import ZenchoError
-from zencho.engine.authoring.rule_suites import run_pack_tests
-from zencho.engine.authoring.rule_tests import Case
+from zencho.engine.authoring.rule_tests import Case, run_pack_tests
 from zencho.engine.definition.packs import TESTS_SUFFIX, find_pack, pack_versions
 from zencho.engine.definition.project import load_project
 

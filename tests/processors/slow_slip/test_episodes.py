@@ -9,7 +9,7 @@ from zencho.observations.channels import Channel
 from zencho.processors.slow_slip.episodes import Sightings, find_episodes
 from zencho.processors.slow_slip.faults import magnitude
 from zencho.regions.coordinates import KM_PER_DEGREE
-from zencho.simulation.slow_slip import SlowSlip, with_slow_slip
+from zencho.simulation.stations import SlowSlip, with_slow_slip
 
 ALONG_KM = 20.0 * np.arange(20)
 APART_KM = np.abs(ALONG_KM[:, None] - ALONG_KM)
