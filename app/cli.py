@@ -25,10 +25,9 @@ COMMANDS = {
     **dict.fromkeys(("score", "calibrate"), "scoring"),
     "diff": "replaying",
     "sweep": "scoring",
-    "values": "inspecting",
-    **dict.fromkeys(("export", "backup"), "exporting"),
+    **dict.fromkeys(("values", "export", "backup"), "exporting"),
     **{name: name for name in ("slip", "fault", "locate", "limits")},
-    **dict.fromkeys(("convert", "corrections", "processors"), "inspecting"),
+    **dict.fromkeys(("convert", "corrections", "processors"), "exporting"),
     "simulate": "starting",
 }
 

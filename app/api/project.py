@@ -1,25 +1,36 @@
 """A project folder as an object, with a method for each command of the rule author."""
 
+import io
 import math
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
+from functools import partial
 from numbers import Real
+from operator import attrgetter
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from rich.console import Console
 
-from zencho.api import results
-from zencho.api.results import Replay, Result, hourly_table
+from zencho.api.results import SCORE_COLUMNS, Replay, Result, hourly_table, score_row, table
 from zencho.core.documents import Node, read_document
 from zencho.core.errors import Place, ZenchoError
 from zencho.core.hours import format_duration
+from zencho.core.wording import Clock
 from zencho.engine.authoring.checking import check_project
 from zencho.engine.authoring.rule_tests import run_project_tests
 from zencho.engine.authoring.scoring.patch import make_patch
 from zencho.engine.definition.project import load_project, project_file
+from zencho.reports.explanation import explanation_data, explanation_text
+from zencho.reports.workbench import plots
+from zencho.reports.workbench.calibration import calibration_data, calibration_text
 from zencho.reports.workbench.checks import problem_data
+from zencho.reports.workbench.comparison import comparison_data, comparison_text
+from zencho.reports.workbench.score import score_data, score_table, scored_data, sections
+from zencho.reports.workbench.sweep import sweep_data, sweep_text
 from zencho.workflows.arguments import Arguments
 from zencho.workflows.findings import explained, replayed
 from zencho.workflows.inspecting import compared, parameter_values
@@ -28,6 +39,7 @@ from zencho.workflows.scoring import Goal, calibrated, scored, swept
 Time = str | date | np.datetime64
 File = str | PathLike[str]
 _ARGUMENTS = Arguments()
+_TEXT_WIDTH = 120
 
 
 def open(folder: File = ".") -> "Project":
@@ -114,7 +126,16 @@ class Project:
         project = load_project(self._file)
         zone = project.settings.timezone
         hour = None if at is None else _ARGUMENTS.last_hour(at, zone, whole_day=False)
-        return results.of_verdict(*explained(project, region, hour))
+        project, verdict = explained(project, region, hour)
+        name, clock = project.regions[verdict.region].name, Clock(project.display_zone)
+        cells = attrgetter("status", "rule.entry.index", "rule.entry.weight", "grade", "since")
+        rows = ((rule, *cells(rule_verdict)) for rule, rule_verdict in verdict.rules.items())
+        return Result(
+            explanation_text(verdict, name, clock),
+            explanation_data(verdict),
+            table(rows, ("rule", "status", "index", "weight", "grade", "since"), ("since",)),
+            partial(plots.contributions, verdict, clock),
+        )
 
     def score(
         self, start: Time, end: Time, *, magnitude: float | None = None, targets: File | None = None
@@ -129,7 +150,20 @@ class Project:
         """
         goal, project = _goal(magnitude, targets), load_project(self._file)
         card, doubts = scored(project, _ARGUMENTS.span(start, end, project.settings.timezone), goal)
-        return results.of_score(project, card, str(goal), doubts)
+        text = io.StringIO()
+        console = Console(file=text, width=_TEXT_WIDTH, force_jupyter=False, color_system=None)
+        console.print(score_table(project, card, str(goal)))
+        rows = (
+            (kind, name, *score_row(scored_data(scored, card.targets)))
+            for kind, part in sections(card).items()
+            for name, scored in part.items()
+        )
+        return Result(
+            text.getvalue().rstrip(),
+            score_data(project, card, doubts),
+            table(rows, ("kind", "name", *SCORE_COLUMNS)),
+            partial(plots.molchan, card),
+        )
 
     def calibrate(
         self,
@@ -156,8 +190,19 @@ class Project:
         hours = _ARGUMENTS.span(start, end, project.settings.timezone)
         split_hour = _ARGUMENTS.split(split, hours, project.settings.timezone)
         calibration = calibrated(project, hours, split_hour, goal, _ARGUMENTS.within(within))
-        patch = make_patch(calibration, apply=apply)
-        return results.of_calibration(calibration, patch.diff, applied=apply)
+        patch = make_patch(calibration, apply=apply).diff
+        rows = []
+        for threshold in calibration.thresholds:
+            choice, mark = threshold.choice, threshold.choice.mark
+            rates = threshold.fitted.false_alarms_a_year, threshold.checked.false_alarms_a_year
+            numbers = mark.number.value, choice.value, *rates
+            rows.append((choice.rule.id, str(mark.quantity), *numbers))
+        return Result(
+            f"{calibration_text(calibration)}\n\n{patch}".rstrip(),
+            calibration_data(calibration, patch, applied=apply),
+            table(rows, ("rule", "threshold", "old", "new", "fitted_a_year", "checked_a_year")),
+            partial(plots.calibration, calibration),
+        )
 
     def diff(self, old: "File | Project", start: Time, end: Time) -> Result:
         """Lists the incidents that this project gains, loses and moves against another.
@@ -169,7 +214,22 @@ class Project:
         before = load_project((old if isinstance(old, Project) else Project(old))._file)
         after = load_project(self._file)
         hours = _ARGUMENTS.span(start, end, after.settings.timezone)
-        return results.of_comparison(after, compared(before, after, hours), hours)
+        matches = compared(before, after, hours)
+        changed = [match for match in matches if match.kind != "same"]
+        cells = attrgetter("region", "opened", "closed", "level", "peaked")
+        rows = (
+            (number, match.kind, side, *cells(course))
+            for number, match in enumerate(changed, 1)
+            for side, courses in (("old", match.old), ("new", match.new))
+            for course in courses
+        )
+        columns = ("number", "change", "side", "region", "opened", "closed", "level", "peaked")
+        return Result(
+            comparison_text(matches, Clock(after.display_zone)),
+            comparison_data(matches),
+            table(rows, columns, ("opened", "closed", "peaked")),
+            partial(plots.differences, changed, hours, after.display_zone),
+        )
 
     def sweep(
         self,
@@ -202,7 +262,14 @@ class Project:
         sweep, doubts = swept(
             project, [node], hours, goal, level=level, rule=rule, jobs=jobs, scheduler=scheduler
         )
-        return results.of_sweep(project, sweep, str(goal), doubts)
+        data: dict[str, Any] = sweep_data(project, sweep, doubts)
+        rows = ((*setting["values"].values(), *score_row(setting)) for setting in data["settings"])
+        return Result(
+            sweep_text(project, sweep, str(goal)),
+            data,
+            table(rows, (*(axis.name for axis in sweep.axes), *SCORE_COLUMNS)),
+            partial(plots.settings, sweep),
+        )
 
 
 def _goal(magnitude: float | None, targets: File | None) -> Goal:

@@ -50,7 +50,7 @@ def test(targets: tuple[str, ...], as_json: bool, folder: Path) -> None:
     A pack:  zencho test builtin:seismicity
     """
     from zencho.engine.authoring.rule_tests import run_pack_tests, run_project_tests
-    from zencho.engine.definition.packs import PREFIX
+    from zencho.engine.definition.includes import PREFIX
     from zencho.engine.definition.project import load_project
     from zencho.reports.workbench.checks import suite_data, suite_lines
 

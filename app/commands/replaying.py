@@ -58,15 +58,11 @@ def replay(
             findings = replay_as_known(stored, hours, warn, step)
     hours = hours.overlap(findings.hours)  # --as-known has only those that are stored.
     write_replay(findings, out, reports=not no_reports)
-    if as_json:
-        incidents = [incident.data(project.rulebase) for incident in findings.incidents]
-        print_json({"hours": len(hours), "rule_base": project.version, "incidents": incidents})
-    else:
-        click.echo(
-            f"{counted(len(hours), 'hour')} of {counted(len(project.regions), 'region')}: "
-            f"{counted(len(findings.incidents), 'incident')}. "
-            + (f"The tables are in {out}." if no_reports else f"Open {out / 'index.html'}")
-        )
+    incidents = [incident.data(project.rulebase) for incident in findings.incidents]
+    data = {"hours": len(hours), "rule_base": project.version, "incidents": incidents}
+    size = f"{counted(len(hours), 'hour')} of {counted(len(project.regions), 'region')}"
+    where = f"The tables are in {out}." if no_reports else f"Open {out / 'index.html'}"
+    print_result(data, f"{size}: {counted(len(incidents), 'incident')}. {where}", as_json)
 
 
 @click.command()

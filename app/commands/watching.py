@@ -9,12 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from zencho.commands import options
-from zencho.commands.options import (
-    common_options,
-    first_hour,
-    last_hour,
-    project_option,
-)
+from zencho.commands.options import common_options, first_hour, last_hour, project_option
 from zencho.commands.terminal import print_json, print_rich, progress, warn
 from zencho.core.errors import ZenchoError
 

@@ -13,7 +13,7 @@ import numpy as np
 from zencho.core.errors import Problem, ZenchoError
 from zencho.core.hours import DAY_US, format_instant
 from zencho.core.wording import Clock
-from zencho.engine.definition.packs import PREFIX, find_pack
+from zencho.engine.definition.includes import PREFIX, find_pack
 from zencho.engine.definition.project import load_project
 from zencho.observations.catalog import EARTHQUAKE, Catalog
 from zencho.observations.catalogs.load import read_catalog_file

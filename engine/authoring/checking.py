@@ -15,10 +15,9 @@ from zencho.core.hours import format_hour
 from zencho.engine.assessing.data_doubts import looking_ahead, uncounted
 from zencho.engine.assessing.observing import observed_hours, read_inputs
 from zencho.engine.authoring.scoring.thresholds import as_mark, find_mark
-from zencho.engine.definition.includes import items
+from zencho.engine.definition.includes import in_pack, items
 from zencho.engine.definition.mistakes import Mistakes
 from zencho.engine.definition.notify_checks import notify_errors, notify_warnings
-from zencho.engine.definition.packs import in_pack
 from zencho.engine.definition.project import Project, load_project
 from zencho.engine.language.bounds import ANYTHING, Bounds, outcome_of
 from zencho.engine.language.functions import REDUCERS

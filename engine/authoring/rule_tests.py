@@ -9,17 +9,16 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.arrays import FloatArray
 from zencho.core.documents import Node, parse_document, read_document
-from zencho.core.errors import Problem, ZenchoError, suggest
+from zencho.core.errors import Problem, ZenchoError
 from zencho.core.hours import Hours, hour_count, parse_duration
 from zencho.core.options import Names, OneOrMany, Options
 from zencho.engine.assessing.assessment import assess
 from zencho.engine.assessing.rule_state import State, has
-from zencho.engine.definition.includes import items
+from zencho.engine.definition.includes import TESTS_SUFFIX, find_pack, in_pack, items
 from zencho.engine.definition.mistakes import Mistakes
 from zencho.engine.definition.network import Network
-from zencho.engine.definition.packs import TESTS_SUFFIX, find_pack, in_pack
 from zencho.engine.definition.project import Project, build_project
 from zencho.engine.definition.schema import Entries
 from zencho.engine.language.checker import Declared, Vocabulary, check
@@ -32,6 +31,7 @@ from zencho.processors.interface import Subject
 
 LONGEST_TEST_HOURS = 200_000
 _HERE, _ONLY = "here", "only"
+_STATES = {".": "is quiet", "#": "fires", "?": "is unknown", "!": "is stale"}
 _WORDS = {"none": "nan", "unknown": "nan", "true": "1", "false": "0"}
 
 
@@ -153,16 +153,16 @@ def _run_case(project: Project, node: Node) -> CaseResult:
     ]
     fired = frozenset(name for wanted in case.expect for name in wanted.firing)
     others = (name for wanted in case.expect for name in (*wanted.quiet, *wanted.unknown))
-    timeline = {}
-    for name in sorted(fired.union(others)):
-        states = history.read(Track.RULE.of(name), (world.region,), hours).dense[:, 0]
-        timeline[name] = "".join(".#?!"[code] for code in _codes(states))
+    named = sorted(fired.union(others))
+    timeline = {name: _letters(history, name, world.region, hours) for name in named}
     return CaseResult(case.name, tuple(differences), fired, timeline)
 
 
-def _codes(states: FloatArray) -> IntArray:
-    """0 for quiet, 1 for firing, 2 for unknown and 3 for stale."""
-    return has(states, State.FIRING) + 2 * has(states, State.UNKNOWN).astype(np.int64)
+def _letters(history: History, rule: str, region: str, hours: Hours) -> str:
+    """Writes a rule's states, with one of the letters of `_STATES` for each hour."""
+    states = history.read(Track.RULE.of(rule), (region,), hours).dense[:, 0]
+    codes = has(states, State.FIRING) + 2 * has(states, State.UNKNOWN)
+    return "".join(np.take([*_STATES], codes))
 
 
 def _differences(
@@ -171,23 +171,21 @@ def _differences(
     assert history.hours
     hour, rulebase = wanted.hour or history.hours.last, project.rulebase
     _check_names(project, wanted, node)
-    for names, flag, is_set, should in (
-        (wanted.firing, State.FIRING, True, "fire"),
-        (wanted.quiet, State.FIRING, False, "be quiet"),
-        (wanted.unknown, State.UNKNOWN, True, "be unknown"),
+    for names, allowed, should in (
+        (wanted.firing, "#!", "fire"),
+        (wanted.quiet, ".?", "be quiet"),
+        (wanted.unknown, "?!", "be unknown"),
     ):
         for name in names:
-            state = history.at(Track.RULE.of(name), (region,), hour)
+            letter = _letters(history, name, region, Hours(hour, hour))
             # For want of a value, a rule would be quiet whatever its thresholds.
-            blind = not is_set and name not in wanted.unknown and has(state, State.UNKNOWN)[0]
-            if has(state, flag)[0] != is_set or blind:
-                code = _codes(state)[0]
-                does = ("is quiet", "fires", "is unknown", "is stale")[code]
+            blind = letter == "?" and should == "be quiet" and name not in wanted.unknown
+            if letter not in allowed or blind:
                 parts = rulebase.rules[name].parts()
                 fields = {str(part) for part in parts if isinstance(part, Reference)}
-                reads = f" It reads {', '.join(sorted(fields))}." if code == 2 and fields else ""
-                mend = ' Give values, or expect it under "unknown".' * bool(blind and code == 2)
-                yield f"{name} should {should}, but it {does}.{reads}{mend}"
+                reads = f" It reads {', '.join(sorted(fields))}." * bool(letter == "?" and fields)
+                mend = ' Give values, or expect it under "unknown".' * blind
+                yield f"{name} should {should}, but it {_STATES[letter]}.{reads}{mend}"
     change = change_at(history.changes, region, hour)
     level, proposed = (change.after, change.proposed) if change else (NORMAL, False)
     if wanted.level not in (None, level):
@@ -212,9 +210,7 @@ def _check_names(project: Project, wanted: Expectation, node: Node) -> None:
         ("indices", "index", wanted.indices, rulebase.indices),
     ):
         for name in names:
-            if name not in known:
-                message = f'there is no {kind} "{name}". {suggest(name, known)}'
-                mistakes.add(message, node.find(key).place)
+            mistakes.check_name(kind, name, known, node.find(key).place)
     mistakes.raise_any()
 
 

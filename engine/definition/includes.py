@@ -4,16 +4,46 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from pathlib import Path
 
+import zencho.rules
 from zencho.core.documents import Node, parse_document, read_document
-from zencho.core.errors import Problem, ZenchoError, suggest
+from zencho.core.errors import Place, Problem, ZenchoError, suggest
 from zencho.core.text import read_text
 from zencho.engine.definition.mistakes import Mistakes
-from zencho.engine.definition.packs import PREFIX, TESTS_SUFFIX, find_pack
 from zencho.engine.definition.schema import RuleFile
 from zencho.observations.sources import find_files
 
+PREFIX = "builtin:"
+TESTS_SUFFIX = ".tests.yaml"
+_PACK_FOLDER = Path(zencho.rules.__file__).parent
 # Entries override those of a lower rank.
 _PACK, _FILE, _PROJECT = range(3)
+
+
+def in_pack(place: Place) -> bool:
+    return str(place.path).startswith(PREFIX)
+
+
+def pack_versions() -> dict[str, list[int]]:
+    versions: dict[str, list[int]] = {}
+    for path in sorted(_PACK_FOLDER.glob("*@*.yaml")):
+        name, version = path.stem.split("@")
+        if version.isdigit():
+            versions.setdefault(name, []).append(int(version))
+    return {name: sorted(numbers) for name, numbers in versions.items()}
+
+
+def find_pack(reference: str) -> tuple[str, Path]:
+    """The full name and the file of `builtin:NAME` or `builtin:NAME@VERSION`."""
+    name, _, version = reference.removeprefix(PREFIX).strip().partition("@")
+    versions = pack_versions()
+    if name not in versions:
+        raise ZenchoError(f'there is no pack "{name}". {suggest(name, versions)}')
+    known = [str(number) for number in versions[name]]
+    if version and version not in known:
+        choices = " or ".join(f"{name}@{number}" for number in known)
+        raise ZenchoError(f'this Zencho has no version "{version}" of the pack. Use {choices}.')
+    full = f"{name}@{version or known[-1]}"
+    return PREFIX + full, _PACK_FOLDER / f"{full}.yaml"
 
 
 @dataclass
@@ -45,12 +75,6 @@ def items(document: Node, key: str) -> list[Node]:
     if node is None or node.value is None:
         return []
     return node.value if isinstance(node.value, list) else [node]
-
-
-def _only_overrides(kind: str, node: Node) -> bool:
-    """Whether an entry changes some keys, and lacks the one that a new entry needs."""
-    needed = "when" if kind == "rule" else "processor"
-    return isinstance(node.value, dict) and not node.value.keys() & {needed, "enabled"}
 
 
 class _Gatherer:
@@ -129,16 +153,19 @@ class _Gatherer:
         return nodes
 
     def override(self, table: dict[str, Node], kind: str, name: str, node: Node, rank: int) -> None:
+        place = node.key_place or node.find("id").place
         earlier_rank, earlier = self.origins.get((kind, name), (None, node))
         if earlier_rank == rank == _FILE and earlier.data != node.data:
             message = f'the {kind} "{name}" is already defined at {earlier.place}. Rename one.'
-            self.mistakes.add(message, node.key_place or node.find("id").place)
+            self.mistakes.add(message, place)
         self.origins[kind, name] = rank, node
         base = table.get(name)
         packed = [other for other in table if self.origins[kind, other][0] == _PACK]
-        if not base and _only_overrides(kind, node) and get_close_matches(name, packed):
+        needed = {"when" if kind == "rule" else "processor", "enabled"}
+        only_overrides = isinstance(node.value, dict) and not node.value.keys() & needed
+        if not base and only_overrides and get_close_matches(name, packed):
             message = f'there is no {kind} "{name}" to change. {suggest(name, packed)}'
-            self.mistakes.add(message, node.key_place or node.find("id").place)
+            self.mistakes.add(message, place)
             return
         if base and isinstance(base.value, dict) and isinstance(node.value, dict):
             processors = {

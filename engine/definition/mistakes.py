@@ -1,9 +1,9 @@
 """Collects a project's mistakes, so that one check reports them all."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
-from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.errors import Place, Problem, ZenchoError, suggest
 
 
 class Mistakes:
@@ -12,6 +12,10 @@ class Mistakes:
 
     def add(self, message: str, place: Place | None) -> None:
         self.problems.append(Problem(message, place))
+
+    def check_name(self, kind: str, name: str, known: Collection[str], place: Place | None) -> None:
+        if name not in known:
+            self.add(f'there is no {kind} "{name}". {suggest(name, known)}', place)
 
     @contextmanager
     def collect(self, place: Place | None = None) -> Iterator[None]:

@@ -1,7 +1,8 @@
 """Mistakes under `notify:` and `cap:` that only the rest of the project can show."""
 
-from zencho.core.errors import Problem, suggest
+from zencho.core.errors import Problem
 from zencho.engine.definition.includes import items
+from zencho.engine.definition.mistakes import Mistakes
 from zencho.engine.definition.project import Project
 
 
@@ -9,21 +10,17 @@ def notify_errors(project: Project) -> list[Problem]:
     """Finds misspelt levels and regions, which would silently keep alarms from a route."""
     levels = [level.name for level in project.rulebase.levels]
     places = [*project.regions.ids, *project.regions.tags]
-    routes, problems = project.settings.notify.routes, []
+    routes, mistakes = project.settings.notify.routes, Mistakes()
     nodes = items(project.document.find("notify"), "routes") if routes else []
     for route, node in zip(routes, nodes, strict=True):
-        if route.level is not None and route.level not in levels:
-            message = f'there is no level "{route.level}". {suggest(route.level, levels)}'
-            problems.append(Problem(message, node.find("level").place))
+        if route.level is not None:
+            mistakes.check_name("level", route.level, levels, node.find("level").place)
         for number, name in enumerate(route.regions or ()):
-            if name not in places:
-                message = f'there is no region or tag "{name}". {suggest(name, places)}'
-                problems.append(Problem(message, node.find("regions", number).place))
+            mistakes.check_name("region or tag", name, places, node.find("regions", number).place)
     for name in project.settings.cap.severity:
-        if name not in levels:
-            place = project.document.find("cap", "severity", name).key_place
-            problems.append(Problem(f'there is no level "{name}". {suggest(name, levels)}', place))
-    return problems
+        place = project.document.find("cap", "severity", name).key_place
+        mistakes.check_name("level", name, levels, place)
+    return mistakes.problems
 
 
 def notify_warnings(project: Project) -> list[Problem]:

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Iterable
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from datetime import timedelta
 
 from pydantic import BaseModel
@@ -13,26 +13,14 @@ from zencho.processors.interface import Processor
 
 
 @dataclass(frozen=True)
-class OptionEntry:
-    name: str
-    default: str
-    meaning: str
-
-
-@dataclass(frozen=True)
-class FieldEntry:
-    name: str
-    unit: str
-    meaning: str
-
-
-@dataclass(frozen=True)
 class ProcessorEntry:
     name: str
     subject: str
     summary: str
-    options: tuple[OptionEntry, ...]
-    fields: tuple[FieldEntry, ...]
+    options: list[dict[str, str]]
+    """The `name`, `default` and `meaning` of each."""
+    fields: list[dict[str, str]]
+    """The `name`, `unit` and `meaning` of each."""
 
 
 def describe(name: str, processor: type[Processor]) -> ProcessorEntry:
@@ -42,12 +30,14 @@ def describe(name: str, processor: type[Processor]) -> ProcessorEntry:
     for key, info in processor.model_fields.items():
         default = "required" if info.is_required() else info.get_default(call_default_factory=True)
         meaning = _one_line(info.description or "")
-        options.append(OptionEntry(info.alias or key, _written(default), meaning))
-    fields = tuple(
-        FieldEntry(key, "true or false" if field.condition else field.unit, field.meaning)
-        for key, field in processor.fields.items()
-    )
-    return ProcessorEntry(name, processor.subject, _one_line(summary), tuple(options), fields)
+        options.append(
+            {"name": info.alias or key, "default": _written(default), "meaning": meaning}
+        )
+    fields = []
+    for key, field in processor.fields.items():
+        unit = "true or false" if field.condition else field.unit
+        fields.append({"name": key, "unit": unit, "meaning": field.meaning})
+    return ProcessorEntry(name, processor.subject, _one_line(summary), options, fields)
 
 
 def as_text(entries: Iterable[ProcessorEntry]) -> str:
@@ -55,12 +45,12 @@ def as_text(entries: Iterable[ProcessorEntry]) -> str:
     for entry in entries:
         lines += [f"{entry.name} (for each {entry.subject}): {entry.summary}", "  options"]
         for option in entry.options:
-            default = f" = {option.default}" if option.default else ""
-            lines.append(f"    {option.name}{default}: {option.meaning}")
+            default = f" = {option['default']}" if option["default"] else ""
+            lines.append(f"    {option['name']}{default}: {option['meaning']}")
         lines.append("  fields")
         for field in entry.fields:
-            unit = f" [{field.unit}]" if field.unit else ""
-            lines.append(f"    {field.name}{unit}: {field.meaning}")
+            unit = f" [{field['unit']}]" if field["unit"] else ""
+            lines.append(f"    {field['name']}{unit}: {field['meaning']}")
         lines.append("")
     return "\n".join(lines)
 
@@ -70,16 +60,12 @@ def as_markdown(entries: Iterable[ProcessorEntry]) -> str:
     for entry in entries:
         summary = f"{entry.summary} It has values for each {entry.subject}."
         lines += ["", f"## `{entry.name}`", "", summary]
-        lines += ["", "| option | default | meaning |", "|---|---|---|"]
-        lines += [_row(*astuple(option)) for option in entry.options]
-        lines += ["", "| field | unit | meaning |", "|---|---|---|"]
-        lines += [_row(*astuple(field)) for field in entry.fields]
+        for heads, rows in (("option | default", entry.options), ("field | unit", entry.fields)):
+            lines += ["", f"| {heads} | meaning |", "|---|---|---|"]
+            for row in rows:
+                name, detail, meaning = (cell.replace("|", "\\|") for cell in row.values())
+                lines.append(f"| `{name}` | {detail} | {meaning} |")
     return "\n".join(lines)
-
-
-def _row(name: str, *rest: str) -> str:
-    cells = f"`{name}`", *rest
-    return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
 
 
 def _one_line(text: str) -> str:

@@ -181,7 +181,7 @@ def test_convert_takes_the_decimal_mark_that_its_error_asks_for(tmp_path):
 @pytest.mark.parametrize("words", [["convert"], ["--project"], ["replay", "--out"]])
 def test_a_shell_is_told_to_complete_paths(words):
     offered = BashComplete(group, {}, "zencho", "_ZENCHO_COMPLETE").get_completions(words, "ev")
-    assert [one.type for one in offered] == ["file"]
+    assert [item.type for item in offered] == ["file"]
 
 
 def test_convert_prints_a_wide_series_long(tmp_path):

@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 from zencho.core.arrays import FloatArray
 from zencho.core.errors import Problem, Warn, ZenchoError, suggest
@@ -14,8 +13,7 @@ from zencho.engine.assessing.outcomes import Outcomes
 from zencho.engine.authoring.scoring.score import level_ranks, rule_alarm
 from zencho.engine.authoring.scoring.targets import Targets
 from zencho.engine.authoring.sweeping import luck
-from zencho.engine.authoring.sweeping.grid import Axis, Owner
-from zencho.engine.authoring.sweeping.variants import Setting, Variants, make_variants
+from zencho.engine.authoring.sweeping.grid import Axis, Owner, Setting, Variants, make_variants
 from zencho.engine.definition.network import Network
 from zencho.engine.definition.parameters import Parameter
 from zencho.engine.definition.project import Project
@@ -45,18 +43,10 @@ class Sweep:
     """The trial of each setting."""
     current: luck.Trial
     """The trial of the project as it stands."""
-
-    @cached_property
-    def ranking(self) -> list[int]:
-        return luck.ranked([trial.score for trial in self.trials])
-
-    @cached_property
-    def by_luck(self) -> luck.Luck:
-        return luck.luck_of(self.trials)
-
-    @cached_property
-    def held_out(self) -> list[luck.CrossCheck]:
-        return luck.held_out(self.trials, self.targets.hours)
+    ranking: list[int]
+    """The places of the settings, best first."""
+    by_luck: luck.Luck
+    held_out: list[luck.CrossCheck]
 
     def values(self, place: int) -> dict[str, object]:
         pairs = zip(self.axes, self.settings[place], strict=True)
@@ -144,7 +134,10 @@ def run_sweep(
         trials += batch
         if progress:
             progress(len(trials), len(settings) + 1)
-    return Sweep(axes, judged, targets, settings, trials[:-1], trials[-1])
+    current = trials.pop()
+    ranking = luck.ranked([trial.score for trial in trials])
+    by_luck, held_out = luck.luck_of(trials), luck.held_out(trials, targets.hours)
+    return Sweep(axes, judged, targets, settings, trials, current, ranking, by_luck, held_out)
 
 
 def _bearing_on(judged: Owner, rulebase: RuleBase) -> set[tuple[str, str]]:
@@ -177,9 +170,7 @@ def _requests(
         for place, parameter in enumerate(parameters)
         if (name := parameter.name) in back
     ]
-    size = sum(
-        len(request.fields) * len(request.subjects) * len(request.hours) for request in requests
-    )
+    size = sum(len(asked.fields) * len(asked.subjects) * len(asked.hours) for asked in requests)
     if size > MOST_VALUES:
         raise ZenchoError(
             f"this sweep would hold {size:,} values of parameters, and the limit is "

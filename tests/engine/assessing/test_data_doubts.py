@@ -47,7 +47,7 @@ def with_plugin(folder, value):
 def test_a_plugin_that_reads_later_observations_is_found_out(tmp_path, value, leaks):
     with_plugin(tmp_path, value)
     said = zencho(tmp_path, "score", *SPAN, "--magnitude", 3, "--json").json["warnings"]
-    assert any("mine.value at 2024-01-" in one for one in said) == leaks
+    assert any("mine.value at 2024-01-" in text for text in said) == leaks
     assert ("cannot be trusted" in zencho(tmp_path, "check", "--data").err) == leaks
 
 
@@ -76,7 +76,7 @@ def test_regions_that_miss_every_event_do_not_pass_for_calm(tmp_path, command):
 
 def test_a_catalogue_without_magnitudes_does_not_pass_for_calm(tmp_path):
     events = swarm_project(tmp_path) / "events.csv"
-    events.write_text("\n".join(one.rsplit(",", 1)[0] for one in events.read_text().splitlines()))
+    events.write_text("\n".join(row.rsplit(",", 1)[0] for row in events.read_text().splitlines()))
     assert "none counts" in zencho(tmp_path, *REPLAY).err
 
 

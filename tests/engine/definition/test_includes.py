@@ -5,7 +5,7 @@ from support.projects import swarm_project, write_project
 from zencho.core.documents import read_document
 from zencho.core.errors import ZenchoError
 from zencho.engine.authoring.rule_tests import Case, run_pack_tests
-from zencho.engine.definition.packs import TESTS_SUFFIX, find_pack, pack_versions
+from zencho.engine.definition.includes import TESTS_SUFFIX, find_pack, pack_versions
 from zencho.engine.definition.project import load_project
 
 PACK = "builtin:seismicity@1"

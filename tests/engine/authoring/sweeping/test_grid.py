@@ -3,8 +3,7 @@ import pytest
 from support.projects import SWARM_RULES, swarm_project
 from zencho.core.errors import ZenchoError
 from zencho.engine.assessing.observing import read_inputs
-from zencho.engine.authoring.sweeping.grid import parse_argument, read_grid
-from zencho.engine.authoring.sweeping.variants import make_variants
+from zencho.engine.authoring.sweeping.grid import make_variants, parse_argument, read_grid
 from zencho.engine.definition.project import load_project
 
 
