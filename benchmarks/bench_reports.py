@@ -17,7 +17,9 @@ def reports(folder, first, last):
     """Each page, with its seconds. One run each, since a second would find its values kept."""
     project = load_project(folder)
     findings = replayed(project, span(first, last, project.settings.timezone))
-    return [timed(partial(incident_page, findings, one), runs=1) for one in findings.incidents]
+    return [
+        timed(partial(incident_page, findings, incident), runs=1) for incident in findings.incidents
+    ]
 
 
 def slowest(what, made):
@@ -33,8 +35,8 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         command(name, "demo", "demo")
         made = reports(Path(name) / "demo", "2025-08-01", "2025-12-31")
-    inverted = [one for one in made if "<h2>Slow slip" in one[0]]
-    slowest("demo", [one for one in made if one not in inverted])
+    inverted = [timing for timing in made if "<h2>Slow slip" in timing[0]]
+    slowest("demo", [timing for timing in made if timing not in inverted])
     slowest("demo, with a slow slip to invert", inverted)
 
 

@@ -41,11 +41,13 @@ def main():
         return f"{days}, Mw {episode.mw[-1]:.2f}{moving}"
 
     for day, published in PUBLISHED_MW.items():
-        near = [one for one in episodes if one.start - 14 * 24 <= hour(day) <= one.end]
+        near = [
+            episode for episode in episodes if episode.start - 14 * 24 <= hour(day) <= episode.end
+        ]
         if not near:
             print(f"{day}: missed")
             continue
-        episodes = [one for one in episodes if all(one is not other for other in near)]
+        episodes = [episode for episode in episodes if all(episode is not other for other in near)]
         best = max(near, key=lambda episode: len(episode.hours))
         fault = find_source(stack, inputs, Hours(best.start - best.lag_hours, best.end)).inversion
         print(

@@ -42,18 +42,20 @@ def scorecard(project: Project, first: str, last: str) -> Scorecard:
 
 
 def together(gains: list[Gain]) -> Gain:
-    return Gain(*map(np.concatenate, zip(*((one.hit, one.chance) for one in gains), strict=True)))
+    return Gain(
+        *map(np.concatenate, zip(*((gain.hit, gain.chance) for gain in gains), strict=True))
+    )
 
 
 def row(name: str, parts: list[Scored]) -> str:
-    gain = together([one.score.gain for one in parts])
+    gain = together([part.score.gain for part in parts])
     cells = [
         name,
         percent(gain.expected / len(gain.hit)),
         f"{gain.hits:.0f}",
-        f"{sum(one.score.false_alarms for one in parts):,}",
+        f"{sum(part.score.false_alarms for part in parts):,}",
         gain_text(gain),
-        gain_text(together([one.beyond_clustering for one in parts])),
+        gain_text(together([part.beyond_clustering for part in parts])),
     ]
     return f"| {' | '.join(cells)} |"
 

@@ -17,7 +17,9 @@ SEEDS = range(1000, 1050)
 
 
 def events(*, on_cell, **options):
-    trials = [one for seed in SEEDS for one in event_trials(seed, 1, on_cell=on_cell, **options)]
+    trials = [
+        trial for seed in SEEDS for trial in event_trials(seed, 1, on_cell=on_cell, **options)
+    ]
     found = [trial for trial in trials if trial.detected]
     print(
         f"  {len(trials)} slips {'on a cell' if on_cell else 'anywhere'}, at 0.3 above a limit of "

@@ -32,7 +32,11 @@ def blocks(page, *languages):
 
 def project_blocks(page):
     found = [parse_document(text, page).data for text in blocks(page, "yaml")]
-    return [one for one in found if isinstance(one, dict) and one.keys() & ProjectFile.model_fields]
+    return [
+        block
+        for block in found
+        if isinstance(block, dict) and block.keys() & ProjectFile.model_fields
+    ]
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +47,7 @@ def validator():
 @each_page
 def test_project_files_have_only_keys_that_exist(page, validator):
     assert [
-        error.message for one in project_blocks(page) for error in validator.iter_errors(one)
+        error.message for block in project_blocks(page) for error in validator.iter_errors(block)
     ] == []
 
 
@@ -57,15 +61,19 @@ def test_rules_check_and_their_tests_pass(page, tmp_path):
     for number, block in enumerate(project_blocks(page)):
         rules = {key: block[key] for key in RULE_KEYS if key in block}
         attempts = []
-        for base in [[], *([one] for one in reversed(earlier)), ["builtin:combined@1"]]:
+        for base in [[], *([file] for file in reversed(earlier)), ["builtin:combined@1"]]:
             include = [*base, *listed(rules.get("include"))]
             text = yaml.safe_dump(rules | {"include": include, "regions": "builtin:kanto-tokai"})
             try:
                 suite = run_project_tests(build_project(parse_document(text, page), tmp_path))
-                attempts.append([str(one.differences) for one in suite.failed])
+                attempts.append([str(case.differences) for case in suite.failed])
             except ZenchoError as error:
                 attempts.append(
-                    [one.message for one in error.problems if not absent.search(one.message)]
+                    [
+                        problem.message
+                        for problem in error.problems
+                        if not absent.search(problem.message)
+                    ]
                 )
             if not attempts[-1]:
                 break
@@ -96,7 +104,7 @@ def test_commands_and_their_options_exist(page):
 @each_page
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [one for one in targets if not (page.parent / one).exists()] == []
+    assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
 def test_the_readme_lists_every_page():

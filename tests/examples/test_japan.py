@@ -57,13 +57,13 @@ def test_explain_names_the_swarm_in_boso():
     at = "--at", "2024-03-01T05:00", "--from", "2024-02-20"
     data = zencho(EXAMPLES / "japan", "explain", "boso", *at, "--json").json
     assert data["level"] == "watch"
-    assert {"swarm", "burst"} <= {one["id"] for one in data["rules"] if one["firing"]}
+    assert {"swarm", "burst"} <= {rule["id"] for rule in data["rules"] if rule["firing"]}
 
 
 def test_ridgecrest_was_at_watch_before_the_m7_but_normal_before_the_m6():
     span = "--from", "2019-01-01", "--to", "2019-12-31"
     data = zencho(EXAMPLES / "ridgecrest", "score", *span, "--magnitude", 5, "--json").json
-    assert [one["name"][:4] for one in data["target_list"]] == ["M6.4", "M7.1"]
+    assert [target["name"][:4] for target in data["target_list"]] == ["M6.4", "M7.1"]
     for level in data["levels"][:2]:
         assert level["lead_hours"] == [None, pytest.approx(33.3, abs=0.1)]
 
@@ -73,5 +73,7 @@ def test_the_izu_islands_swarm_of_2000_opens_an_incident_within_a_day(tmp_path):
     data = zencho(
         EXAMPLES / "japan-2000", "replay", *span, "--out", tmp_path, "--no-reports", "--json"
     ).json
-    (first, *_) = [one for one in data["incidents"] if one["region"] == "N34_E139_0-20km"]
+    (first, *_) = [
+        incident for incident in data["incidents"] if incident["region"] == "N34_E139_0-20km"
+    ]
     assert "2000-06-26T09" <= first["opened"] <= "2000-06-27T09"

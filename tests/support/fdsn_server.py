@@ -71,8 +71,8 @@ class EventService:
         if unknown := asked.keys() - REQUIRED - self.optional:
             return 400, f"Error 400: Unknown parameter {unknown.pop()}", {}
         found = sorted(
-            (one for one in self.events.items() if _matches(one[1], asked)),
-            key=lambda one: one[1].time_us,
+            (entry for entry in self.events.items() if _matches(entry[1], asked)),
+            key=lambda entry: entry[1].time_us,
             reverse=asked.get("orderby") != "time-asc",
         )
         if len(found) > self.most:
@@ -80,7 +80,7 @@ class EventService:
         found = found[int(asked.get("offset", 1)) - 1 :][: int(asked.get("limit", self.most))]
         if not found:
             return 204, "", {}
-        listed = "".join(_quakeml(*one) for one in found)
+        listed = "".join(_quakeml(*entry) for entry in found)
         space = 'xmlns="http://quakeml.org/xmlns/bed/1.2" xmlns:q="http://quakeml.org/xmlns/quakeml/1.2"'
         return (
             200,

@@ -103,7 +103,7 @@ def kill_runs(root, kills, seed=0):
             runs += 1
         _timed_run(context, killed, hours[-1])
         ids = [name for (name,) in query(calm, "SELECT id FROM outbox")]
-        told = [sum(name in post["message"] for post in web.to("killed")) for name in ids]
+        deliveries = [sum(name in post["message"] for post in web.to("killed")) for name in ids]
     tables = "SELECT * FROM spans ORDER BY 1, 2, 3", "SELECT * FROM level_changes"
     same = all(query(calm, table) == query(killed, table) for table in tables)
-    return Trial(runs, len(ids), same, told.count(0), sum(count > 1 for count in told))
+    return Trial(runs, len(ids), same, deliveries.count(0), sum(count > 1 for count in deliveries))

@@ -55,8 +55,8 @@ def at(hour, minutes=0):
 
 def events(*times, magnitude=2.0):
     """Lines for events at these hours, or (hour, minute) pairs."""
-    pairs = [one if isinstance(one, tuple) else (one, -30) for one in times]
-    return "".join(f"{at(*one)},35.5,139.5,10.0,{magnitude}\n" for one in pairs)
+    pairs = [time if isinstance(time, tuple) else (time, -30) for time in times]
+    return "".join(f"{at(*pair)},35.5,139.5,10.0,{magnitude}\n" for pair in pairs)
 
 
 def samples(hours, channels="AB", value=None):
@@ -121,7 +121,7 @@ def alarms(folder):
 
 
 def notices(folder):
-    return [one for (one,) in query(folder, "SELECT id FROM notices")]
+    return [name for (name,) in query(folder, "SELECT id FROM notices")]
 
 
 class Station:

@@ -53,10 +53,10 @@ def test_a_proposal_reaches_the_public_only_when_confirmed_and_then_at_once(site
     assert "watch" not in web.to("public")[0]["message"].lower()
     site("confirm", "east", "--by", "Sato", "--why", "Between ourselves")
     assert web.titles("public")[1:] == ["East Izu: WATCH"]
-    told = web.to("public")[1]["message"]
-    assert "Confirmed by Sato" in told
-    assert "> 10  [15" in told
-    assert "Between ourselves" not in told
+    message = web.to("public")[1]["message"]
+    assert "Confirmed by Sato" in message
+    assert "> 10  [15" in message
+    assert "Between ourselves" not in message
     assert "Between ourselves" in web.to("duty")[1]["message"]
     site.hourly(WATCH, WATCH)
     assert len(web.posts) == 4

@@ -128,7 +128,9 @@ class TestTwoSites:
             site = Site(tmp_path / name, web.route(name, confirms=True))
             site.hourly(ADVISORY, WATCH, QUIET)
         assert len(web.to("a")) == 3
-        assert [one["message"] for one in web.to("a")] == [one["message"] for one in web.to("b")]
+        assert [post["message"] for post in web.to("a")] == [
+            post["message"] for post in web.to("b")
+        ]
 
     def test_the_standby_sends_what_a_primary_that_just_died_could_not(self, standby, web):
         standby.run(ADVISORY)

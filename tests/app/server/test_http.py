@@ -43,7 +43,7 @@ def site(tmp_path):
 
 def west(site):
     return next(
-        one for one in site.client.get("/api/status").json()["regions"] if one["region"] == "west"
+        row for row in site.client.get("/api/status").json()["regions"] if row["region"] == "west"
     )
 
 
@@ -73,7 +73,7 @@ def test_status_incidents_and_indices_agree_with_the_planted_swarm(shared):
 def test_events_come_as_geojson_and_as_csv_that_stays_text(shared):
     asked = {"region": "west", "min_magnitude": 3}
     features = shared.client.get("/api/events.geojson", params=asked).json()["features"]
-    assert [one["properties"]["magnitude"] for one in features] == [3.0, 3.1]
+    assert [feature["properties"]["magnitude"] for feature in features] == [3.0, 3.1]
     assert features[0]["geometry"] == {"type": "Point", "coordinates": [0.4, 0.5]}
     rows = csv.DictReader(io.StringIO(shared.client.get("/api/events.csv", params=asked).text))
     assert [row["id"][:4] for row in rows] == ["'=1+"] * 2
@@ -186,7 +186,7 @@ def test_a_refused_change_leaves_no_trace(shared):
         shared.decide(kind="confirm", region="west", level="advisory"),
         shared.decide(kind="clear", region="west", rule="swarm"),
     ]
-    assert [one.status_code for one in replies] == [
+    assert [reply.status_code for reply in replies] == [
         401,
         401,
         403,
@@ -220,7 +220,7 @@ def test_an_answer_sends_its_messages_without_waiting_for_the_engine(tmp_path, k
             site.beat(notifying.START)
             assert site.decide(kind=kind, region="east", level="watch").status_code == 201
         assert web.titles("duty")[1:] == [f"East Izu: {duty}"]
-        assert web.titles("public") == [f"East Izu: {one}" for one in public]
+        assert web.titles("public") == [f"East Izu: {title}" for title in public]
 
 
 def test_the_engines_state_follows_its_heartbeat_and_its_last_hour(site):

@@ -62,7 +62,7 @@ def test_an_alarm_arrives_is_acknowledged_and_confirmed_and_then_the_engine_dies
             ["!! watch · out of date", "out of date", "out of date"]
         )
         made = site.client.get("/api/decisions").json()
-    assert [(one["decision"], one["why"]) for one in made] == [
+    assert [(decision["decision"], decision["why"]) for decision in made] == [
         ("ack", ""),
         ("confirm", "Two networks agree"),
     ]

@@ -328,16 +328,18 @@ def test_channels_are_late_then_silent_and_a_stale_rule_asks_once(tmp_path):
     for until in (20, 40):
         run(tmp_path, until)
     assert alarms(tmp_path) == {("silent", "A"), ("coverage", "box")}
-    assert [one for one in notices(tmp_path) if "stale" in one] == [f"stale.box.high.{at(10)}"]
+    assert [notice for notice in notices(tmp_path) if "stale" in notice] == [
+        f"stale.box.high.{at(10)}"
+    ]
     waiting = zencho(tmp_path, "status", "--json").json["waiting"]
-    assert [(one["command"], one["target"]) for one in waiting] == [
+    assert [(question["command"], question["target"]) for question in waiting] == [
         ("ack", "advisory"),
         ("clear", "high"),
     ]
     append(path, samples(range(41, 50), "A"))
     run(tmp_path, 45)
     assert alarms(tmp_path) == set()
-    assert sum(".over." in one for one in notices(tmp_path)) == 2
+    assert sum(".over." in notice for notice in notices(tmp_path)) == 2
 
 
 def test_stuck_channels_and_silent_catalogues_are_alarms_and_a_daily_channel_is_not(tmp_path):

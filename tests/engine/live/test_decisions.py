@@ -26,7 +26,7 @@ def site(tmp_path):
 def east(site):
     with site.opened() as (project, store):
         found = present_standings(stored_findings(store, Recall(project)))
-    return next(one for one in found if one.region == "east")
+    return next(standing for standing in found if standing.region == "east")
 
 
 def confirm_during_the_next_cycle(site, monkeypatch):
@@ -43,9 +43,11 @@ def confirm_during_the_next_cycle(site, monkeypatch):
 
 def assert_replay_gives_the_stored_history(site):
     with site.opened() as (project, store):
-        told = Decisions(store).interventions()
+        interventions = Decisions(store).interventions()
         hours = Hours(START, store.hours.last)
-        again = assessor.replay(project, read_inputs(project, print), hours, print, None, told)
+        again = assessor.replay(
+            project, read_inputs(project, print), hours, print, None, interventions
+        )
         assert again.changes == store.changes()
 
 
@@ -133,7 +135,7 @@ def test_an_incident_has_its_own_decisions(site):
     with site.opened() as (project, store):
         made = Decisions(store)
         kinds = [
-            [one.kind for one in incident_decisions(project, made.all, incident)]
+            [decision.kind for decision in incident_decisions(project, made.all, incident)]
             for incident in find_incidents(store.changes())
         ]
         assert made.acknowledged("east", START + 3) is None

@@ -69,10 +69,10 @@ def awkward_files():
     return files
 
 
-def assert_same_series(one, other, names, span):
-    assert one.span == other.span
-    assert [one.first_hour(name) for name in names] == [other.first_hour(name) for name in names]
-    ours, theirs = one.hourly(names, span), other.hourly(names, span)
+def assert_same_series(series, other, names, span):
+    assert series.span == other.span
+    assert [series.first_hour(name) for name in names] == [other.first_hour(name) for name in names]
+    ours, theirs = series.hourly(names, span), other.hourly(names, span)
     assert (np.isfinite(theirs.value) | (theirs.flags > 0)).any(axis=0).all()
     for field in fields(ours):
         np.testing.assert_array_equal(getattr(ours, field.name), getattr(theirs, field.name))
@@ -110,7 +110,11 @@ def test_real_observations_come_back_as_their_files_give_them(tmp_path, data, mo
     with open_archive(tmp_path / "a") as archive, open_cache(tmp_path / "c") as cache:
         assert take_in(project, archive, Visit(0)).unread == []
         inputs = archived(project, archive, cache, 10**6)
-        names = [one.id for one in project.channels.channels if direct.series.first_hour(one.id)]
+        names = [
+            channel.id
+            for channel in project.channels.channels
+            if direct.series.first_hour(channel.id)
+        ]
         assert_same_series(inputs.series, direct.series, names, direct.series.span)
         for field in fields(direct.catalog):
             np.testing.assert_array_equal(
@@ -218,8 +222,8 @@ def test_corrected_values_that_are_kept_equal_fresh_ones_even_after_a_revision(t
             for first, last in ((1500, 3100), (-50, 3199), (1600, 1900)):
                 kept = archived(project, archive, cache, 10**6)
                 ours, theirs = (
-                    one.corrector.corrected(["A"], Hours(START + first, START + last))
-                    for one in (kept, read_inputs(project, [].append))
+                    inputs.corrector.corrected(["A"], Hours(START + first, START + last))
+                    for inputs in (kept, read_inputs(project, [].append))
                 )
                 assert np.isfinite(theirs.value).any()
                 for name in ("value", "last", "step", "known"):

@@ -41,7 +41,7 @@ def polled(folder, now_us):
         )
     catalog = catalog[catalog.type == "earthquake"]
     assert len(set(catalog.id)) == len(catalog)
-    names = [one.removeprefix("smi:test/") for one in catalog.id]
+    names = [name.removeprefix("smi:test/") for name in catalog.id]
     faults = " ".join(map(str, intake.warnings))
     return dict(zip(names, catalog.magnitude, strict=True)), faults
 

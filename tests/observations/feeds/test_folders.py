@@ -40,7 +40,7 @@ def taken(folder, later_s=0, mark=None):
         inputs = archived(project, archive, cache, mark=mark or archive.mark)
         values = inputs.series.hourly(["A"], Hours(START, START + 400)).value[:, 0]
         intake.mark, intake.set_aside = archive.mark, intake.alarms("bad_file")
-        intake.hours = [hour_at_or_after(one) - START for one in inputs.catalog.time_us]
+        intake.hours = [hour_at_or_after(time_us) - START for time_us in inputs.catalog.time_us]
         intake.magnitudes = inputs.catalog.magnitude.tolist()
         intake.values = {int(h): float(values[h]) for h in np.flatnonzero(np.isfinite(values))}
     return intake
