@@ -20,13 +20,13 @@ from zencho.observations.positions.stations import read_stations
 from zencho.observations.positions.usual_mechanisms import read_usual_mechanisms
 from zencho.processors.gnss.estimate import estimate_fault
 from zencho.processors.gnss.from_series import estimate_from_series
-from zencho.processors.gnss.source import Mechanism, Source, Window, usual_mechanism, usual_size
+from zencho.processors.gnss.source import Mechanism, Shock, Window, usual_mechanism, usual_size
 from zencho.processors.slow_slip.faults import Faults
 from zencho.regions.coordinates import distance_km
 
 EVENTS = {
-    "Kumamoto": ("gnss/hr_kumamoto_2016", "2016-04-15T16:25:06Z", Source(32.78, 130.73, 10, 7.0)),
-    "Tohoku": ("gnss/hr_tohoku_2011", "2011-03-11T05:46:24.12Z", Source(38.297, 142.373, 29, 8.1)),
+    "Kumamoto": ("gnss/hr_kumamoto_2016", "2016-04-15T16:25:06Z", Shock(32.78, 130.73, 10, 7.0)),
+    "Tohoku": ("gnss/hr_tohoku_2011", "2011-03-11T05:46:24.12Z", Shock(38.297, 142.373, 29, 8.1)),
 }
 TRIALS = 40
 

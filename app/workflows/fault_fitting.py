@@ -23,10 +23,15 @@ from zencho.observations.positions.stations import Stations, read_stations
 from zencho.observations.positions.track import Track
 from zencho.observations.positions.usual_mechanisms import read_usual_mechanisms
 from zencho.observations.sources import TableOptions, find_files
-from zencho.processors.gnss.estimate import Estimate, estimate_fault
+from zencho.processors.gnss.estimate import (
+    FEWEST_STATIONS,
+    Estimate,
+    estimate_fault,
+    lengths,
+    moved,
+)
 from zencho.processors.gnss.from_series import Fixed, estimate_from_series, relative_to
-from zencho.processors.gnss.outliers import FEWEST_STATIONS, lengths, moved
-from zencho.processors.gnss.source import Mechanism, Source, Window, usual_mechanism
+from zencho.processors.gnss.source import Mechanism, Shock, Window, usual_mechanism
 from zencho.reports.i18n.language import Language
 from zencho.reports.sources import fault
 
@@ -56,7 +61,7 @@ class FaultRequest:
 def fit_and_print(request: FaultRequest) -> None:
     _check(request)
     mechanism = Mechanism(*request.mechanism) if request.mechanism else None
-    source = Source(*request.hypocenter, *request.magnitude, mechanism)
+    source = Shock(*request.hypocenter, *request.magnitude, mechanism)
     usual = usual_mechanism(read_usual_mechanisms(request.usual_mechanisms), source)
     zone, language = zone_of(request.timezone), Language(request.language)
     if request.time:

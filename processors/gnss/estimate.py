@@ -1,30 +1,41 @@
-"""From offsets to the five fault models (Nishimura, Imakiire and Tobita 2010, section 3.1)."""
+"""From offsets to the five fault models (Nishimura, Imakiire and Tobita 2010, section 3.1).
 
-from collections.abc import Iterator, Sequence
+Offsets must stand out of the noise, and those that no fault can have made are left out.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
-from zencho.core.arrays import FloatArray
+from zencho.core.arrays import BoolArray, FloatArray
 from zencho.core.errors import Problem
 from zencho.observations.positions.offsets import Offsets
 from zencho.observations.positions.track import Track
-from zencho.processors.gnss.likelihood import OWN_SPREAD, USUAL_SPREAD, Prior, most_likely
-from zencho.processors.gnss.misfit import Misfit
-from zencho.processors.gnss.models import NAMES, Model, describe
-from zencho.processors.gnss.outliers import (
-    FEWEST_STATIONS,
-    Rejection,
-    false_offsets,
-    lengths,
-    shows_fault,
-    tolerant,
-    witnesses,
+from zencho.processors.gnss.misfit import DIP, EAST, NORTH, SIZES, STRIKE, TOP, Misfit
+from zencho.processors.gnss.models import (
+    NAMES,
+    OWN_SPREAD,
+    USUAL_SPREAD,
+    Bounds,
+    Model,
+    Prior,
+    describe,
+    most_likely,
+    widening_search,
 )
-from zencho.processors.gnss.search import Bounds, widening_search
-from zencho.processors.gnss.source import Mechanism, Source, Window, usual_size
+from zencho.processors.gnss.source import Mechanism, Shock, Window, usual_size
+from zencho.processors.medians import median
 from zencho.regions.coordinates import distance_km
 
+FEWEST_STATIONS = 3
+"""Nine parameters need nine numbers, and one or two stations that move may just be wrong."""
+SIGNIFICANT = 4.0
+"""In standard errors. Gaussian noise in three components gets this far once in 900 stations."""
+_MODEL_ERROR = 0.2
+
+Reason = Literal["no_data", "no_place", "stopped", "frozen", "unsteady", "early", "jump", "misfit"]
 USUAL_ERROR_M = (0.01, 0.01, 0.02)
 """East, north and up, for offsets that come without errors."""
 _LEAST_ERROR_M = 0.001
@@ -32,9 +43,19 @@ _AS_GOOD = 0.02
 """Models within this much residual reduction of the best fit about as well."""
 
 
+@dataclass(frozen=True)
+class Rejection:
+    station: str
+    reason: Reason
+    size_m: float = np.nan
+    """Of the scatter, the jump or the offset."""
+    at_s: float = np.nan
+    """When it happened, after the origin."""
+
+
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    source: Source
+    source: Shock
     offsets: Offsets
     """The offsets of the stations that were kept."""
     rejected: tuple[Rejection, ...]
@@ -74,7 +95,7 @@ class Estimate:
 
 def estimate_fault(
     offsets: Offsets,
-    source: Source,
+    source: Shock,
     usual: Mechanism | None = None,
     seed: int = 0,
     rejected: Sequence[Rejection] = (),
@@ -89,36 +110,36 @@ def estimate_fault(
     empty = np.isfinite(offsets.offset_m).sum(axis=1) == 0
     left_out = [*rejected, *(Rejection(name, "no_data") for name in offsets.station[empty])]
     offsets = offsets[~empty]
-    if witnesses(offsets, source).sum() < FEWEST_STATIONS:
+    if _witnesses(offsets, source).sum() < FEWEST_STATIONS:
         return Estimate(source, offsets, tuple(left_out))
 
     misfit = Misfit.of(offsets, source)
     given = Bounds(source.depth_km, source.magnitude, source.magnitude)
-    point, bounds = widening_search(tolerant(misfit), given, seed)
-    false = false_offsets(offsets, misfit, point)
-    sizes = lengths(offsets.offset_m[false])
-    left_out += [
-        Rejection(name, "misfit", float(size))
-        for name, size in zip(offsets.station[false], sizes, strict=True)
-    ]
+    point, bounds = widening_search(_tolerant(misfit), given, seed)
+    false = _false_offsets(offsets, misfit, point)
+    for name, size in zip(offsets.station[false], lengths(offsets.offset_m[false]), strict=True):
+        left_out.append(Rejection(name, "misfit", float(size)))
     offsets = offsets[~false]
     nothing = Estimate(source, offsets, tuple(left_out))
-    if (witness := witnesses(offsets, source)).sum() < FEWEST_STATIONS:
+    if (witness := _witnesses(offsets, source)).sum() < FEWEST_STATIONS:
         return nothing
 
     misfit = Misfit.of(offsets, source)
     point, bounds = widening_search(misfit, bounds, seed)
     first = describe(NAMES[0], point, bounds.prior, misfit, source)
-    if not shows_fault(offsets, witness, first.predicted_m):
+    if not _shows_fault(offsets, witness, first.predicted_m):
         return nothing
     widened = bounds != given
     sized = replace(source, magnitude=first.mw) if widened else source
-    others = (
-        describe(name, most_likely(misfit, prior), prior, misfit, source)
-        for name, prior in _priors(sized, usual)
-    )
+    models = [first]
+    priors = ((NAMES[1:3], usual, USUAL_SPREAD), (NAMES[3:], source.mechanism, OWN_SPREAD))
+    for names, mechanism, spread in priors:
+        if mechanism:
+            for name, plane in zip(names, (mechanism, mechanism.other_plane()), strict=True):
+                prior = Prior.around(sized, plane, spread)
+                models.append(describe(name, most_likely(misfit, prior), prior, misfit, source))
     searched = (bounds.smallest, bounds.largest) if widened else None
-    return replace(nothing, models=(first, *others), searched=searched)
+    return replace(nothing, models=tuple(models), searched=searched)
 
 
 def _oddness(model: Model) -> float:
@@ -126,9 +147,71 @@ def _oddness(model: Model) -> float:
     return float(np.square(np.log(np.divide(size, usual_size(model.mw)))).sum())
 
 
-def _priors(source: Source, usual: Mechanism | None) -> Iterator[tuple[str, Prior]]:
-    pairs = ((NAMES[1:3], usual, USUAL_SPREAD), (NAMES[3:], source.mechanism, OWN_SPREAD))
-    for names, mechanism, spread in pairs:
-        if mechanism:
-            for name, plane in zip(names, (mechanism, mechanism.other_plane()), strict=True):
-                yield name, Prior.around(source, plane, spread)
+def moved(offsets: Offsets) -> BoolArray:
+    """Whether each offset is well beyond both its error and the shaking that was still going on."""
+    noise = np.hypot(offsets.error_m, offsets.sway_m)
+    return np.asarray(lengths(offsets.offset_m / noise) > SIGNIFICANT)
+
+
+def _witnesses(offsets: Offsets, source: Shock) -> BoolArray:
+    """Marks the stations that moved, and are near enough for the waves to have passed them."""
+    away_km = distance_km(source.longitude, source.latitude, offsets.longitude, offsets.latitude)
+    return moved(offsets) & (away_km <= Window(0, source.magnitude).settled_km)
+
+
+def _shows_fault(offsets: Offsets, witness: BoolArray, predicted_m: FloatArray) -> bool:
+    """Whether the prediction halves most witnesses' weighted squares, and beats a common shift.
+
+    A bad orbit, or a jump of the fixed station, moves all stations alike, and so would a giant
+    fault far away.
+    """
+
+    def squares(expected_m: FloatArray | float) -> FloatArray:
+        return lengths((offsets.offset_m - expected_m) / offsets.error_m) ** 2
+
+    left, shifted = squares(predicted_m), squares(median(offsets.offset_m))
+    agreeing = np.count_nonzero((left < squares(0) / 2) & witness)
+    is_most = agreeing >= max(FEWEST_STATIONS, witness.sum() / 2)
+    return bool(is_most and left[witness].sum() < shifted[witness].sum() / 2)
+
+
+def _tolerant(misfit: Misfit) -> Misfit:
+    """Returns the misfit with errors that grow with each offset, so no station captures the fit."""
+    size = lengths(misfit.observed_m)[:, None]
+    return replace(misfit, weight=misfit.weight / np.hypot(1, _MODEL_ERROR * size * misfit.weight))
+
+
+def _false_offsets(offsets: Offsets, misfit: Misfit, point: FloatArray) -> BoolArray:
+    """Marks the offsets that neither this rectangle nor the neighbours allow.
+
+    A station is false when it misses the prediction by much more than its error, than its
+    neighbours miss theirs, and than a real fault's uneven slip could account for. That allowance
+    is the size of the prediction far from the fault, and rises to twice the slip beside it.
+    """
+    predicted = misfit.predicted_m(point[None])[0]
+    residual = offsets.offset_m - predicted
+    miss, around = lengths(residual), misfit.neighbours
+    _, width, slip = np.exp(point[SIZES])
+    beside = 2 * slip / (1 + _distance_km(misfit.sites, point) / min(width / 2, 10)) ** 3
+    expected = np.maximum(lengths(predicted), np.median(lengths(predicted)[around], axis=1))
+    allowed = np.maximum(0.75 * expected + beside, 4 * np.median(miss[around], axis=1))
+    noisy = lengths(residual / np.hypot(offsets.error_m, offsets.sway_m)) < 1.5 * SIGNIFICANT
+    return np.asarray((miss > allowed) & ~noisy)
+
+
+def _distance_km(sites: FloatArray, point: FloatArray) -> FloatArray:
+    """Returns the distance from each station to the nearest part of the rectangle."""
+    length, width, _ = np.exp(point[SIZES])
+    strike, dip = np.radians(point[[STRIKE, DIP]])
+    along = np.array([np.sin(strike), np.cos(strike), 0])
+    down = np.array([np.cos(strike) * np.cos(dip), -np.sin(strike) * np.cos(dip), -np.sin(dip)])
+    above = np.full(len(sites), point[TOP] + width / 2 * np.sin(dip))
+    away = np.column_stack([sites[:, :2] - point[[EAST, NORTH]], above])
+    for axis, size in ((along, length), (down, width)):
+        away -= np.outer(np.clip(away @ axis, -size / 2, size / 2), axis)
+    return lengths(away)
+
+
+def lengths(vectors: FloatArray) -> FloatArray:
+    """Returns the length of each vector along the last axis, without its unknown components."""
+    return np.asarray(np.sqrt(np.nansum(np.square(vectors), axis=-1)))

@@ -1,42 +1,49 @@
-"""Movement over hours in sidereally filtered 1 Hz positions, as when a dyke opens."""
+"""Movement over hours in 1 Hz positions, as when a dyke opens, after the sidereal filter.
 
-from collections.abc import Mapping
+Multipath depends on where the satellites are, so it repeats when they do. The filtered position is
+x(t) less the mean, over some earlier cycles k, of the moving median of x at t − k × period
+(Nishimura, Imakiire and Tobita 2010, section 3.2).
+"""
+
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from typing import ClassVar, Self
 
 import numpy as np
+import pydantic
 from numpy.lib.stride_tricks import sliding_window_view
-from pydantic import Field as Key
-from pydantic import model_validator
 
 from zencho.core.arrays import FloatArray, IntArray
 from zencho.core.errors import Problem
-from zencho.core.hours import DAY_US, HOUR_US, Hours, hour_count
+from zencho.core.hours import DAY_US, HOUR_US, SECOND_US, Hours, hour_count
 from zencho.core.options import Duration, EndUs, Options, StartUs
 from zencho.core.sentences import Paragraph, Sentence
 from zencho.observations.channels import Channel
 from zencho.processors.gnss.network import PositionProcessor
-from zencho.processors.gnss.sidereal import PERIOD_US, earlier_spans, sidereal_filter
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Basis, Field, Subject
-from zencho.processors.medians import median, scatter
+from zencho.processors.medians import median, running_median, scatter
 
 _LEAST_SCATTER_MM = 1.0
 """Hourly positions are never better than this, however calm a few days were."""
 _HOURS_AT_ONCE = 48
 _SETTLED_HOURS = 24
 """Files may still arrive for a younger hour, so its values are not kept."""
+PERIOD_US = (23 * 3600 + 55 * 60 + 53) * SECOND_US
+"""The mean repeat time of the GPS constellation (Agnew and Larson 2007)."""
+MEDIAN_US = 41 * SECOND_US
+CYCLES = 4
 
 
 class QuietSpan(Options):
     """Days on which the ground did not move."""
 
-    from_: StartUs = Key(alias="from")
+    from_: StartUs = pydantic.Field(alias="from")
     """Its start."""
     to: EndUs
     """Its end. A date takes its whole day."""
 
-    @model_validator(mode="after")
+    @pydantic.model_validator(mode="after")
     def _holds_a_cycle(self) -> Self:
         if not PERIOD_US <= self.to - self.from_ <= 31 * DAY_US:
             raise ValueError("A template needs from 1 to 31 days. Four are enough.")
@@ -120,8 +127,7 @@ class SlowMovement(PositionProcessor):
             measured = self._measure(inputs, channels, block)
             for hour, row in zip(block.numbers.tolist(), measured, strict=True):
                 known[hour] = row
-                is_settled = np.isfinite(row).any() and hour <= hours.last - _SETTLED_HOURS
-                if is_settled:
+                if np.isfinite(row).any() and hour <= hours.last - _SETTLED_HOURS:
                     inputs.checkpoints.put(key, hour, {"offset": row})
         return np.array([known[hour] for hour in hours.numbers.tolist()])
 
@@ -129,7 +135,7 @@ class SlowMovement(PositionProcessor):
         edges_us = hours.back(1).times_us - self.latency_us
         first, last = int(edges_us[0]) + 1, int(edges_us[-1])
         quiet = (self.template.from_, self.template.to) if self.template else None
-        spans = [(first, last), *(span[1:] for span in earlier_spans(first, last, quiet))]
+        spans = [(first, last), *(span[1:] for span in _earlier_spans(first, last, quiet))]
         moved = {}
         for track in self.files(self._unread(inputs).setdefault).read(spans):
             filtered = sidereal_filter(track.time_us, track.moved_m, quiet, first)
@@ -155,3 +161,49 @@ def _along(east_north_up: FloatArray, channel: Channel) -> FloatArray:
     axis = np.array([np.sin(azimuth) * np.cos(down), np.cos(azimuth) * np.cos(down), -np.sin(down)])
     used = np.abs(axis) > 1e-9  # A horizontal channel is known without the vertical.
     return np.asarray(east_north_up[:, used] @ axis[used])
+
+
+def _earlier_spans(
+    first_us: int, last_us: int, quiet: tuple[int, int] | None
+) -> list[tuple[int, int, int]]:
+    """Returns k and the first and last instant of each earlier cycle that the filter reads."""
+    cycles: Sequence[int] = range(1, CYCLES + 1)
+    low, high = quiet or (-(2**62), 2**62)
+    if quiet:
+        cycles = range(max(1, (first_us - high) // PERIOD_US), (last_us - low) // PERIOD_US + 1)
+    first_us, last_us = first_us - MEDIAN_US, last_us + MEDIAN_US
+    spans = [
+        (k, max(first_us - k * PERIOD_US, low), min(last_us - k * PERIOD_US, high)) for k in cycles
+    ]
+    return [span for span in spans if span[1] <= span[2]]
+
+
+def sidereal_filter(
+    time_us: IntArray,
+    position: FloatArray,
+    quiet: tuple[int, int] | None = None,
+    since_us: int | None = None,
+) -> FloatArray:
+    """Returns the positions, a row an epoch, less what repeats. NaN if no earlier cycle has data.
+
+    By default the cycles are the last four, so a real step fades in four days and echoes on each.
+    With a `quiet` span they are those within it: a template, which leaves a step as it is.
+    `since_us` leaves out the earlier epochs, which then only serve the later ones.
+    """
+    start = 0 if since_us is None else int(np.searchsorted(time_us, since_us))
+    now_us = time_us[start:]
+    total, count = np.zeros((2, *position[start:].shape))
+    for k, first, last in _earlier_spans(now_us[0], now_us[-1], quiet) if len(now_us) else ():
+        rows = slice(*np.searchsorted(time_us, [first, last + 1]))
+        then_us = now_us - k * PERIOD_US
+        repeating = moving_median(time_us[rows], position[rows], then_us)
+        repeating[(then_us < first) | (then_us > last)] = np.nan
+        total += np.nan_to_num(repeating)
+        count += np.isfinite(repeating)
+    return np.asarray(position[start:] - total / np.where(count > 0, count, np.nan))
+
+
+def moving_median(time_us: IntArray, values: FloatArray, at_us: IntArray) -> FloatArray:
+    """Returns the median of the known values within 20.5 s of each instant, or NaN."""
+    starts, stops = (np.searchsorted(time_us, at_us + side * MEDIAN_US // 2) for side in (-1, 1))
+    return running_median(values, starts, stops)

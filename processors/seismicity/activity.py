@@ -13,7 +13,7 @@ from zencho.core.sentences import Sentence
 from zencho.processors.interface import Basis, Field
 from zencho.processors.seismicity.magnitudes import seismic_moment
 from zencho.processors.seismicity.ranges import range_maximum, range_sum
-from zencho.processors.seismicity.rates import EMPTY_SPAN_EVENTS, Counting, Window, count_score
+from zencho.processors.seismicity.rates import EMPTY_SPAN_EVENTS, Counting, CountWindow, count_score
 from zencho.processors.seismicity.sample import Sample
 
 
@@ -55,21 +55,15 @@ class Activity(Counting):
         return {name: window.points.spread(values) for name, values in fields.items()}
 
     def describe(self, sample: Sample) -> Basis:
-        window, notes = self.windows(sample), []
-        if not np.isnan(expected := self._expected(window)[0]):
-            count, span = _about(expected), self.background
-            notes.append(
-                Sentence("{count} expected from the {span} before", count=count, span=span)
-            )
-            if (calm := self.usual_count(window)[0][0]) < expected / 2:
-                notes.append(
-                    Sentence(
-                        "z is against the {count} expected without its bursts", count=_about(calm)
-                    )
-                )
-        return self.describe_window(window, *notes)
+        window, span = self.windows(sample), self.background
+        mean, calm = self._expected(window)[0], self.usual_count(window)[0][0]
+        if np.isnan(mean):
+            return self.describe_window(window)
+        usual = Sentence("{count} expected from the {span} before", count=_about(mean), span=span)
+        note = Sentence("z is against the {count} expected without its bursts", count=_about(calm))
+        return self.describe_window(window, usual, note if calm < mean / 2 else "")
 
-    def _expected(self, window: Window) -> FloatArray:
+    def _expected(self, window: CountWindow) -> FloatArray:
         before = window.start - window.points.until(to_us(self.window + self.background))
         events: FloatArray = np.maximum(before, EMPTY_SPAN_EVENTS)
         return events * window.exposure_us / window.background_us

@@ -9,6 +9,7 @@ from zencho.core.arrays import FloatArray, IntArray
 from zencho.core.sentences import Sentence
 from zencho.processors.interface import Field
 from zencho.processors.seismicity.latest import AgainstBackground
+from zencho.processors.seismicity.magnitudes import to_bins
 from zencho.processors.seismicity.ranges import running_total
 from zencho.processors.seismicity.sample import ChangePoints, Sample
 
@@ -72,7 +73,8 @@ class BValue(AgainstBackground):
     after a main shock in which small events are missed."""
 
     def after(self, points: ChangePoints, stop: IntArray) -> Mapping[str, FloatArray]:
-        above_mc = points.sample.bins - points.sample.mc[points.sample.series]
+        sample = points.sample
+        above_mc = to_bins(sample.events.values, self.bin) - sample.mc[sample.series]
         earliest, start = self.ranges(points, stop)
         (value, before), (error, _), (n, n_before) = estimate_b(
             above_mc, self.bin, self.method, np.array([start, earliest]), np.array([stop, start])

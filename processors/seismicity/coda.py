@@ -15,8 +15,7 @@ from zencho.observations.coda import Band, format_band, parse_band, parse_coda
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Basis, Field, Subject
 from zencho.processors.medians import running_median
-from zencho.processors.seismicity.latest import FEWEST_EVENTS, MOST_EVENTS
-from zencho.processors.seismicity.measured import Measured, median_shift
+from zencho.processors.seismicity.latest import EventCount, Measured, median_shift
 from zencho.processors.seismicity.sample import EventValues, Sample
 from zencho.processors.seismicity.silence import Silence, catalog_silence
 from zencho.regions.coordinates import distance_km
@@ -48,7 +47,7 @@ class Coda(Measured):
         pydantic.PlainSerializer(format_band),
     ] = (4.0, 8.0)
     """In Hz, as the catalogue has it. `zencho locate` measures 1-2, 2-4, 4-8 and 8-16."""
-    events: int = pydantic.Field(default=20, ge=FEWEST_EVENTS, le=MOST_EVENTS)
+    events: EventCount = 20
     """How many of the station's latest readings are used. With fewer, the values are unknown."""
     reach_km: float = pydantic.Field(default=60, gt=0)
     """Only epicentres this near count. A farther event's coda is read later, and has a higher Q."""
@@ -73,12 +72,8 @@ class Coda(Measured):
         rows = np.array([*inverse_q], np.int64)
         time_us = catalog.time_us[rows] + catalog.coda_delay_us[rows]
         every = EventValues(rows, time_us, np.array([*inverse_q.values()])).in_order()
-        km = distance_km(
-            channel.longitude,
-            channel.latitude,
-            catalog.longitude[every.rows],
-            catalog.latitude[every.rows],
-        )
+        epicentres = catalog.longitude[every.rows], catalog.latitude[every.rows]
+        km = distance_km(channel.longitude, channel.latitude, *epicentres)
         return every[(km <= self.reach_km) & ~_excluded(inputs, subject, every.time_us)], every
 
     def silence(self, inputs: Inputs, subject: str) -> Silence:

@@ -12,10 +12,9 @@ from zencho.core.arrays import FloatArray, IntArray
 from zencho.core.sentences import Sentence
 from zencho.processors.interface import Field
 from zencho.processors.seismicity.latest import AgainstBackground
-from zencho.processors.seismicity.magnitudes import format_magnitude, lowest_bin
+from zencho.processors.seismicity.magnitudes import format_magnitude, lowest_bin, to_bins
 from zencho.processors.seismicity.ranges import running_total
-from zencho.processors.seismicity.sample import ChangePoints, Sample
-from zencho.processors.seismicity.selection import MagnitudeOrAuto
+from zencho.processors.seismicity.sample import ChangePoints, MagnitudeOrAuto, Sample
 
 AUTO_SPLIT_ABOVE_MC = 0.5
 _EMPTY_CLASS_EVENTS = 0.5
@@ -23,8 +22,7 @@ _EMPTY_CLASS_EVENTS = 0.5
 
 def frequency_ratio(larger: IntArray, n: IntArray) -> FloatArray:
     """The larger of n events ÷ the rest. If there is no rest, it counts as half an event."""
-    smaller: FloatArray = np.maximum(n - larger, _EMPTY_CLASS_EVENTS)
-    return larger / smaller
+    return np.asarray(larger / np.maximum(n - larger, _EMPTY_CLASS_EVENTS))
 
 
 def binomial_tail(k: IntArray, n: int, odds: FloatArray) -> FloatArray:
@@ -42,7 +40,7 @@ def binomial_tail(k: IntArray, n: int, odds: FloatArray) -> FloatArray:
     factor = np.ones(len(k))
     for step in reversed(range(min(n, 5 + math.ceil(4.5 * math.sqrt(n))))):
         factor = 1 + factor * odds * growth[step:][first]
-    tail: FloatArray = term * factor
+    tail = term * factor
     return np.where(upper, tail, 1 - tail)
 
 
@@ -79,7 +77,7 @@ class FrequencyRatio(AgainstBackground):
     def after(self, points: ChangePoints, stop: IntArray) -> Mapping[str, FloatArray]:
         sample = points.sample
         split = np.array([self._split(mc) for mc in sample.mc.tolist()])
-        total = running_total(sample.bins >= split[sample.series])
+        total = running_total(to_bins(sample.events.values, self.bin) >= split[sample.series])
         earliest, start = self.ranges(points, stop)
         larger, larger_before = total[stop] - total[start], total[start] - total[earliest]
         known = (stop - start >= self.events) & (split > sample.mc)[points.series]

@@ -4,15 +4,13 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 import numpy as np
-import pydantic
 
 from zencho.core.arrays import FloatArray, IntArray
 from zencho.core.sentences import Sentence
 from zencho.observations.catalog import Catalog
 from zencho.observations.double_couple import kagan_angle, nearest_double_couple, tensor, vectors
 from zencho.processors.interface import Field
-from zencho.processors.seismicity.latest import FEWEST_EVENTS, MOST_EVENTS
-from zencho.processors.seismicity.measured import MeasuredInRegions
+from zencho.processors.seismicity.latest import EventCount, MeasuredInRegions
 from zencho.processors.seismicity.sample import EventValues
 
 _QUANTUM = 2.0**-14
@@ -53,7 +51,7 @@ class Mechanisms(MeasuredInRegions):
         "n": Field("The mechanisms used"),
     }
 
-    events: int = pydantic.Field(default=20, ge=FEWEST_EVENTS, le=MOST_EVENTS)
+    events: EventCount = 20
     """How many of the latest mechanisms are used. With fewer, the values are unknown."""
 
     def of_catalog(self, catalog: Catalog) -> EventValues:
@@ -91,10 +89,8 @@ class Mechanisms(MeasuredInRegions):
         scatter, step = np.empty(len(start)), max(_PAIRS_AT_ONCE // self.events, 1)
         for rows in (slice(first, first + step) for first in range(0, len(start), step)):
             mechanisms = values[start[rows, None] + np.arange(self.events)]
-            centre = normal[rows, None], slip[rows, None]
-            scatter[rows] = kagan_angle((mechanisms[:, :, 0], mechanisms[:, :, 1]), centre).mean(
-                axis=1
-            )
+            planes = mechanisms[:, :, 0], mechanisms[:, :, 1]
+            scatter[rows] = kagan_angle(planes, (normal[rows, None], slip[rows, None])).mean(axis=1)
         return scatter
 
 

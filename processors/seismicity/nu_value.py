@@ -75,8 +75,6 @@ class NuValue(LatestEvents):
         }
 
     def describe(self, sample: Sample) -> Basis:
-        if outage := sample.outage():
-            return sample.basis(outage)
         stop, ends = len(sample.series), _interval_ends(sample)[-self.intervals :]
         if len(ends) < self.intervals:
             note = Sentence(

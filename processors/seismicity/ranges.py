@@ -44,9 +44,8 @@ def range_maximum(values: FloatArray, start: IntArray, stop: IntArray) -> FloatA
         np.maximum(table[row - 1, :-half], table[row - 1, half:], out=table[row, :-half])
     level = np.frexp(length)[1].astype(np.int64)
     base = level * width - offset
-    opening: FloatArray = table.take(base + start)
-    closing: FloatArray = table.take(base + stop - ((1 << level) >> 1))
-    return np.maximum(opening, closing)
+    closing = base + stop - ((1 << level) >> 1)
+    return np.asarray(np.maximum(table.take(base + start), table.take(closing)))
 
 
 def distinct(series: IntArray) -> tuple[IntArray, IntArray]:

@@ -11,8 +11,7 @@ from zencho.core.sentences import Sentence
 from zencho.processors.interface import Basis
 from zencho.processors.medians import SIGMA_PER_MAD, median
 from zencho.processors.seismicity.ranges import distinct, running_total
-from zencho.processors.seismicity.sample import ChangePoints, Sample
-from zencho.processors.seismicity.selection import SeismicityProcessor
+from zencho.processors.seismicity.sample import ChangePoints, Sample, SeismicityProcessor
 from zencho.processors.seismicity.silence import Silence, first_event_us
 
 EMPTY_SPAN_EVENTS = 0.5
@@ -23,7 +22,7 @@ _BURST_DEVIATIONS = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Window:
+class CountWindow:
     """At each change point, the events `start:stop` of a window, and the background before it."""
 
     points: ChangePoints
@@ -49,7 +48,7 @@ class Counting(SeismicityProcessor):
         # The parts of a very short background may start a little before it.
         return int(time_us.searchsorted(now_us - to_us(self.window + self.background) - HOUR_US))
 
-    def windows(self, sample: Sample) -> Window:
+    def windows(self, sample: Sample) -> CountWindow:
         now_us = sample.hours.times_us
         length_us, background_us = to_us(self.window), to_us(self.background)
 
@@ -66,9 +65,9 @@ class Counting(SeismicityProcessor):
         ages_us = 0, length_us, length_us + background_us
         points = sample.change_points(ages_us, *exposures, (now_us - length_us) // self._grid_us[1])
         during, before = (np.where(live < 0, np.nan, live)[points.row] for live in exposures)
-        return Window(points, points.until(length_us), points.until(), during, before)
+        return CountWindow(points, points.until(length_us), points.until(), during, before)
 
-    def usual_count(self, window: Window) -> tuple[FloatArray, FloatArray]:
+    def usual_count(self, window: CountWindow) -> tuple[FloatArray, FloatArray]:
         """The mean and variance of a window's count, from its background without the bursts.
 
         The background is cut into about 30 parts on a fixed grid, and those into blocks as long as
@@ -107,7 +106,7 @@ class Counting(SeismicityProcessor):
         mean *= window.exposure_us
         return mean, dispersion.repeat(repeats) * mean * (1 + mean / events.repeat(repeats))
 
-    def describe_window(self, window: Window, *notes: str) -> Basis:
+    def describe_window(self, window: CountWindow, *notes: str) -> Basis:
         """Says what one window holds or lacks. The `notes` follow that."""
         sample, start, stop = window.points.sample, int(window.start[0]), int(window.stop[0])
         age_us = sample.hours.first * HOUR_US - first_event_us(sample.inputs)

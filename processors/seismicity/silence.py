@@ -6,7 +6,7 @@ reported an event in it is silent, or every source if none has.
 """
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from datetime import timedelta
 from functools import reduce
 from typing import Literal, Protocol, TypeVar
@@ -102,7 +102,7 @@ def source_silence(time_us: IntArray, after: timedelta | Literal["auto", "never"
     return silence[silence.noticed_us < silence.end_us]
 
 
-def both_silent(gaps: Silence, other: Silence) -> Silence:
+def _both_silent(gaps: Silence, other: Silence) -> Silence:
     """The gaps in which two sources were known to be silent at once."""
     first = other.end_us.searchsorted(gaps.noticed_us, "right")
     overlaps = other.noticed_us.searchsorted(gaps.end_us) - first
@@ -131,7 +131,7 @@ def catalog_silence(inputs: Catalogued) -> Silence:
     """The gaps in which every source was silent, after the catalogue's first event."""
 
     def combine() -> Silence:
-        gaps = reduce(both_silent, _of_sources(inputs))
+        gaps = reduce(_both_silent, _of_sources(inputs))
         return gaps[gaps.start_us > -FOREVER_US]
 
     return inputs.cached("catalog silence", combine)
@@ -177,12 +177,8 @@ def _of_reporting_sources(inputs: Catalogued, region: str) -> Silence:
     edges = [-FOREVER_US, *inputs.catalog.time_us[rows[np.sort(firsts)]], FOREVER_US]
     pieces = []
     for count in range(len(joining) + 1):
-        gaps = reduce(both_silent, joining[:count] or sources)
+        gaps = reduce(_both_silent, joining[:count] or sources)
         gaps = Silence(gaps.start_us, gaps.noticed_us, np.minimum(gaps.end_us, edges[count + 1]))
         current = (gaps.end_us > edges[count]) & (gaps.noticed_us < gaps.end_us)
         pieces.append(gaps[current & (gaps.start_us > -FOREVER_US)])
-    return Silence(
-        np.concatenate([piece.start_us for piece in pieces]),
-        np.concatenate([piece.noticed_us for piece in pieces]),
-        np.concatenate([piece.end_us for piece in pieces]),
-    )
+    return Silence(*np.hstack([astuple(piece) for piece in pieces]))

@@ -4,16 +4,14 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 import numpy as np
-import pydantic
 
 from zencho.core.arrays import FloatArray, IntArray
 from zencho.core.sentences import Sentence
 from zencho.observations.catalog import Catalog
 from zencho.processors.interface import Field
 from zencho.processors.medians import running_median
-from zencho.processors.seismicity.latest import FEWEST_EVENTS, MOST_EVENTS
+from zencho.processors.seismicity.latest import EventCount, MeasuredInRegions, median_shift
 from zencho.processors.seismicity.magnitudes import seismic_moment
-from zencho.processors.seismicity.measured import MeasuredInRegions, median_shift
 from zencho.processors.seismicity.sample import EventValues
 from zencho.processors.waveforms.spectrum import USUAL_VS_KM_S, stress_drop
 
@@ -37,17 +35,16 @@ class Spectra(MeasuredInRegions):
         "n": Field("The spectra used"),
     }
 
-    events: int = pydantic.Field(default=20, ge=FEWEST_EVENTS, le=MOST_EVENTS)
+    events: EventCount = 20
     """How many of the latest spectra are used. With fewer, the values are unknown."""
 
     def of_catalog(self, catalog: Catalog) -> EventValues:
         rows = np.flatnonzero(catalog.has("spectrum"))
         events = catalog[rows]
         at_one_hz = stress_drop(1, 1, USUAL_VS_KM_S) * seismic_moment(events.magnitude)
-        given = np.column_stack([events.corner_hz, events.stress_drop])
-        implied = np.column_stack(
-            [np.cbrt(events.stress_drop / at_one_hz), at_one_hz * events.corner_hz**3]
-        )
+        corners, drops = events.corner_hz, events.stress_drop
+        given = np.column_stack([corners, drops])
+        implied = np.column_stack([np.cbrt(drops / at_one_hz), at_one_hz * corners**3])
         values = np.where(np.isnan(given), implied, given)
         spectra = EventValues(rows, events.time_us + events.spectrum_delay_us, values)
         return spectra[np.asarray(np.isfinite(values).all(axis=1))].in_order()

@@ -7,10 +7,9 @@ import numpy as np
 
 from zencho.core.arrays import FloatArray
 from zencho.core.wording import Clock
-from zencho.processors.gnss.estimate import Estimate
+from zencho.processors.gnss.estimate import FEWEST_STATIONS, Estimate, Rejection, moved
 from zencho.processors.gnss.models import Model
-from zencho.processors.gnss.outliers import FEWEST_STATIONS, Rejection, moved
-from zencho.processors.gnss.source import Source, Window
+from zencho.processors.gnss.source import Shock, Window
 from zencho.regions.coordinates import from_local
 from zencho.reports.csv_text import times
 from zencho.reports.i18n.language import Language
@@ -30,7 +29,7 @@ def headline(estimate: Estimate, _: Language) -> str:
     return _("GNSS: no offset detected") if estimate.is_known else _("GNSS: offsets are unknown")
 
 
-def given(source: Source, _: Language) -> str:
+def given(source: Shock, _: Language) -> str:
     return _(
         "Given as M{magnitude} at latitude {latitude}°, longitude {longitude}°, {depth} km deep.",
         magnitude=f"{source.magnitude:.1f}",

@@ -10,7 +10,7 @@ from zencho.core.hours import SECOND_US
 from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.definition.project import load_project
 from zencho.observations.positions.offsets import read_offsets
-from zencho.processors.gnss.window import measure_offsets
+from zencho.processors.gnss.from_series import measure_offsets
 from zencho.regions.coordinates import distance_km
 from zencho.reports.sources.fault import fault_data
 

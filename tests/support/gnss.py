@@ -6,13 +6,13 @@ from zencho.core.hours import SECOND_US, to_datetime
 from zencho.observations.channels import Channel
 from zencho.observations.positions.offsets import Offsets
 from zencho.observations.positions.track import Track
-from zencho.processors.gnss.source import Source
+from zencho.processors.gnss.source import Shock
 from zencho.processors.slow_slip.faults import Faults, magnitude
 from zencho.processors.slow_slip.response import Response
 from zencho.regions.coordinates import distance_km, from_local
 
 ORIGIN_US = 1_717_236_000 * SECOND_US + 20 * 60 * SECOND_US  # 2024-06-01T10:20:00Z
-SOURCE = Source(39.0, 140.9, 8.0, 7.0)
+SOURCE = Shock(39.0, 140.9, 8.0, 7.0)
 THRUST = Faults.of(
     longitude=140.93,
     latitude=39.03,

@@ -8,7 +8,7 @@ from support.commands import zencho
 from zencho.core.hours import DAY_US, HOUR_US, SECOND_US, Hours, format_hour
 from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.definition.project import load_project
-from zencho.processors.gnss.sidereal import moving_median, sidereal_filter
+from zencho.processors.gnss.slow_movement import moving_median, sidereal_filter
 
 START_US = 19_875 * DAY_US  # 2024-06-01
 REPEAT_S = 86_153

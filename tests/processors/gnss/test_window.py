@@ -5,9 +5,8 @@ import pytest
 
 from support.gnss import ORIGIN_US, SOURCE, THRUST, network, offsets_of, tracks_of
 from zencho.core.hours import SECOND_US
-from zencho.processors.gnss.source import Mechanism, Window
-from zencho.processors.gnss.triggers import Trigger, standing
-from zencho.processors.gnss.window import measure_offsets
+from zencho.processors.gnss.from_series import measure_offsets
+from zencho.processors.gnss.source import Mechanism, Trigger, Window, standing
 
 WINDOW = Window(ORIGIN_US, 7.0)
 SECONDS = np.arange(-140, 300)
