@@ -42,23 +42,18 @@ class Section:
     """What stands in its place for a reader of Japanese."""
 
 
-class Watch(Protocol):
+class WatchView(Protocol):
     """What a processor's job can see and do in one cycle of a live run.
 
     Ids and names belong to the job's parameter, so two parameters may use the same ones.
     """
 
-    @property
-    def parameter(self) -> str:
-        """The name of the parameter that the job runs for."""
-
-    @property
-    def now_us(self) -> int:
-        """The cycle's time, by the clock."""
-
-    @property
-    def assessed_us(self) -> int:
-        """How far to look: `now_us`, or less while a run works through past hours."""
+    parameter: str
+    """The name of the parameter that the job runs for."""
+    now_us: int
+    """The cycle's time, by the clock."""
+    assessed_us: int
+    """How far to look: `now_us`, or less while a run works through past hours."""
 
     @property
     def inputs(self) -> Inputs:
@@ -98,7 +93,7 @@ class Offers:
 
     report_sections: Callable[[Inputs, tuple[str, ...], Hours], Iterable[object]] | None = None
     """What to add to the report of an incident, given its region's subjects and its hours."""
-    watch_job: Callable[[Watch], None] | None = None
+    watch_job: Callable[[WatchView], None] | None = None
     """Runs in each cycle of a live run, after the assessment."""
     job_name: str = ""
     """What an alarm calls the job. Default: "parameter NAME"."""

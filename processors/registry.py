@@ -1,7 +1,7 @@
 """Finds processors by name: built in, in a project's plug-in files, or by entry point."""
 
 import hashlib
-import importlib
+import pkgutil
 import sys
 import traceback
 import types
@@ -63,17 +63,14 @@ class Registry:
             self.plugins[processor.name] = _checked(processor, Place(path))
 
     def names(self) -> list[str]:
-        return list(
-            dict.fromkeys([*BUILT_IN, *self.plugins, *(entry.name for entry in _entry_points())])
-        )
+        installed = [entry.name for entry in _entry_points()]
+        return list(dict.fromkeys([*BUILT_IN, *self.plugins, *installed]))
 
     def __getitem__(self, name: str) -> type[Processor]:
         if name in self.plugins:
             return self.plugins[name]
         if name in BUILT_IN:
-            module, _, attribute = BUILT_IN[name].partition(":")
-            home = importlib.import_module(f"zencho.processors.{module}")
-            return _checked(getattr(home, attribute), None)
+            return _checked(pkgutil.resolve_name(f"zencho.processors.{BUILT_IN[name]}"), None)
         for entry in _entry_points():
             if entry.name == name:
                 try:
@@ -120,9 +117,7 @@ def _checked(processor: object, place: Place | None) -> type[Processor]:
     if not (isinstance(processor, type) and issubclass(processor, Processor)):
         raise ZenchoError(Problem(f"{processor!r} is not a subclass of zencho.Processor.", place))
     fields = getattr(processor, "fields", None)
-    if not isinstance(fields, dict) or not all(
-        isinstance(field, Field) for field in fields.values()
-    ):
+    if not (isinstance(fields, dict) and all(isinstance(fields[key], Field) for key in fields)):
         mend = 'needs its fields, as in fields = {"value": Field("what it means", "unit")}'
     elif processor.subject not in ("region", "channel", "cell"):
         mend = 'needs a subject of "region", "channel" or "cell"'

@@ -1,10 +1,12 @@
 import math
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
 
-from zencho.commands.options import PATH, json_option, timezone_option
+from zencho.commands.options import PATH, instant, json_option, timezone_option, zone_of
+from zencho.commands.terminal import print_json, print_rich
 
 Numbers = tuple[float, ...]
 _PLACE = {"latitude": (-90, 90), "longitude": (-180, 360)}
@@ -12,9 +14,7 @@ _PLACE = {"latitude": (-90, 90), "longitude": (-180, 360)}
 
 def _read(text: str, ranges: dict[str, tuple[int, int]]) -> Numbers:
     try:
-        values = tuple(
-            map(float, text.replace("−", "-").replace(",", " ").replace("/", " ").split())
-        )
+        values = tuple(map(float, text.translate(str.maketrans("−,/", "-  ")).split()))
     except ValueError:
         values = ()
     if len(values) != len(ranges) or not all(map(math.isfinite, values)):
@@ -78,7 +78,9 @@ def _fixed(_context: object, _option: object, text: str | None) -> str | Numbers
 @click.option("--out", type=PATH, metavar="FILE.html", help="Write a page, with maps and series.")
 @click.option("--language", type=click.Choice(["en", "ja"]), default="en", help="Of text and page.")
 @json_option
-def fault(**options: Any) -> None:
+def fault(
+    time: str | None, timezone: str | None, out: Path | None, as_json: bool, **options: Any
+) -> None:
     """Fit a fault to an earthquake's GNSS offsets. It needs no project.
 
     FILES is one table of station,latitude,longitude,east_m,north_m,up_m. Or, with --time, it is
@@ -87,6 +89,22 @@ def fault(**options: Any) -> None:
     \b
     Example: zencho fault offsets.csv --hypocenter 32.78,130.73,10 --magnitude 7.0
     """
-    from zencho.workflows.fault_fitting import FaultRequest, fit_and_print
+    from zencho.core.durable import write_durably
+    from zencho.reports.i18n.language import Language
+    from zencho.reports.sources.fault import fault_data, terminal_blocks
+    from zencho.workflows.fault_fitting import fit_files
 
-    fit_and_print(FaultRequest(**options))
+    if out and out.suffix.lower() not in (".html", ".htm"):
+        raise click.BadParameter("end its name with .html.", param_hint="--out")
+    zone, language = zone_of(timezone), Language(options.pop("language"))
+    origin_us = instant(time, zone, "--time") if time else None
+    estimate = fit_files(origin_us, zone if timezone else None, language, **options)
+    if out:
+        from zencho.reports.sources.fault_page import fault_page
+
+        write_durably(out, fault_page(estimate, zone, language).encode())
+    if as_json:
+        print_json(fault_data(estimate))
+        return
+    for block in terminal_blocks(estimate, language):
+        (click.echo if isinstance(block, str) else print_rich)(block)

@@ -1,8 +1,10 @@
+from pathlib import Path
 from typing import Any
 
 import click
 
-from zencho.commands.options import PATH, json_option, timezone_option
+from zencho.commands.options import PATH, json_option, timezone_option, zone_of
+from zencho.commands.terminal import print_json
 
 
 @click.command()
@@ -29,7 +31,7 @@ from zencho.commands.options import PATH, json_option, timezone_option
 @click.option("--pages", type=PATH, metavar="DIR", help="Write a page for each event.")
 @click.option("--language", type=click.Choice(["en", "ja"]), default="en", help="Of the pages.")
 @json_option
-def locate(**options: Any) -> None:
+def locate(timezone: str | None, out: Path | None, as_json: bool, **options: Any) -> None:
     """Find and locate the earthquakes in seismograms. It needs no project.
 
     WAVEFORMS are files or folders of WIN, WIN32, miniSEED or SAC. With --picks they may be left
@@ -40,6 +42,15 @@ def locate(**options: Any) -> None:
     """
     if not (options["waveforms"] or options["picks"]):
         raise click.UsageError("give waveform files, or --picks.")
-    from zencho.workflows.locating import LocateRequest, locate_and_print
+    from zencho.core.durable import write_durably
+    from zencho.reports.sources.located import event_data, event_lines
+    from zencho.reports.sources.quakeml import quakeml
+    from zencho.workflows.locating import locate_files
 
-    locate_and_print(LocateRequest(**options))
+    events = locate_files(**options, zone=zone_of(timezone) if timezone else None)
+    if out:
+        write_durably(out, quakeml(events))
+    if as_json:
+        print_json({"events": [*map(event_data, events)]})
+    else:
+        click.echo("\n".join(event_lines(events)))

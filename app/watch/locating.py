@@ -24,11 +24,12 @@ from zencho.observations.catalog import NOT_EXISTING
 from zencho.observations.sources import find_files
 from zencho.observations.waveforms.files import Part, WaveformFile, index_file, waveform_files
 from zencho.observations.waveforms.station_files import read_stations
-from zencho.observations.waveforms.velocity_model import read_model
+from zencho.observations.waveforms.stations import Stations
+from zencho.observations.waveforms.velocity_model import VelocityModel, read_model
 from zencho.observations.waveforms.waveform import Span, united
-from zencho.processors.location.event import Event, Status, measure
+from zencho.processors.location.event import Event
 from zencho.processors.location.hypocentre import Hypocentre, from_p_alone
-from zencho.processors.location.locator import SAME_US, TAIL_US, Locator, Piece, pieces
+from zencho.processors.location.locator import SAME_US, TAIL_US, DataPiece, Locator, pieces
 from zencho.reports.i18n.language import Language
 from zencho.reports.sources.located import CATALOG_COLUMNS, catalog_row, instant
 from zencho.reports.sources.publishing import feature, publish, withdraw
@@ -44,7 +45,7 @@ _PATIENCE_US = 300 * SECOND_US
 _REVISED_US = 10 * SECOND_US
 """How far the origin of one event may move between its solutions."""
 _GROWING_S = 120
-_kept: dict[Path, tuple[object, Locator]] = {}
+_kept: dict[Path, tuple[object, Stations, VelocityModel]] = {}
 """Each project's stations and model with their files' stamps. Reading responses takes seconds."""
 
 
@@ -63,14 +64,11 @@ class _State:
     def read(cls, path: Path, zone: tzinfo) -> "_State":
         with suppress(FileNotFoundError, ValueError):  # All of it can be made again.
             data = json.loads(path.read_bytes())
-            files = {
-                name: WaveformFile(
-                    Path(name), kind, [Part(a, b, _spans(held)) for a, b, held in parts], seal
-                )
-                for name, (kind, parts, seal) in data["files"].items()
-            }
+            for name, (kind, rows, seal) in data["files"].items():
+                parts = [Part(start, end, [*map(tuple, held)]) for start, end, held in rows]
+                data["files"][name] = WaveformFile(Path(name), kind, parts, seal)
             if data["zone"] == str(zone):
-                return cls(**data | {"files": files, "due": _spans(data["due"])})
+                return cls(**data | {"due": [*map(tuple, data["due"])]})
         return cls(str(zone))
 
     def write(self, path: Path) -> None:
@@ -81,23 +79,19 @@ class _State:
         write_durably(path, json.dumps(vars(self) | {"files": files}).encode())
 
 
-def _spans(pairs: list[list[int]]) -> list[Span]:
-    return [(start, end) for start, end in pairs]
-
-
 def locate_events(cycle: Cycle, options: Waveforms) -> None:
     path = cycle.project.folder / LOCATED / "index.json"
     zone = options.timezone or cycle.project.settings.timezone
     state = _State.read(path, zone)
     changed = _scan(cycle, options, state, zone)
     overdue = [origin_us for origin_us in state.quick if cycle.now_us - origin_us >= _PATIENCE_US]
-    state.due = united(
-        [*state.due, *((origin_us - SAME_US, origin_us + SAME_US) for origin_us in overdue)]
-    )
+    state.due = united([*state.due, *((at - SAME_US, at + SAME_US) for at in overdue)])
     if changed:
         state.write(path)
     if state.due:
-        _work_off(cycle, _locator(cycle, options, list(state.files.values()), zone), state, path)
+        stations, model = _metadata(cycle, options)
+        locator = Locator(list(state.files.values()), stations, model, zone, cycle.warn)
+        _work_off(cycle, locator, state, path)
     _check_flow(cycle, options, state)
 
 
@@ -107,7 +101,7 @@ def _work_off(cycle: Cycle, locator: Locator, state: _State, path: Path) -> None
     while waiting:
         span = waiting.pop(0)
         try:
-            _revise(cycle, locator, locator.piece(span), state)
+            _revise(cycle, locator.piece(span), state)
         except Exception as error:
             failed.append(span)
             faults.append(error)
@@ -145,17 +139,13 @@ def _metadata_files(options: Waveforms) -> list[Path]:
     return [path for name in (*options.stations, options.model) for path in find_files(name)]
 
 
-def _locator(
-    cycle: Cycle, options: Waveforms, files: Sequence[WaveformFile], zone: tzinfo
-) -> Locator:
-    stamp = [
-        (path, path.stat().st_mtime_ns, path.stat().st_size) for path in _metadata_files(options)
-    ]
-    if _kept.get(cycle.project.folder, [None])[0] != stamp:
-        read = read_stations(options.stations, cycle.warn), read_model(options.model)
-        _kept[cycle.project.folder] = stamp, Locator((), *read, zone, cycle.warn)
-    kept = _kept[cycle.project.folder][1]
-    return Locator(files, kept.stations, kept.model, zone, cycle.warn)
+def _metadata(cycle: Cycle, options: Waveforms) -> tuple[Stations, VelocityModel]:
+    folder, paths = cycle.project.folder, _metadata_files(options)
+    stamp = [(path, path.stat().st_mtime_ns, path.stat().st_size) for path in paths]
+    if folder not in _kept or _kept[folder][0] != stamp:
+        stations = read_stations(options.stations, cycle.warn)
+        _kept[folder] = stamp, stations, read_model(options.model)
+    return _kept[folder][1:]
 
 
 def _check_flow(cycle: Cycle, options: Waveforms, state: _State) -> None:
@@ -171,7 +161,7 @@ def _check_flow(cycle: Cycle, options: Waveforms, state: _State) -> None:
         )
 
 
-def _revise(cycle: Cycle, locator: Locator, piece: Piece, state: _State) -> None:
+def _revise(cycle: Cycle, piece: DataPiece, state: _State) -> None:
     start_us, end_us = piece.span_us
     folder = cycle.project.folder / LOCATED
     margin_us = 2 * _REVISED_US
@@ -183,18 +173,17 @@ def _revise(cycle: Cycle, locator: Locator, piece: Piece, state: _State) -> None
         state.newest_us = max(state.newest_us or horizon_us, horizon_us)
     state.quick = [origin_us for origin_us in state.quick if not start_us <= origin_us < end_us]
     rows: dict[str, Row] = {}
-    for hypocentre, name in zip(
-        piece.hypocentres, _names(piece.hypocentres, old.values()), strict=True
-    ):
+    names = _names(piece.hypocentres, old.values())
+    for hypocentre, name in zip(piece.hypocentres, names, strict=True):
         before = old.pop(name, None)
         if hypocentre in piece.within or (before and start_us <= _origin_us(before) < end_us):
             is_settled = bool(before and before["status"] == "automatic")
-            event = _event(hypocentre, piece, locator, cycle.now_us, is_settled)
+            event = _event(hypocentre, piece, cycle.now_us, is_settled)
             event = replace(event, id=name) if name else event.apart_from({*rows, *old})
             state.quick += [hypocentre.origin_us] * (event.status == "quick")
             rows[event.id] = catalog_row(event)
             if not before or rows[event.id] != before | {"updated": ""}:
-                _publish(cycle.project, event, piece, locator)
+                _publish(cycle.project, event, piece)
     for name, row in old.items():
         if start_us <= (at := _origin_us(row)) < end_us and piece.would_show(at):
             rows[name] = row | {"type": NOT_EXISTING, "updated": ""}
@@ -218,16 +207,13 @@ def _names(hypocentres: Sequence[Hypocentre], rows: Iterable[Row]) -> list[str]:
     return names
 
 
-def _event(
-    hypocentre: Hypocentre, piece: Piece, locator: Locator, now_us: int, is_settled: bool
-) -> Event:
+def _event(hypocentre: Hypocentre, piece: DataPiece, now_us: int, is_settled: bool) -> Event:
     is_whole = (piece.horizon_us or 0) >= hypocentre.origin_us + _AUTOMATIC_AFTER_US
     is_late = now_us - hypocentre.origin_us >= _PATIENCE_US
-    status: Status = "automatic" if is_settled or is_whole or is_late else "quick"
+    if is_settled or is_whole or is_late:
+        return piece.event(hypocentre, hypocentre, "automatic")
     # With P at three stations only, S has to serve even now.
-    fit = (status == "quick" and from_p_alone(hypocentre, locator.model)) or hypocentre
-    raw = [trace.raw for trace in piece.traces]
-    return measure(fit, raw, locator.model, status, piece.following(hypocentre))
+    return piece.event(hypocentre, from_p_alone(hypocentre, piece.model) or hypocentre, "quick")
 
 
 def _origin_us(row: Row) -> int:
@@ -254,11 +240,11 @@ def _write_day(path: Path, held: dict[str, Row], rows: dict[str, Row], now_us: i
         write_durably(path, out.getvalue().encode())
 
 
-def _publish(project: Project, event: Event, piece: Piece, locator: Locator) -> None:
+def _publish(project: Project, event: Event, piece: DataPiece) -> None:
     from zencho.reports.sources.event_page import event_page
 
     shown = Language(project.settings.language), project.display_zone, project.name
-    page = event_page(event, piece.traces, locator.model, *shown)
+    page = event_page(event, piece.traces, piece.model, *shown)
     place, size, stars = event.hypocentre, event.magnitude, []
     if size and size.value >= project.settings.watch.magnitude:
         about = {"time": instant(place.origin_us), "label": f"ML {size.value:.1f}"}

@@ -1,8 +1,7 @@
 """Runs the watch jobs that processors offer, and gives each its view of the cycle."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import get_args
@@ -14,7 +13,7 @@ from zencho.engine.definition.project import Project
 from zencho.engine.store.store import STATE_FOLDER
 from zencho.notifications.announcing import Notice, announce_notice
 from zencho.processors.inputs import Inputs
-from zencho.processors.offers import Feature, MessageKind, Offers, offer_errors
+from zencho.processors.offers import Feature, MessageKind, Offers, WatchView, offer_errors
 from zencho.watch.cycle import Cycle, Job
 
 
@@ -24,34 +23,25 @@ def processor_jobs(project: Project) -> dict[str, Job]:
     for parameter in project.parameters.values():
         if (offers := Offers.of(parameter.processor)).watch_job:
             name = offers.job_name or f"parameter {parameter.name}"
-            jobs[f"{name} of {parameter.name}" if name in jobs else name] = partial(_run, parameter)
+            job = partial(_run, parameter, offers.watch_job)
+            jobs[f"{name} of {parameter.name}" if name in jobs else name] = job
     return jobs
 
 
-def _run(parameter: Parameter, cycle: Cycle) -> None:
-    offers = Offers.of(parameter.processor)
-    assert offers.watch_job
+def _run(parameter: Parameter, job: Callable[[WatchView], None], cycle: Cycle) -> None:
     with offer_errors(is_plugin(parameter.processor)):
-        offers.watch_job(_Watch(cycle, parameter.name, parameter.processor.name, offers.job_folder))
+        job(_Watch(cycle, parameter))
 
 
-@dataclass(frozen=True)
 class _Watch:
-    """Implements `offers.Watch`, which documents its members."""
+    """Implements `offers.WatchView`, which documents its members."""
 
-    _cycle: Cycle
-    parameter: str
-    _processor: str
-    _job_folder: str
-
-    @property
-    def now_us(self) -> int:
-        return self._cycle.now_us
-
-    @property
-    def assessed_us(self) -> int:
-        stored, wait_us = self._cycle.store.hours, to_us(self._cycle.project.settings.watch.wait)
-        return min(self.now_us, (stored.last + 1) * HOUR_US + wait_us) if stored else self.now_us
+    def __init__(self, cycle: Cycle, parameter: Parameter) -> None:
+        self._cycle, self._processor = cycle, parameter.processor
+        self.parameter, self.now_us = parameter.name, cycle.now_us
+        stored, wait_us = cycle.store.hours, to_us(cycle.project.settings.watch.wait)
+        due_us = (stored.last + 1) * HOUR_US + wait_us if stored else self.now_us
+        self.assessed_us = min(self.now_us, due_us)
 
     @property
     def inputs(self) -> Inputs:
@@ -59,7 +49,8 @@ class _Watch:
 
     @property
     def folder(self) -> Path:
-        folder = self._cycle.project.folder / STATE_FOLDER / self._job_folder / self.parameter
+        state = self._cycle.project.folder / STATE_FOLDER
+        folder = state / Offers.of(self._processor).job_folder / self.parameter
         folder.mkdir(parents=True, exist_ok=True)
         return folder
 
@@ -89,6 +80,6 @@ class _Watch:
             raise ValueError(f"kind must be one of: {', '.join(get_args(MessageKind))}.")
         title, lines = message_text(project, content)
         body = "\n".join([*lines, str(page)] if page else lines)
-        notice_id = f"{self._processor}.{self.parameter}-{message_id}"
+        notice_id = f"{self._processor.name}.{self.parameter}-{message_id}"
         notice = Notice(notice_id, kind, title, body, region and project.region_id(region))
         return announce_notice(project, self._cycle.store, notice, self.now_us)

@@ -2,17 +2,13 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import UTC, tzinfo
 from functools import cache
 from pathlib import Path
 
-import click
-
-from zencho.commands.options import zone_of
-from zencho.commands.terminal import print_json, progress, warn, warn_of_utc
 from zencho.core.durable import write_durably
 from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.hours import SECOND_US
 from zencho.core.wording import Clock
 from zencho.observations.series.reading import text_head
 from zencho.observations.sources import find_files
@@ -27,63 +23,63 @@ from zencho.observations.waveforms.picks import read_picks
 from zencho.observations.waveforms.station_files import read_stations
 from zencho.observations.waveforms.velocity_model import read_model
 from zencho.processors.location.detection import associate
-from zencho.processors.location.event import Event, Status, measure
+from zencho.processors.location.event import Event
 from zencho.processors.location.hypocentre import Hypocentre, fit_hypocentre, from_p_alone
-from zencho.processors.location.locator import Locator, Piece, is_same, pieces
-from zencho.reports.sources.located import event_data, event_lines
-from zencho.reports.sources.quakeml import quakeml
+from zencho.processors.location.locator import SAME_KM, SAME_US, DataPiece, Locator, pieces
+from zencho.reports.i18n.language import Language
+from zencho.workflows.console import progress, warn, warn_of_utc
 
 _OF_PICKS = re.compile(r"\bphase|\sGAU\s|quakeml", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class LocateRequest:
-    waveforms: Sequence[Path]
-    stations: Sequence[Path]
-    model: Path
-    picks: Sequence[Path]
-    timezone: str | None
-    quick: bool
-    out: Path | None
-    pages: Path | None
-    language: str
-    as_json: bool
-
-
-def locate_and_print(request: LocateRequest) -> None:
-    zone = zone_of(request.timezone)
-    stations, model = read_stations(request.stations, warn), read_model(request.model)
-    files, pick_files = _sorted_out(request, zone)
-    locator = Locator(files, stations, model, zone, cache(warn))  # Pieces overlap.
+def locate_files(
+    waveforms: Sequence[Path],
+    stations: Sequence[Path],
+    model: Path,
+    picks: Sequence[Path],
+    quick: bool,
+    pages: Path | None,
+    language: str,
+    zone: tzinfo | None,
+) -> list[Event]:
+    """Takes the command's options. Without a `zone`, times are taken as UTC, with a warning."""
+    network, layers = read_stations(stations, warn), read_model(model)
+    metadata = {path.resolve() for name in (*stations, model) for path in find_files(name)}
+    files, picks = _sorted_out(waveforms, list(picks), metadata, zone)
+    locator = Locator(files, network, layers, zone or UTC, cache(warn))  # Pieces overlap.
     events: list[Event] = []
-    for piece in _given(pick_files, locator, request) if pick_files else _detected(locator):
-        before = [] if pick_files else [event.hypocentre for event in events[-3:]]
+    for piece in _given(picks, locator, zone) if picks else _detected(locator):
+        before = [] if picks else [event.hypocentre for event in events[-3:]]
         for hypocentre in piece.within:
-            if not any(is_same(hypocentre, earlier) for earlier in before):
-                events += _finished(
-                    hypocentre, piece, locator, request, {event.id for event in events}
-                )
+            if any(hypocentre.is_near(other, SAME_US / SECOND_US, SAME_KM) for other in before):
+                continue
+            if not (fit := from_p_alone(hypocentre, layers) if quick else hypocentre):
+                when = Clock(UTC).instant(hypocentre.origin_us)
+                warn(Problem(f"the event at {when} has too few P picks."))
+                continue
+            event = piece.event(hypocentre, fit, "quick" if quick else "automatic")
+            event = event.apart_from({earlier.id for earlier in events})
+            events.append(event)
+            if pages:
+                from zencho.reports.sources.event_page import event_page
+
+                page = event_page(event, piece.traces, layers, Language(language), locator.zone)
+                write_durably(pages / f"{event.id}.html", page.encode())
         del piece  # Or two would be in memory at once.
-    if files and not pick_files:
+    if files and not picks:
         locator.require_stations()
     for problem in filter(None, (locator.unplaced_problem(), locator.gap_problem())):
         warn(problem)
-    if request.out:
-        write_durably(request.out, quakeml(events))
-    if request.as_json:
-        print_json({"events": [*map(event_data, events)]})
-    else:
-        click.echo("\n".join(event_lines(events)))
+    return events
 
 
-def _sorted_out(request: LocateRequest, zone: tzinfo) -> tuple[list[WaveformFile], list[Path]]:
+def _sorted_out(
+    patterns: Sequence[Path], picks: list[Path], metadata: set[Path], zone: tzinfo | None
+) -> tuple[list[WaveformFile], list[Path]]:
     """Returns the waveform files, and the files of picks, which may be named among them."""
-    files, picks, others = [], list(request.picks), []
+    files, others = [], []
     unread: list[Problem] = []
-    metadata = {
-        path.resolve() for name in (*request.stations, request.model) for path in find_files(name)
-    }
-    for pattern in request.waveforms:
+    for pattern in patterns:
         paths = waveform_files(pattern)
         if not paths:
             raise ZenchoError(Problem("no file matches this.", Place(pattern)))
@@ -96,7 +92,7 @@ def _sorted_out(request: LocateRequest, zone: tzinfo) -> tuple[list[WaveformFile
                 unread += error.problems
                 continue
             if kind:
-                files.append(index_file(path, zone, warn)[0])
+                files.append(index_file(path, zone or UTC, warn)[0])
             elif path == pattern and _holds_picks(path):
                 picks.append(path)
             else:
@@ -104,12 +100,12 @@ def _sorted_out(request: LocateRequest, zone: tzinfo) -> tuple[list[WaveformFile
     _report_unread(unread, is_all=not files)
     message = "this is not WIN, WIN32, miniSEED or SAC"
     if not (files or picks):
-        place = Place((others or request.waveforms)[0])
+        place = Place((others or patterns)[0])
         raise ZenchoError(Problem(f"{message}. If it holds picks, give it with --picks.", place))
     if others:
         more = f", like {len(others) - 1:,} more" if others[1:] else ""
         warn(Problem(f"{message}, and is left out{more}.", Place(others[0])))
-    if not request.timezone and (clocks := [file for file in files if "win" in file.format]):
+    if not zone and (clocks := [file for file in files if "win" in file.format]):
         warn_of_utc(clocks[0].path)
     return files, picks
 
@@ -125,7 +121,7 @@ def _holds_picks(path: Path) -> bool:
     return bool(_OF_PICKS.search(text_head(path, "latin-1")) or path.suffix in (".csv", ".xlsx"))
 
 
-def _detected(locator: Locator) -> Iterator[Piece]:
+def _detected(locator: Locator) -> Iterator[DataPiece]:
     spans = list(pieces(covered(part for file in locator.files for part in file.parts)))
     with progress("Locating") as advance:
         for done, span in enumerate(spans, 1):
@@ -134,50 +130,27 @@ def _detected(locator: Locator) -> Iterator[Piece]:
                 advance(done, len(spans))
 
 
-def _given(paths: Sequence[Path], locator: Locator, request: LocateRequest) -> Iterator[Piece]:
+def _given(paths: Sequence[Path], locator: Locator, zone: tzinfo | None) -> Iterator[DataPiece]:
     hypocentres: list[Hypocentre] = []
     for path in paths:
         read = read_picks(path, locator.stations, locator.zone, warn)
-        if read.zone_assumed and not request.timezone:
+        if read.zone_assumed and not zone:
             warn_of_utc(path)
         for picks in read.events:
             if hypocentre := fit_hypocentre(picks, locator.model):
                 hypocentres.append(hypocentre)
             else:
-                message = (
-                    f"the event picked at {Clock(UTC).instant(picks[0].time_us)} "
-                    "is not located: it needs four picks that agree, at three stations."
-                )
-                warn(Problem(message, Place(path)))
+                event = f"the event picked at {Clock(UTC).instant(picks[0].time_us)}"
+                needs = "it needs four picks that agree, at three stations"
+                warn(Problem(f"{event} is not located: {needs}.", Place(path)))
         if not (read.events or read.loose):
             raise ZenchoError(Problem("no pick is of P or S at a listed station.", Place(path)))
         sorted_out = list(associate(read.loose, locator.model))
-        if left := len(read.loose) - sum(len(event.arrivals) for event in sorted_out):
+        if left := len(read.loose) - sum(len(fit.arrivals) for fit in sorted_out):
             warn(Problem(f"{left:,} of {len(read.loose):,} picks fit no event.", Place(path)))
         hypocentres += sorted_out
-    hypocentres.sort(key=lambda event: event.origin_us)
+    hypocentres.sort(key=lambda fit: fit.origin_us)
     for number, hypocentre in enumerate(hypocentres):
         span = hypocentre.origin_us, hypocentre.origin_us + 1
-        yield Piece(span, locator.traces(span), hypocentres[number : number + 2], [hypocentre])
-
-
-def _finished(
-    hypocentre: Hypocentre, piece: Piece, locator: Locator, request: LocateRequest, taken: set[str]
-) -> list[Event]:
-    if not (fit := from_p_alone(hypocentre, locator.model) if request.quick else hypocentre):
-        warn(
-            Problem(f"the event at {Clock(UTC).instant(hypocentre.origin_us)} has too few P picks.")
-        )
-        return []
-    raw = [trace.raw for trace in piece.traces]
-    status: Status = "quick" if request.quick else "automatic"
-    event = measure(fit, raw, locator.model, status, piece.following(hypocentre)).apart_from(taken)
-    if request.pages:
-        from zencho.reports.i18n.language import Language
-        from zencho.reports.sources.event_page import event_page
-
-        page = event_page(
-            event, piece.traces, locator.model, Language(request.language), locator.zone
-        )
-        write_durably(request.pages / f"{event.id}.html", page.encode())
-    return [event]
+        with_next = hypocentres[number : number + 2]
+        yield DataPiece(span, locator.traces(span), locator.model, with_next, [hypocentre])

@@ -29,7 +29,7 @@ from zencho.processors.gnss.source import (
 )
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Basis, Field
-from zencho.processors.offers import Watch
+from zencho.processors.offers import WatchView
 from zencho.processors.seismicity.silence import region_silence
 
 if TYPE_CHECKING:
@@ -100,7 +100,7 @@ class Fault(PositionProcessor):
     usual_mechanisms: ProjectPath | None = None
     """A table of `latitude,longitude,depth_km,strike,dip,rake`. Default: one for Japan."""
 
-    def watch_job(self, watch: Watch) -> None:
+    def watch_job(self, watch: WatchView) -> None:
         _model_faults(self, watch)
 
     def compute(
@@ -272,7 +272,7 @@ class _FaultRecord:
         return revised or (self.retry_us is not None and now_us >= self.retry_us)
 
 
-def _model_faults(fault: Fault, watch: Watch) -> None:
+def _model_faults(fault: Fault, watch: WatchView) -> None:
     """Models each earthquake that is due, publishes its page and layer, and announces it."""
     problems: list[Problem] = []
     due = _due(fault, watch, problems)
@@ -295,7 +295,7 @@ def _model_faults(fault: Fault, watch: Watch) -> None:
         watch.warn(problem)
 
 
-def _due(fault: Fault, watch: Watch, problems: list[Problem]) -> list[_FaultRecord]:
+def _due(fault: Fault, watch: WatchView, problems: list[Problem]) -> list[_FaultRecord]:
     """The last day's triggers that are new, revised or to be tried again, the largest first."""
     until_us = watch.assessed_us
     recent = fault.triggers(watch.inputs.catalog, until_us - DAY_US, problems)
@@ -325,7 +325,9 @@ def _most_are_complete(tracks: Sequence["Track"], trigger: Trigger) -> bool:
     return 2 * sum(track.time_us[-1] >= end_us for track in tracks if len(track)) > len(tracks)
 
 
-def _announce(watch: Watch, record: _FaultRecord, estimate: "Estimate", page: Path) -> _FaultRecord:
+def _announce(
+    watch: WatchView, record: _FaultRecord, estimate: "Estimate", page: Path
+) -> _FaultRecord:
     """Sends a message for the first models, for models 4 and 5, and whenever Mw changes much."""
     source, best = estimate.source, estimate.preferred
     regions = _regions_holding(watch.inputs, source)

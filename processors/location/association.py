@@ -155,14 +155,13 @@ class Associator:
         nodes = np.argsort(-totals)[:_NODES_COMPARED]
         for node in nodes[totals[nodes] >= min(_RIVAL_SHARE * totals.max(), totals.max())]:
             matches = matched[..., node]
+            key = matches.tobytes()
             firsts, seconds = np.count_nonzero(matches >= 0, axis=0)
             enough = firsts >= FEWEST_STATIONS and firsts + seconds >= FEWEST_PICKS
             if not (enough or distinct):
                 return None
-            if enough and matches.tobytes() not in distinct and len(distinct) <= _RIVALS:
-                distinct[matches.tobytes()] = self._at_node(
-                    anchor, grid, node, matches, totals[node]
-                )
+            if enough and key not in distinct and len(distinct) <= _RIVALS:
+                distinct[key] = self._at_node(anchor, grid, node, matches, totals[node])
         best, *rivals = distinct.values()
         matches = matched[..., nodes[0]]
         return replace(best, rivals=tuple(rivals)), matches[matches >= 0]
@@ -176,10 +175,9 @@ class Associator:
             for row, wave in np.argwhere(matches >= 0).tolist()
         ]
         first = self._onsets[anchor].pick
+        station = first.station
         east, north, depth = grid.nodes[node].tolist()
-        longitude, latitude = from_local(
-            east, north, first.station.longitude, first.station.latitude
-        )
+        longitude, latitude = from_local(east, north, station.longitude, station.latitude)
         origin_us = first.time_us - round(grid.travel_s[node] * SECOND_US)
         return Candidate(Point(origin_us, float(latitude), float(longitude), depth), picks, score)
 

@@ -1,7 +1,8 @@
 """The hypocentres in some minutes of a network's traces, or in a list of loose picks."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 
@@ -9,7 +10,6 @@ import numpy as np
 
 from zencho.core.hours import SECOND_US
 from zencho.observations.waveforms.picks import UNUSED, Pick
-from zencho.observations.waveforms.stations import Station
 from zencho.observations.waveforms.velocity_model import VelocityModel
 from zencho.processors.location.association import Associator, Candidate
 from zencho.processors.location.hypocentre import (
@@ -19,8 +19,7 @@ from zencho.processors.location.hypocentre import (
     expected,
     fit_hypocentre,
 )
-from zencho.processors.location.picking import Onset, leeway_s, onsets, pick_p, pick_s
-from zencho.processors.location.trigger import Trace
+from zencho.processors.location.picking import BandTrace, Onset, leeway_s, onsets, pick_p, pick_s
 
 FEWEST_PICKS = 5
 """One more than there are unknowns, so that chance does not always fit."""
@@ -36,19 +35,25 @@ _ONE_SOURCE = 1.0, 15.0
 _PAUSE_US = 120 * SECOND_US
 """No event has picks on both sides of so long a pause."""
 _AT_ONCE_US, _SAME_US = 25_000, 300_000
+_Picker = Callable[[Point, VelocityModel], list[Pick]]
 
 
-def detect(traces: Sequence[Trace], model: VelocityModel) -> list[Hypocentre]:
+def detect(traces: Sequence[BandTrace], model: VelocityModel) -> list[Hypocentre]:
     """Returns the hypocentres in order of time. Each is picked afresh about its computed times."""
     jumps = [onset for trace in traces for onset in onsets(trace)]
     associator = Associator(jumps, [trace.raw.station for trace in traces], model)
     events: list[Hypocentre] = []
+
+    def tried(candidate: Candidate) -> Hypocentre | None:
+        fit = _refitted(candidate, partial(_picked, traces), model)
+        return fit if fit and _is_borne_out(fit, traces, model) else None
+
     for candidate in associator.candidates():
-        best = _tried(candidate, traces, model)
+        best = tried(candidate)
         # With few stations, a wrong guess at which onset is P and which is S can fit too.
         if (best.station_count if best else len(traces)) <= _FEW_STATIONS:
-            others = (_tried(rival, traces, model) for rival in candidate.rivals)
-            best = max(filter(None, (best, *others)), key=partial(_merit, jumps), default=None)
+            fits = filter(None, (best, *map(tried, candidate.rivals)))
+            best = max(fits, key=partial(_merit, jumps), default=None)
         if best and _is_new(best, events):
             associator.explain(best, ())
             # The S waves of a far event may have passed for the P of a near one.
@@ -63,32 +68,24 @@ def associate(picks: Sequence[Pick], model: VelocityModel) -> Iterator[Hypocentr
     stations = list({pick.station.code: pick.station for pick in usable}.values())
     pauses = np.flatnonzero(np.diff([pick.time_us for pick in usable]) > _PAUSE_US) + 1
     for start, end in pairwise([0, *pauses.tolist(), len(usable)]):
-        yield from _associated(usable[start:end], stations, model)
+        left = usable[start:end]
+        certain = [Onset(pick, np.inf, is_sure=True) for pick in left]
+        associator = Associator(certain, stations, model)
+        for candidate in associator.candidates():
+            fit = _refitted(candidate, partial(_fitting, left), model)
+            if fit and len(fit.used) >= min(FEWEST_PICKS, end - start):
+                taken = [arrival.pick for arrival in fit.arrivals]
+                associator.explain(fit, taken)
+                left = [pick for pick in left if pick not in taken]
+                yield fit
 
 
-def _associated(
-    left: list[Pick], stations: Sequence[Station], model: VelocityModel
-) -> Iterator[Hypocentre]:
-    fewest = min(FEWEST_PICKS, len(left))
-    associator = Associator([Onset(pick, np.inf, is_sure=True) for pick in left], stations, model)
-    for candidate in associator.candidates():
-        fit = fit_hypocentre(candidate.picks, model, candidate.point)
-        for _ in range(_ROUNDS):
-            fit = fit and fit_hypocentre(_fitting(left, fit, model), model, fit)
-        if fit and len(fit.used) >= fewest:
-            taken = [arrival.pick for arrival in fit.arrivals]
-            associator.explain(fit, taken)
-            left = [pick for pick in left if pick not in taken]
-            yield fit
-
-
-def _tried(
-    candidate: Candidate, traces: Sequence[Trace], model: VelocityModel
-) -> Hypocentre | None:
+def _refitted(candidate: Candidate, picker: _Picker, model: VelocityModel) -> Hypocentre | None:
+    """Fits the candidate's picks, and then those that `picker` finds about the computed times."""
     fit = fit_hypocentre(candidate.picks, model, candidate.point)
     for _ in range(_ROUNDS):
-        fit = fit and fit_hypocentre(_picked(traces, fit, model), model, fit)
-    return fit if fit and _is_borne_out(fit, traces, model) else None
+        fit = fit and fit_hypocentre(picker(fit, model), model, fit)
+    return fit
 
 
 def _merit(jumps: Sequence[Onset], fit: Hypocentre) -> float:
@@ -117,7 +114,7 @@ def _fitting(picks: Sequence[Pick], point: Point, model: VelocityModel) -> list[
     return list({(pick.station.code, pick.phase): pick for pick in near}.values())
 
 
-def _picked(traces: Sequence[Trace], point: Point, model: VelocityModel) -> list[Pick]:
+def _picked(traces: Sequence[BandTrace], point: Point, model: VelocityModel) -> list[Pick]:
     """Picks outward until five working stations in a row show nothing. Beyond, a pick is chance."""
     times, picks, blank = expected(point, [trace.raw.station for trace in traces], model), [], 0
     for row in np.argsort(times.distance_km):
@@ -130,12 +127,12 @@ def _picked(traces: Sequence[Trace], point: Point, model: VelocityModel) -> list
     return picks
 
 
-def _is_working(trace: Trace, origin_us: int, p_s: float) -> bool:
+def _is_working(trace: BandTrace, origin_us: int, p_s: float) -> bool:
     at = trace.raw.index(origin_us + p_s * SECOND_US)
     return bool(len(trace.energy(slice(None), at - trace.count(3), at + trace.count(1))))
 
 
-def _is_borne_out(fit: Hypocentre, traces: Sequence[Trace], model: VelocityModel) -> bool:
+def _is_borne_out(fit: Hypocentre, traces: Sequence[BandTrace], model: VelocityModel) -> bool:
     """Whether enough clear picks, at the nearest working stations, make it an earthquake."""
     firsts = [pick for pick in fit.used_picks if pick.phase == "P"]
     if len(fit.used) < FEWEST_PICKS or sum(pick.rank < 3 for pick in firsts) < FEWEST_STATIONS:
@@ -162,7 +159,7 @@ def _is_borne_out(fit: Hypocentre, traces: Sequence[Trace], model: VelocityModel
 
 def _is_new(fit: Hypocentre, events: Sequence[Hypocentre]) -> bool:
     """False if the fit is mostly a better event's picks, or the shaking of a far better one."""
-    taken: dict[str, list[tuple[int, int]]] = {}
+    taken: dict[str, list[tuple[int, int]]] = defaultdict(list)
     for event in (other for other in events if len(other.used) >= len(fit.used)):
         if event.is_near(fit, *_ONE_SOURCE):
             return False
@@ -171,10 +168,9 @@ def _is_new(fit: Hypocentre, events: Sequence[Hypocentre]) -> bool:
             # By twice the travel time of P, S has passed.
             lasting_us = (pick.time_us - event.origin_us) * (is_far_better and pick.phase == "P")
             span = pick.time_us - _SAME_US, pick.time_us + _SAME_US + lasting_us
-            taken.setdefault(pick.station.code, []).append(span)
+            taken[pick.station.code].append(span)
     picks = fit.used_picks
     shared = np.zeros(len(picks), bool)
     for row, pick in enumerate(picks):
-        spans = taken.get(pick.station.code, ())
-        shared[row] = any(start < pick.time_us < end for start, end in spans)
+        shared[row] = any(start < pick.time_us < end for start, end in taken[pick.station.code])
     return bool(max(shared.mean(), shared[[pick.phase == "P" for pick in picks]].mean()) < 0.5)

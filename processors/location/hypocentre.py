@@ -8,6 +8,7 @@ least squares (Geiger 1912), and the best of them once more without the picks th
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import compress
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -77,6 +78,10 @@ class Hypocentre(Point):
         return [arrival.pick for arrival in self.used]
 
     @property
+    def horizontal_error_km(self) -> float:
+        return float(np.hypot(self.north_error_km, self.east_error_km))
+
+    @property
     def rms_s(self) -> float:
         return float(np.sqrt(np.mean([arrival.residual_s**2 for arrival in self.used])))
 
@@ -110,17 +115,9 @@ def expected(point: Point, stations: Sequence[Station], model: VelocityModel) ->
 
 def station_columns(stations: Sequence[Station]) -> FloatArray:
     """Rows of longitude, latitude, elevation in km, and the corrections of P and of S."""
-    rows = [
-        (
-            station.longitude,
-            station.latitude,
-            station.elevation_m / 1e3,
-            station.p_correction_s,
-            station.s_correction_s,
-        )
-        for station in stations
-    ]
-    return np.array(rows).reshape(-1, 5).T
+    read = attrgetter("longitude", "latitude", "elevation_m", "p_correction_s", "s_correction_s")
+    rows = np.array([read(station) for station in stations]).reshape(-1, 5)
+    return np.asarray(rows / [1, 1, 1e3, 1, 1]).T
 
 
 def rings(radii_km: FloatArray, count: int, depths_km: ArrayLike) -> FloatArray:
@@ -142,12 +139,12 @@ def fit_hypocentre(
     if not _suffice(picks, usable):
         return None
     first = min((pick for pick in picks if pick.rank < UNUSED), key=lambda pick: pick.time_us)
-    fit = _Fit(picks, model, start or first.station, first.time_us)
+    fit = _PickFit(picks, model, start or first.station, first.time_us)
     trials = fit.starts(usable) if start is None else fit.below(start, usable)
     trials, costs = fit.refined(trials, usable)
     best = trials[[costs.argmin()]]
     # About the epicentre, the flat frame is true in distance and azimuth.
-    fit = _Fit(picks, model, fit.point(best[0]), first.time_us)
+    fit = _PickFit(picks, model, fit.point(best[0]), first.time_us)
     best[0, :2] = 0
     misfit = np.abs(fit.linear(best)[0][0, :-1])
     spread = np.clip(1.48 * np.median(misfit[usable]), 1, 3)
@@ -165,7 +162,7 @@ def _suffice(picks: Sequence[Pick], used: BoolArray) -> bool:
     return len(read) >= FEWEST_PICKS and len({code for code, _ in read}) >= FEWEST_STATIONS
 
 
-class _Fit:
+class _PickFit:
     """Fits trials to picks. A trial is km east, north and down, and seconds after `zero_us`."""
 
     def __init__(
@@ -194,10 +191,6 @@ class _Fit:
         rays = first_arrivals(self.model, self.is_s, distance, trials[:, 2:3], self.height)
         return rays, east, north
 
-    def sigmas(self, travel_s: FloatArray) -> FloatArray:
-        model_s = np.hypot(MODEL_ERROR_S, MODEL_ERROR_SHARE * travel_s)
-        return np.asarray(np.hypot(self.errors, model_s))
-
     def timed(self, places: FloatArray, used: BoolArray) -> tuple[FloatArray, FloatArray]:
         """Trials at these places, each at its median origin time, and their absolute misfits."""
         origins = (self.times - self.rays(places)[0].time_s)[:, used]
@@ -218,15 +211,13 @@ class _Fit:
     def linear(self, trials: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Returns residuals ÷ σ, their derivatives, and σ. The usual depth is the last residual."""
         rays, east, north = self.rays(trials)
-        sigmas, along = self.sigmas(rays.time_s), rays.along / (np.hypot(east, north) + 1e-9)
+        sigmas = np.hypot(self.errors, np.hypot(MODEL_ERROR_S, MODEL_ERROR_SHARE * rays.time_s))
+        along = rays.along / (np.hypot(east, north) + 1e-9)
         slopes = np.stack([-along * east, -along * north, rays.down, np.ones_like(east)], axis=-1)
         usual = np.broadcast_to([0, 0, 1 / DEPTH_SPREAD_KM, 0], (len(trials), 1, 4))
         residuals = (self.times - trials[:, 3:] - rays.time_s) / sigmas
-        return (
-            np.hstack([residuals, (USUAL_DEPTH_KM - trials[:, 2:3]) / DEPTH_SPREAD_KM]),
-            np.hstack([slopes / sigmas[..., None], usual]),
-            sigmas,
-        )
+        residuals = np.hstack([residuals, (USUAL_DEPTH_KM - trials[:, 2:3]) / DEPTH_SPREAD_KM])
+        return residuals, np.hstack([slopes / sigmas[..., None], usual]), sigmas
 
     def refined(self, trials: FloatArray, used: BoolArray) -> tuple[FloatArray, FloatArray]:
         """Moves each trial to its least cost. Returns them, and their negative log-likelihoods."""
@@ -255,26 +246,16 @@ class _Fit:
         weights = np.append(used, True) * _weights(residuals)
         scatter = max(weights @ residuals**2 / max(used.sum() - 4, 1), 1)
         normal = (slopes.T * weights) @ slopes + np.eye(4) / FARTHEST_KM**2
-        east_km, north_km, depth_km, time_s = np.sqrt(scatter * np.diag(np.linalg.inv(normal)))
-        rays, east, north = self.rays(trials)
-        columns = (
-            residuals[:-1] * sigmas,
-            weights[:-1],
-            np.hypot(east, north)[0],
-            np.degrees(np.arctan2(east, north))[0] % 360,
-            rays.takeoff[0],
-        )
+        errors = np.sqrt(scatter * np.diag(np.linalg.inv(normal)))
+        east_km, north_km, depth_km, time_s = errors.tolist()
+        rays, (east,), (north,) = self.rays(trials)
+        distance, azimuth = np.hypot(east, north), np.degrees(np.arctan2(east, north)) % 360
+        columns = residuals[:-1] * sigmas, weights[:-1], distance, azimuth, rays.takeoff[0]
         arrivals = map(Arrival, self.picks, *(column.tolist() for column in columns))
-        return Hypocentre(
-            **vars(self.point(trials[0])),
-            time_error_s=float(time_s),
-            north_error_km=float(north_km),
-            east_error_km=float(east_km),
-            depth_error_km=float(depth_km),
-            arrivals=tuple(
-                sorted(arrivals, key=lambda arrival: (arrival.distance_km, arrival.pick.phase))
-            ),
-        )
+        ordered = tuple(sorted(arrivals, key=attrgetter("distance_km", "pick.phase")))
+        at = self.point(trials[0])
+        place = at.origin_us, at.latitude, at.longitude, at.depth_km
+        return Hypocentre(*place, time_s, north_km, east_km, depth_km, ordered)
 
 
 def _weights(residuals: FloatArray) -> FloatArray:

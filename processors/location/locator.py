@@ -1,5 +1,6 @@
 """Works through waveform files 15 minutes at a time, so that their length costs no memory."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, tzinfo
@@ -16,8 +17,9 @@ from zencho.observations.waveforms.stations import Stations
 from zencho.observations.waveforms.velocity_model import VelocityModel
 from zencho.observations.waveforms.waveform import Span, united
 from zencho.processors.location.detection import detect
-from zencho.processors.location.hypocentre import FEWEST_STATIONS, Hypocentre, Point
-from zencho.processors.location.trigger import Trace
+from zencho.processors.location.event import Event, Status, measure
+from zencho.processors.location.hypocentre import FEWEST_STATIONS, Hypocentre
+from zencho.processors.location.picking import BandTrace
 
 PIECE_US = 900 * SECOND_US
 LEAD_US = 90 * SECOND_US
@@ -28,18 +30,20 @@ SAME_US, SAME_KM = 3 * SECOND_US, 30.0
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class DataPiece:
     span_us: Span
-    traces: list[Trace]
+    traces: list[BandTrace]
+    model: VelocityModel
     hypocentres: list[Hypocentre]
     """In order of time, with those just before and after the span."""
     within: list[Hypocentre]
     """Those that begin within the span. The next piece may have the last of them again."""
 
-    def following(self, point: Point) -> Point | None:
-        return next(
-            (later for later in self.hypocentres if later.origin_us > point.origin_us), None
-        )
+    def event(self, hypocentre: Hypocentre, fit: Hypocentre, status: Status) -> Event:
+        """Measures the event of one of `hypocentres` at `fit`, which may be from fewer picks."""
+        later = (other for other in self.hypocentres if other.origin_us > hypocentre.origin_us)
+        raw = [trace.raw for trace in self.traces]
+        return measure(fit, raw, self.model, status, next(later, None))
 
     @property
     def horizon_us(self) -> int | None:
@@ -49,11 +53,11 @@ class Piece:
 
     def would_show(self, origin_us: int) -> bool:
         """Whether most stations have data from before this time until well after it."""
-        firsts = [(trace, trace.raw.index(origin_us) - trace.count(5)) for trace in self.traces]
-        whole = [
-            len(trace.energy(slice(None), at, at + trace.count(25))) > 0 for trace, at in firsts
-        ]
-        return 2 * sum(whole) > len(whole)
+        whole = 0
+        for trace in self.traces:
+            first = trace.raw.index(origin_us) - trace.count(5)
+            whole += len(trace.energy(slice(None), first, first + trace.count(25))) > 0
+        return 2 * whole > len(self.traces)
 
 
 @dataclass
@@ -66,28 +70,26 @@ class Locator:
     unplaced: set[str] = field(default_factory=set)
     """The seismic channels seen so far that `stations` lacks."""
     most_stations: int = 0
-    recorded: dict[str, list[Span]] = field(default_factory=dict)
+    recorded: dict[str, list[Span]] = field(default_factory=lambda: defaultdict(list))
     """When each station had samples, in the pieces so far."""
 
-    def traces(self, span: Span) -> list[Trace]:
+    def traces(self, span: Span) -> list[BandTrace]:
         waves = read_span(self.files, (span[0] - LEAD_US, span[1] + TAIL_US), self.zone, self.warn)
         placed, unplaced = seismograms(waves, self.stations)
         self.unplaced |= unplaced
         self.most_stations = max(self.most_stations, len(placed))
-        return [*map(Trace, placed)]
+        return [*map(BandTrace, placed)]
 
-    def piece(self, span: Span) -> Piece:
+    def piece(self, span: Span) -> DataPiece:
         traces = self.traces(span)
         for raw in (trace.raw for trace in traces):
             held = runs(~np.isnan(raw.counts.max(axis=0))).tolist()
             spans = [(raw.time_us(start), raw.time_us(end)) for start, end in held]
-            self.recorded[raw.station.code] = united(
-                self.recorded.get(raw.station.code, []) + spans
-            )
+            self.recorded[raw.station.code] = united(self.recorded[raw.station.code] + spans)
         events = detect(traces, self.model)
         # The next piece may time an event on the edge a little otherwise, and so not take it.
         within = [event for event in events if span[0] <= event.origin_us < span[1] + SAME_US]
-        return Piece(span, traces, events, within)
+        return DataPiece(span, traces, self.model, events, within)
 
     def unplaced_problem(self) -> Problem | None:
         names = sorted({name.split(".")[1] if "." in name else name for name in self.unplaced})
@@ -127,7 +129,3 @@ def pieces(data: Sequence[Span], lead_us: int = LEAD_US) -> Iterator[Span]:
     for start_us, end_us in united((start - lead_us, end) for start, end in data):
         for first_us in range(start_us, end_us, PIECE_US):
             yield first_us, min(first_us + PIECE_US, end_us)
-
-
-def is_same(point: Point, other: Point) -> bool:
-    return point.is_near(other, SAME_US / SECOND_US, SAME_KM)

@@ -1,19 +1,30 @@
-"""P and S times, ranks and first motions.
+"""Where a station's shaking jumps, and the times, ranks and first motions of P and S.
+
+A jump is in the mean energy of a short window over that of the seconds before it (STA/LTA, Allen
+1978). Both windows must be whole, so the edge of a gap is no jump.
 
 An arrival is where a window splits best into a quiet part and a loud one, by Akaike's criterion
 (Maeda 1985): the least k ln(mean energy before) + (n − k) ln(mean energy after).
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import TypeVar
 
 import numpy as np
+from scipy.signal import butter, sosfilt
 
 from zencho.core.arrays import FloatArray
 from zencho.core.hours import SECOND_US
 from zencho.observations.waveforms.picks import RANK_ERRORS_S, Phase, Pick
-from zencho.processors.location.trigger import Trace, jumps
+from zencho.observations.waveforms.seismogram import Seismogram, runs
 
+BAND_HZ = (2.0, 30.0)
+SHORT_S, LONG_S = 0.4, 4.0
+THRESHOLD = 5.0
+_FEWEST_SAMPLES = 16
+"""The short window has at least this many. With fewer, noise often passes the threshold."""
+_SETTLING_S = 1.0
 LEAST_RATIOS: dict[Phase, tuple[float, ...]] = {"P": (10, 5, 3, 2), "S": (np.inf, 5, 2.5, 1.6)}
 """For each rank, the least ratio of the amplitude after the pick to that before it."""
 CLEAR_MOTION = 4.0
@@ -22,6 +33,86 @@ Seconds = TypeVar("Seconds", float, FloatArray)
 _STANDS_OUT = 2.5
 _NOISE_S, _REACH_S = 1.5, 0.25
 _SAME_US = 300_000
+
+
+@dataclass(frozen=True, eq=False)
+class BandTrace:
+    """A seismogram, and the same in the band in which arrivals are read."""
+
+    raw: Seismogram
+
+    @cached_property
+    def passed(self) -> FloatArray:
+        """The band-passed samples. The filter is causal, so a first motion keeps time and sign."""
+        counts, rate_hz = self.raw.counts, self.raw.rate_hz
+        passed, settling = np.full(counts.shape, np.nan), self.count(_SETTLING_S)
+        for row, samples in enumerate(counts):
+            for start, end in runs(np.isfinite(samples)).tolist():
+                if end - start > settling:
+                    filtered = sosfilt(_band(rate_hz), samples[start:end] - samples[start])
+                    passed[row, start + settling : end] = filtered[settling:]
+        return passed
+
+    def widened(self, start: int, end: int) -> FloatArray:
+        """The first row in a wider band. Empty near a gap."""
+        lead = self.count(2 * _SETTLING_S)
+        counts = self.raw.counts[0, max(start - lead, 0) : end]
+        if len(counts) < lead + end - start or np.isnan(counts).any():
+            return np.empty(0)
+        return np.asarray(sosfilt(_band(self.raw.rate_hz, 2), counts - counts[0])[lead:])
+
+    def count(self, seconds: float) -> int:
+        return round(seconds * self.raw.rate_hz)
+
+    @property
+    def short(self) -> int:
+        return max(self.count(SHORT_S), _FEWEST_SAMPLES)
+
+    def energy(self, rows: slice, start: int, end: int) -> FloatArray:
+        """Returns squared samples, summed over the rows that have no gap. Empty if all have one."""
+        part = self.passed[rows, max(start, 0) : end]
+        part = part[np.isfinite(part).all(axis=1)]
+        whole = len(part) and part.shape[1] == end - start
+        return np.asarray((part**2).sum(axis=0)) if whole else np.empty(0)
+
+
+def indices(raw: Seismogram, origin_us: int, *seconds: float) -> list[int]:
+    """Returns the number of the sample at each of these times after the origin."""
+    return [raw.index(origin_us + after * SECOND_US) for after in seconds]
+
+
+def _jumps(trace: BandTrace, rows: slice) -> list[tuple[int, float]]:
+    """The start of the first short window of each jump in these rows, and its greatest ratio."""
+    step = trace.short // 4
+    long, passed = trace.count(LONG_S) // step, trace.passed[rows]
+    bins = passed.shape[1] // step
+    if not len(passed) or bins < long + 4:
+        return []
+    binned = passed[:, : bins * step].reshape(len(passed), bins, step)
+    energy = np.einsum("ijk,ijk->ij", binned, binned)
+    before = np.array([np.convolve(row, np.ones(long) / long, "valid")[:-4] for row in energy])
+    after = np.array([np.convolve(row, np.ones(4) / 4, "valid")[long:] for row in energy])
+    whole = np.isfinite(before + after)
+    before, after = np.where(whole, before, 0).sum(axis=0), np.where(whole, after, 0).sum(axis=0)
+    ratio = np.divide(after, before, out=np.zeros_like(after), where=before > 0)
+    starts = []
+    raised = runs(ratio > THRESHOLD / 2)
+    for start, end in raised[np.maximum.reduceat(ratio, raised[:, 0]) > THRESHOLD].tolist():
+        least = THRESHOLD
+        # A weak jump may run on into a strong one.
+        while (ratio[start:end] > least).any():
+            first = start + int((ratio[start:end] > least).argmax())
+            peak = float(ratio[first : first + 5].max())
+            starts.append(((first + long) * step, peak))
+            start, least = first + 5, THRESHOLD * peak
+    return starts
+
+
+@lru_cache(maxsize=64)
+def _band(rate_hz: float, widening: int = 1) -> FloatArray:
+    highest = 0.4 * rate_hz
+    band = min(BAND_HZ[0], highest / 6) / widening, min(BAND_HZ[1] * widening, highest)
+    return np.asarray(butter(3 if widening == 1 else 2, band, "bandpass", fs=rate_hz, output="sos"))
 
 
 @dataclass(frozen=True)
@@ -35,11 +126,11 @@ class Onset:
     """Whether the pick's phase is more than a guess."""
 
 
-def onsets(trace: Trace) -> list[Onset]:
+def onsets(trace: BandTrace) -> list[Onset]:
     """Returns the onsets of the trace's jumps, in order of time."""
     kept: list[Onset] = []
     for rows in (trace.raw.verticals, trace.raw.horizontals):
-        for at, ratio in jumps(trace, rows):
+        for at, ratio in _jumps(trace, rows):
             start = at - trace.count(_NOISE_S)
             if len(energy := trace.energy(rows, start, at + trace.short)):
                 at = start + _split(energy)
@@ -49,12 +140,10 @@ def onsets(trace: Trace) -> list[Onset]:
     return sorted(kept, key=lambda onset: onset.pick.time_us)
 
 
-def _likelier(trace: Trace, at: int) -> Phase:
+def _likelier(trace: BandTrace, at: int) -> Phase:
     """Guesses the phase: rays come up steeply, so P shakes the vertical and S the horizontals."""
-    up, across = (
-        trace.energy(rows, at, at + trace.short).sum()
-        for rows in (trace.raw.verticals, trace.raw.horizontals)
-    )
+    up = trace.energy(trace.raw.verticals, at, at + trace.short).sum()
+    across = trace.energy(trace.raw.horizontals, at, at + trace.short).sum()
     return "S" if across > 3 * up else "P"
 
 
@@ -63,18 +152,15 @@ def leeway_s(travel_s: Seconds) -> Seconds:
     return 0.4 + 0.06 * travel_s
 
 
-def pick_p(trace: Trace, origin_us: int, p_s: float, s_s: float) -> Pick | None:
+def pick_p(trace: BandTrace, origin_us: int, p_s: float, s_s: float) -> Pick | None:
     """Picks P on the vertical, or failing that on the horizontals with the lowest rank.
 
     `p_s` and `s_s` are the computed arrivals, in seconds after the origin.
     """
-    raw, leeway = trace.raw, leeway_s(p_s)
-    first, last = (
-        raw.index(origin_us + SECOND_US * at)
-        for at in (p_s - leeway, p_s + min(leeway, (s_s - p_s) / 2))
-    )
-    start = first - trace.count(_NOISE_S)
-    end = min(last + trace.short // 2, raw.index(origin_us + SECOND_US * (0.2 * p_s + 0.8 * s_s)))
+    raw, leeway, lead = trace.raw, leeway_s(p_s), trace.count(_NOISE_S)
+    first, last = indices(raw, origin_us, p_s - leeway, p_s + min(leeway, (s_s - p_s) / 2))
+    due, short_of_s = indices(raw, origin_us, p_s, 0.2 * p_s + 0.8 * s_s)
+    start, end = first - lead, min(last + trace.short // 2, short_of_s)
     for rows in (raw.verticals, raw.horizontals):
         energy = trace.energy(rows, start, max(end, first + 4))
         if not len(energy) or last <= first:
@@ -82,14 +168,12 @@ def pick_p(trace: Trace, origin_us: int, p_s: float, s_s: float) -> Pick | None:
         at = _split(energy)
         # A weak beginning may come before the strong part.
         sooner = _split(energy[:at]) if at > first - start + 4 else 0
-        due = raw.index(origin_us + SECOND_US * p_s) - start
-        is_nearer = abs(sooner - due) < abs(at - due) + trace.count(leeway / 4)
+        is_nearer = abs(start + sooner - due) < abs(start + at - due) + trace.count(leeway / 4)
         if is_nearer and at - sooner > 4 and _ratio(energy, sooner, at) > 3:
             at = sooner
-        around = trace.energy(rows, start + at - trace.count(_NOISE_S), start + at + trace.short)
+        around = trace.energy(rows, start + at - lead, start + at + trace.short)
         if not len(around) or not first <= start + at <= last:
             continue
-        lead = trace.count(_NOISE_S)
         # The P of a small earthquake is over in a tenth of a second.
         brief = 0.75 * _ratio(around, lead, lead + trace.short // 3)
         rank = _rank("P", max(_ratio(around, lead, len(around)), brief))
@@ -101,15 +185,13 @@ def pick_p(trace: Trace, origin_us: int, p_s: float, s_s: float) -> Pick | None:
     return None
 
 
-def pick_s(trace: Trace, origin_us: int, p_s: float, s_s: float) -> Pick | None:
+def pick_s(trace: BandTrace, origin_us: int, p_s: float, s_s: float) -> Pick | None:
     """Picks S between the coda of P and the strongest shaking, on the horizontals if any."""
     raw, leeway = trace.raw, leeway_s(s_s)
     has_horizontals = len(raw.channels) > raw.verticals.stop
     rows = raw.horizontals if has_horizontals else raw.verticals
-    start, first, last = (
-        raw.index(origin_us + SECOND_US * at)
-        for at in (max(0.7 * p_s + 0.3 * s_s, s_s - 2 * leeway - 1), s_s - leeway, s_s + leeway)
-    )
+    start_s = max(0.7 * p_s + 0.3 * s_s, s_s - 2 * leeway - 1)
+    start, first, last = indices(raw, origin_us, start_s, s_s - leeway, s_s + leeway)
     energy = trace.energy(rows, start, last + trace.short)
     if len(energy) < 2 * trace.short:
         return None
@@ -140,13 +222,13 @@ def _rank(phase: Phase, ratio: float) -> int | None:
     return next((rank for rank, least in enumerate(LEAST_RATIOS[phase]) if ratio >= least), None)
 
 
-def _pick(trace: Trace, rows: slice, phase: Phase, at: int, rank: int) -> Pick:
+def _pick(trace: BandTrace, rows: slice, phase: Phase, at: int, rank: int) -> Pick:
     raw = trace.raw
     error_s = max(RANK_ERRORS_S[rank], 1 / raw.rate_hz)
     return Pick(raw.station, phase, raw.time_us(at), error_s, rank, 0, raw.channels[rows][0].name)
 
 
-def _first_swing(trace: Trace, at: int) -> tuple[int, int]:
+def _first_swing(trace: BandTrace, at: int) -> tuple[int, int]:
     """Where the first swing that stands out of the noise begins, and its sign if that is clear.
 
     The criterion tends to fall on the second swing, which is often the larger. A wider band

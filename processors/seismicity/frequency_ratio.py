@@ -40,7 +40,7 @@ def binomial_tail(k: IntArray, n: int, odds: FloatArray) -> FloatArray:
     factor = np.ones(len(k))
     for step in reversed(range(min(n, 5 + math.ceil(4.5 * math.sqrt(n))))):
         factor = 1 + factor * odds * growth[step:][first]
-    tail = term * factor
+    tail: FloatArray = term * factor
     return np.where(upper, tail, 1 - tail)
 
 

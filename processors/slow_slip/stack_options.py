@@ -33,9 +33,10 @@ GROUND_KINDS: tuple[GroundKind, ...] = get_args(GroundKind)
 USUAL_LAG = timedelta(hours=48)
 USUAL_SPAN_LAGS = (15, 3.5)
 MOST_TEMPLATES = 5000
+_PLANE = ("longitude", "latitude", "depth_km", "strike", "dip", "rake")
 
 
-class Span(Options):
+class Period(Options):
     """A stretch of time, both ends included."""
 
     start_us: StartUs = Field(alias="from")
@@ -54,7 +55,7 @@ class Span(Options):
         return (hours * HOUR_US >= self.start_us) & ((hours - length) * HOUR_US < self.end_us)
 
 
-class Maintenance(Span):
+class Maintenance(Period):
     """A time at which some channels are not to be trusted."""
 
     channels: Names = Field(min_length=1)
@@ -131,7 +132,7 @@ class StackOptions(Options):
     """Takes these channels only."""
     maintenance: Annotated[tuple[Maintenance, ...], OneOrMany] = ()
     """Times at which channels are left out, besides those that their files flag."""
-    not_noise: Annotated[tuple[Span, ...], OneOrMany] = ()
+    not_noise: Annotated[tuple[Period, ...], OneOrMany] = ()
     """Known slips, to leave out of the noise and the trend. Detected ones are left out anyway."""
     rigidity: float = Field(SLOW_SLIP_RIGIDITY_GPA, ge=1, le=200)
     """In GPa. It turns slip into moment."""
@@ -147,14 +148,11 @@ class StackOptions(Options):
                     )
         return self
 
-    def spans(self, lag: timedelta) -> tuple[tuple[int, int], tuple[int, int]]:
+    def spans(self, lag: timedelta) -> list[tuple[int, int]]:
         """How many hours ago the noise span, and the trend span, start and end."""
         noise = self.noise or tuple(count * lag for count in USUAL_SPAN_LAGS)
-        noise, trend = noise, self.trend or noise
-        return (
-            (hour_count(max(noise)), hour_count(min(noise))),
-            (hour_count(max(trend)), hour_count(min(trend))),
-        )
+        ends = noise, self.trend or noise
+        return [(hour_count(max(span)), hour_count(min(span))) for span in ends]
 
     def plate_cells(self, inputs: Inputs) -> Cells:
         return inputs.cached(("cells", self.cells), lambda: self._load_cells(inputs.folder))
@@ -162,16 +160,8 @@ class StackOptions(Options):
     def squares(self, inputs: Inputs, size_km: float) -> Faults:
         """A square of this side at every cell, slipping by a metre."""
         cells = self.plate_cells(inputs)
-        return Faults.of(
-            longitude=cells.longitude,
-            latitude=cells.latitude,
-            depth_km=cells.depth_km,
-            strike=cells.strike,
-            dip=cells.dip,
-            rake=cells.rake,
-            length_km=size_km,
-            width_km=size_km,
-        )
+        planes = {name: getattr(cells, name) for name in _PLANE}
+        return Faults.of(**planes, length_km=size_km, width_km=size_km)
 
     def network(self, inputs: Inputs) -> tuple[Channel, ...]:
         """The channels to stack. Raises ValueError for a name that is not one of them."""
@@ -189,10 +179,9 @@ class StackOptions(Options):
     def serviced(self, channels: tuple[Channel, ...], hours: IntArray) -> BoolArray:
         """Hours × channels: where `maintenance` applies."""
         marks = np.zeros((len(hours), len(channels)), np.bool_)
+        known_as = [{channel.id, channel.station} for channel in channels]
         for span in self.maintenance:
-            named = [
-                not {channel.id, channel.station}.isdisjoint(span.channels) for channel in channels
-            ]
+            named = [not names.isdisjoint(span.channels) for names in known_as]
             marks |= np.outer(span.touches(hours, 1), named)
         return marks
 

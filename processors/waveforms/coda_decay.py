@@ -3,14 +3,13 @@
 The energy at frequency f decays with the time t since the origin as t⁻² exp(−2π f t / Q).
 """
 
-from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from zencho.core.arrays import FloatArray
 from zencho.observations.coda import Band, CodaReading
-from zencho.processors.waveforms.record import Record
+from zencho.processors.waveforms.record import Recording
 
 BANDS: tuple[Band, ...] = ((1.0, 2.0), (2.0, 4.0), (4.0, 8.0), (8.0, 16.0))
 WINDOW_S = (20.0, 60.0)
@@ -34,7 +33,7 @@ def coda_window(s_s: float) -> tuple[float, float]:
     return 2 * s_s, 2 * s_s + min(max(2 * s_s, WINDOW_S[0]), WINDOW_S[1])
 
 
-def coda_readings(record: Record, bands: Sequence[Band] = BANDS) -> list[CodaReading]:
+def coda_readings(record: Recording) -> list[CodaReading]:
     """Q⁻¹ in each band whose coda is whole, clear of the noise, and decays steadily."""
     from scipy.signal import sosfilt
 
@@ -46,7 +45,7 @@ def coda_readings(record: Record, bands: Sequence[Band] = BANDS) -> list[CodaRea
     samples = record.samples[:, : window.stop] - record.samples[:, :1]
     edges = np.linspace(from_s, to_s, _STEPS + 1)
     readings = []
-    for band in (band for band in bands if band[1] <= 0.4 * record.rate_hz):
+    for band in (band for band in BANDS if band[1] <= 0.4 * record.rate_hz):
         passed = sosfilt(_band_pass(*band, record.rate_hz), samples)
         energy = (passed**2).sum(axis=0)
         steps = np.array([part.mean() for part in np.array_split(energy[window], _STEPS)])

@@ -53,10 +53,9 @@ class FocalMechanism:
     n: int
 
     @property
-    def other_plane(self) -> tuple[float, float, float]:
+    def other_plane(self) -> tuple[float, ...]:
         normal, slip = vectors(self.strike, self.dip, self.rake)
-        strike, dip, rake = map(float, angles(slip, normal))
-        return strike, dip, rake
+        return tuple(map(float, angles(slip, normal)))
 
 
 def rays(azimuth: ArrayLike, takeoff: ArrayLike) -> FloatArray:
@@ -92,29 +91,19 @@ def fit_first_motions(
 
     amplitude = 2 * (rays(*directions) @ best[0]) * (rays(*directions) @ best[1])
     strength = np.sqrt(np.abs(amplitude))
-    probability = np.mean(kagan_angle(acceptable, best) <= CLOSE_DEGREES)
-    uncertainty = _plane_uncertainty(acceptable, best)
-    misfit = np.average(amplitude * signs < 0, weights=strength + 1e-12)
+    probability = float(np.mean(kagan_angle(acceptable, best) <= CLOSE_DEGREES))
+    uncertainty, distribution = _plane_uncertainty(acceptable, best), float(strength.mean())
+    misfit = float(np.average(amplitude * signs < 0, weights=strength + 1e-12))
     gaps = _gaps(*directions)
     grades = (
         grade
         for grade, (sure, loose, wrong, spread) in _GRADES.items()
         if probability > sure and uncertainty <= loose and misfit <= wrong
-        if strength.mean() >= spread and np.less_equal(gaps, WIDEST_GAPS).all()
+        if distribution >= spread and np.less_equal(gaps, WIDEST_GAPS).all()
     )
     strike, dip, rake = map(float, angles(*best))
-    return FocalMechanism(
-        strike=strike,
-        dip=dip,
-        rake=rake,
-        quality=next(grades, "D"),
-        uncertainty=uncertainty,
-        probability=float(probability),
-        misfit=float(misfit),
-        distribution=float(strength.mean()),
-        azimuthal_gap=gaps[0],
-        n=len(signs),
-    )
+    measures = uncertainty, probability, misfit, distribution, gaps[0], len(signs)
+    return FocalMechanism(strike, dip, rake, next(grades, "D"), *measures)
 
 
 @cache
@@ -164,7 +153,5 @@ def _gaps(azimuth: FloatArray, takeoff: FloatArray) -> tuple[float, float]:
     """Returns the widest gaps in azimuth and in take-off angle, on the lower hemisphere."""
     around = np.sort((azimuth + 180 * (takeoff > 90)) % 360)
     down = np.sort(np.minimum(takeoff, 180 - takeoff))
-    return (
-        float(np.diff(around, append=around[0] + 360).max()),
-        float(np.diff(down, prepend=0, append=90).max()),
-    )
+    widest = np.diff(around, append=around[0] + 360).max()
+    return float(widest), float(np.diff(down, prepend=0, append=90).max())

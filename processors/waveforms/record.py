@@ -6,7 +6,7 @@ from zencho.core.arrays import FloatArray
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class Recording:
     """An unbroken stretch of a seismogram. Times are in seconds after the origin."""
 
     station: str

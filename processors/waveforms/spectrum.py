@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zencho.core.arrays import FloatArray
-from zencho.processors.waveforms.record import Record
+from zencho.processors.waveforms.record import Recording
 
 DENSITY_KG_M3 = 2700.0
 USUAL_VS_KM_S = 3.5
@@ -51,7 +51,9 @@ def stress_drop(moment: float, corner_hz: float, vs_km_s: float) -> float:
     return 7 / 16 * moment * (corner_hz / (BRUNE_K * 1000 * vs_km_s)) ** 3 / 1e6
 
 
-def fit_source(records: Iterable[Record], vs_km_s: float = USUAL_VS_KM_S) -> SourceSpectrum | None:
+def fit_source(
+    records: Iterable[Recording], vs_km_s: float = USUAL_VS_KM_S
+) -> SourceSpectrum | None:
     """Fits Brune's model. None if no spectrum is clear of noise, or shows the level below fc.
 
     M₀ = 4π ρ β³ R Ω₀ / (0.63 × 2), the median over stations. `vs_km_s` is β at the source.
@@ -75,16 +77,13 @@ def fit_source(records: Iterable[Record], vs_km_s: float = USUAL_VS_KM_S) -> Sou
     moments = np.exp(levels[:, best]) * [_to_moment(record, vs_km_s) for record in spectra]
     moment = float(np.exp(np.median(np.log(moments))))
     corner_hz = float(corners[best]) if resolved and len(spectra) >= _FEWEST_STATIONS else None
-    return SourceSpectrum(
-        moment=moment,
-        magnitude_error=float(np.log10(moments).std(ddof=1) / 1.5) if len(moments) > 1 else None,
-        corner_hz=corner_hz,
-        stress_drop=corner_hz and stress_drop(moment, corner_hz, vs_km_s),
-        stations=tuple(record.station for record in spectra),
-    )
+    error = float(np.log10(moments).std(ddof=1) / 1.5) if len(moments) > 1 else None
+    drop = corner_hz and stress_drop(moment, corner_hz, vs_km_s)
+    stations = tuple(record.station for record in spectra)
+    return SourceSpectrum(moment, error, corner_hz, drop, stations)
 
 
-def s_spectrum(record: Record) -> tuple[FloatArray, FloatArray] | None:
+def s_spectrum(record: Recording) -> tuple[FloatArray, FloatArray] | None:
     """Frequencies, and the displacement amplitude in m s, over the widest band clear of noise.
 
     The window opens just before S and lasts 4 s + 0.1 s/km. Noise is from before P.
@@ -136,7 +135,7 @@ def _fit(hz: FloatArray, amplitude: FloatArray, corners: FloatArray) -> FloatArr
     return np.array([path.mean(axis=1), path.var(axis=1)])
 
 
-def _to_moment(record: Record, vs_km_s: float) -> float:
+def _to_moment(record: Recording, vs_km_s: float) -> float:
     spreading_km = min(record.distance_km, np.sqrt(record.distance_km * CROSSOVER_KM))
     stiffness = 4 * np.pi * DENSITY_KG_M3 * (1000 * vs_km_s) ** 3
     return float(stiffness * 1000 * spreading_km / (RADIATION * FREE_SURFACE))

@@ -10,16 +10,14 @@ from matplotlib.lines import Line2D
 
 from zencho.core.hours import SECOND_US, to_datetime
 from zencho.observations.coda import format_band
-from zencho.observations.waveforms.picks import Pick
 from zencho.observations.waveforms.velocity_model import VelocityModel
 from zencho.processors.location.event import Event, first_motions
 from zencho.processors.location.hypocentre import Hypocentre, expected
-from zencho.processors.location.trigger import Trace
+from zencho.processors.location.picking import BandTrace, indices
 from zencho.reports.drawing.beach_ball import draw_beach_ball
 from zencho.reports.drawing.figures import ALARM, COLORS, GREY, drawing, inline_svg
 from zencho.reports.i18n.language import Language
 from zencho.reports.pages import render
-from zencho.reports.sources.located import horizontal_error_km
 
 MOST_TRACES = 24
 _COLORS = {"P": ALARM, "S": COLORS[0]}
@@ -29,7 +27,7 @@ _WIDE_GAP = 180
 
 def event_page(
     event: Event,
-    traces: Sequence[Trace],
+    traces: Sequence[BandTrace],
     model: VelocityModel,
     _: Language,
     zone: tzinfo,
@@ -45,7 +43,7 @@ def event_page(
         event=event,
         headline=f"{kind}: ML {'≥ ' * size.is_clipped}{size.value:.1f}" if size else kind,
         origin=f"{origin:%Y-%m-%d %H:%M:%S}.{origin.microsecond // 10_000:02} {origin:%Z}",
-        sentences=list(_summary(event, _)),
+        sentences=_summary(event, _),
         section=_section(at, traces, model, _) if traces else None,
         ball=_ball(event, _),
         motions={1: _("U (up)"), -1: _("D (down)"), 0: ""},
@@ -59,7 +57,7 @@ def _summary(event: Event, _: Language) -> Iterator[str]:
         "Latitude {latitude}°, longitude {longitude}° (± {across} km), {depth} ± {down} km deep.",
         latitude=f"{at.latitude:.4f}",
         longitude=f"{at.longitude:.4f}",
-        across=f"{horizontal_error_km(event):.1f}",
+        across=f"{at.horizontal_error_km:.1f}",
         depth=f"{at.depth_km:.1f}",
         down=f"{at.depth_error_km:.1f}",
     )
@@ -96,14 +94,14 @@ def _ball(event: Event, _: Language) -> Markup | None:
     if not (plane := event.mechanism):
         return None
     with drawing(2.8) as figure:
-        axes = figure.add_axes((0, 0, 1, 1))
-        draw_beach_ball(
-            axes, (plane.strike, plane.dip, plane.rake), *first_motions(event.hypocentre)
-        )
+        axes, angles = figure.add_axes((0, 0, 1, 1)), (plane.strike, plane.dip, plane.rake)
+        draw_beach_ball(axes, angles, *first_motions(event.hypocentre))
         return inline_svg(figure, _("The mechanism, with the first motions"))
 
 
-def _section(at: Hypocentre, traces: Sequence[Trace], model: VelocityModel, _: Language) -> Markup:
+def _section(
+    at: Hypocentre, traces: Sequence[BandTrace], model: VelocityModel, _: Language
+) -> Markup:
     times = expected(at, [trace.raw.station for trace in traces], model)
     order = np.argsort(times.distance_km)
     farthest_km = 1.3 * max(arrival.distance_km for arrival in at.used)
@@ -115,22 +113,12 @@ def _section(at: Hypocentre, traces: Sequence[Trace], model: VelocityModel, _: L
         margins = {"left": 0.125, "right": 0.99, "bottom": 0.5 / height, "top": 1 - 0.55 / height}
         panels = figure.subplots(1, 2, sharey=True, gridspec_kw=margins | {"wspace": 0.04})
         for level, row in enumerate(rows):
-            trace = traces[row]
-            arrivals = [
-                arrival
-                for arrival in at.arrivals
-                if arrival.pick.station.code == trace.raw.station.code
-            ]
-            for axes, part in zip(
-                panels, (trace.raw.verticals, trace.raw.horizontals), strict=True
-            ):
+            trace, raw = traces[row], traces[row].raw
+            for axes, part in zip(panels, (raw.verticals, raw.horizontals), strict=True):
                 _draw_trace(axes, trace, part, at.origin_us, span_s, level)
                 for phase, seconds in (("P", times.p_s[row]), ("S", times.s_s[row])):
                     axes.plot(seconds, level + 0.36, "^", ms=4, mfc="white", mec=_COLORS[phase])
-                for arrival in arrivals:
-                    _draw_pick(
-                        axes, arrival.pick, at.origin_us, level, is_used=bool(arrival.weight)
-                    )
+                _draw_picks(axes, at, raw.station.code, level)
         for axes, title in zip(panels, (_("Vertical"), _("Horizontal")), strict=True):
             axes.set(xlim=span_s, ylim=(len(rows) - 0.4, -0.6), title=title)
             axes.set_xlabel(_("Seconds after the origin"))
@@ -146,17 +134,24 @@ def _section(at: Hypocentre, traces: Sequence[Trace], model: VelocityModel, _: L
         return inline_svg(figure, _("The traces, with picked and computed arrivals"))
 
 
-def _draw_pick(axes: Axes, pick: Pick, origin_us: int, level: int, *, is_used: bool) -> None:
-    seconds = [(pick.time_us - origin_us) / SECOND_US] * 2
-    style = "-" if is_used else ":"
-    axes.plot(seconds, [level - 0.42, level + 0.28], style, color=_COLORS[pick.phase], lw=1.1)
+def _draw_picks(axes: Axes, at: Hypocentre, station: str, level: int) -> None:
+    for arrival in at.arrivals:
+        if (pick := arrival.pick).station.code == station:
+            seconds = [(pick.time_us - at.origin_us) / SECOND_US] * 2
+            ends, style = [level - 0.42, level + 0.28], "-" if arrival.weight else ":"
+            axes.plot(seconds, ends, style, color=_COLORS[pick.phase], lw=1.1)
 
 
 def _draw_trace(
-    axes: Axes, trace: Trace, rows: slice, origin_us: int, span_s: tuple[float, float], level: int
+    axes: Axes,
+    trace: BandTrace,
+    rows: slice,
+    origin_us: int,
+    span_s: tuple[float, float],
+    level: int,
 ) -> None:
     """Draws the strongest of the rows. A long trace is drawn by the extremes of each stretch."""
-    first, last = (trace.raw.index(origin_us + edge_s * SECOND_US) for edge_s in span_s)
+    first, last = indices(trace.raw, origin_us, *span_s)
     step = max((last - first) // _BINS, 1)
     samples = trace.passed[rows, first : last - (last - first) % step]
     peaks = np.abs(np.nan_to_num(samples)).max(axis=1, initial=0)

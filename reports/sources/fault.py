@@ -1,6 +1,7 @@
 """A GNSS fault model in words, as JSON and as a layer for the map."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -39,82 +40,69 @@ def given(source: Shock, _: Language) -> str:
     )
 
 
-def summary(estimate: Estimate, _: Language) -> list[str]:
-    """Returns the sentences that a duty officer needs, most important first."""
-    count, best = len(estimate.offsets), estimate.preferred
+def summary(estimate: Estimate, _: Language) -> Iterator[str]:
+    """Yields the sentences that a duty officer needs, most important first."""
     if not estimate.is_known:
-        needed = _(
+        yield _(
             "Stations with sound positions before and after the earthquake: {count}. "
             "At least {fewest} are needed to say whether the ground moved.",
-            count=count,
+            count=len(estimate.offsets),
             fewest=FEWEST_STATIONS,
         )
-        return [needed]
-    if best is None:
-        return _without_fault(estimate, _)
-    sentences = [
-        _(
-            "Mw {mw} ± {error}: {slip} m of slip on a fault of {length} by {width} km, with "
-            "strike {strike}°, dip {dip}° and rake {rake}°.",
-            mw=f"{best.mw:.2f}",
-            error=f"{max(best.errors['mw'], 0.01):.2f}",
-            slip=f"{best.slip_m:.{1 if best.slip_m >= 1 else 2}f}",
-            **{key.removesuffix("_km"): f"{getattr(best, key):.0f}" for key in _WHOLE},
-        ),
-        _(
-            "This is model {number}, with a residual reduction of {fit} over {count} stations. "
-            "Compare the others before you rely on its plane.",
-            number=best.number,
-            fit=f"{best.residual_reduction:.3f}",
-            count=f"{count:,}",
-        ),
-    ]
-    if estimate.searched:
-        low, high = estimate.searched
-        sentences.append(
-            _(
-                "The fit pressed on the bounds for M{given}, so the search was widened to take in "
-                "M{low} to M{high}.",
-                given=f"{estimate.source.magnitude:.1f}",
-                low=f"{low:.1f}",
-                high=f"{high:.1f}",
-            )
-        )
-    if estimate.window and Window(0, best.mw).wait_s > estimate.window.wait_s + _TOO_SOON_S:
-        sentences.append(
-            _(
-                "Offsets were measured from {early} s after the origin, but a fault of this size "
-                "needs {due} s. The true Mw may be larger.",
-                early=estimate.window.wait_s,
-                due=Window(0, best.mw).wait_s,
-            )
-        )
-    numbers = {model.number for model in estimate.models}
-    if 2 not in numbers:
-        sentences.append(_("Models 2 and 3 are missing: no usual mechanism is listed near here."))
-    if 4 not in numbers:
-        sentences.append(_("Models 4 and 5 need the earthquake's own mechanism."))
-    return sentences
-
-
-def _without_fault(estimate: Estimate, _: Language) -> list[str]:
-    sentences = [
-        _(
+    elif best := estimate.preferred:
+        yield from _with_fault(estimate, best, _)
+    else:
+        yield _(
             "No offset detected at {count} stations, the nearest {km} km from the epicentre. "
             "A fault that moves them by less than a few centimetres cannot be seen.",
             count=f"{len(estimate.offsets):,}",
             km=f"{estimate.distance_km.min():,.0f}",
         )
-    ]
-    if names := estimate.offsets.station[moved(estimate.offsets)].tolist():
-        sentences.append(
-            _(
+        if names := estimate.offsets.station[moved(estimate.offsets)].tolist():
+            yield _(
                 "Beyond their noise, but too few, too far or not in the pattern of a fault: "
                 "{stations}.",
-                stations=_.listed([*names[:10], *["…"][: len(names) > 10]]),
+                stations=_.listed([*names[:10], "…"] if len(names) > 10 else names),
             )
+
+
+def _with_fault(estimate: Estimate, best: Model, _: Language) -> Iterator[str]:
+    yield _(
+        "Mw {mw} ± {error}: {slip} m of slip on a fault of {length} by {width} km, with "
+        "strike {strike}°, dip {dip}° and rake {rake}°.",
+        mw=f"{best.mw:.2f}",
+        error=f"{max(best.errors['mw'], 0.01):.2f}",
+        slip=f"{best.slip_m:.{1 if best.slip_m >= 1 else 2}f}",
+        **{key.removesuffix("_km"): f"{getattr(best, key):.0f}" for key in _WHOLE},
+    )
+    yield _(
+        "This is model {number}, with a residual reduction of {fit} over {count} stations. "
+        "Compare the others before you rely on its plane.",
+        number=best.number,
+        fit=f"{best.residual_reduction:.3f}",
+        count=f"{len(estimate.offsets):,}",
+    )
+    if estimate.searched:
+        yield _(
+            "The fit pressed on the bounds for M{given}, so the search was widened to take in "
+            "M{low} to M{high}.",
+            given=f"{estimate.source.magnitude:.1f}",
+            low=f"{estimate.searched[0]:.1f}",
+            high=f"{estimate.searched[1]:.1f}",
         )
-    return sentences
+    due_s = Window(0, best.mw).wait_s
+    if estimate.window and due_s > estimate.window.wait_s + _TOO_SOON_S:
+        yield _(
+            "Offsets were measured from {early} s after the origin, but a fault of this size "
+            "needs {due} s. The true Mw may be larger.",
+            early=estimate.window.wait_s,
+            due=due_s,
+        )
+    numbers = {model.number for model in estimate.models}
+    if 2 not in numbers:
+        yield _("Models 2 and 3 are missing: no usual mechanism is listed near here.")
+    if 4 not in numbers:
+        yield _("Models 4 and 5 need the earthquake's own mechanism.")
 
 
 def model_title(model: Model, _: Language) -> str:
@@ -149,28 +137,23 @@ def model_rows(estimate: Estimate, _: Language) -> list[tuple[str, list[str]]]:
         error = max(model.errors[key], 10**-digits)
         return f"{getattr(model, key):z.{digits}f} ± {error:.{digits}f}"
 
-    fits = [f"{model.residual_reduction:.3f}" for model in estimate.models]
-    rows = [
-        (label, [cell(model, key) for model in estimate.models]) for key, label in labels.items()
-    ]
-    return [rows[0], (_("Residual reduction"), fits), *rows[1:]]
+    models = estimate.models
+    mw, *rest = ((label, [cell(model, key) for model in models]) for key, label in labels.items())
+    fits = [f"{model.residual_reduction:.3f}" for model in models]
+    return [mw, (_("Residual reduction"), fits), *rest]
 
 
 def reason(rejection: Rejection, _: Language) -> str:
-    size, at = f"{rejection.size_m:.2f}", f"{rejection.at_s:+.0f}"
+    flaw = {"size": f"{rejection.size_m:.2f}", "at": f"{rejection.at_s:+.0f}"}
     return {
         "no_data": _("too few positions before the earthquake, or no offset given"),
         "no_place": _("its place is not known: add it to the station table"),
-        "stopped": _("too few positions after the earthquake: the last is at {at} s", at=at),
-        "frozen": _("frozen: it repeats one position from {at} s", at=at),
-        "unsteady": _("unsteady before the earthquake, with a scatter of {size} m", size=size),
-        "early": _(
-            "it had moved {size} m by {at} s, before any wave could arrive", size=size, at=at
-        ),
-        "jump": _(
-            "it jumps {size} m in a second at {at} s, unlike its neighbours", size=size, at=at
-        ),
-        "misfit": _("its offset of {size} m fits neither a fault nor its neighbours", size=size),
+        "stopped": _("too few positions after the earthquake: the last is at {at} s", **flaw),
+        "frozen": _("frozen: it repeats one position from {at} s", **flaw),
+        "unsteady": _("unsteady before the earthquake, with a scatter of {size} m", **flaw),
+        "early": _("it had moved {size} m by {at} s, before any wave could arrive", **flaw),
+        "jump": _("it jumps {size} m in a second at {at} s, unlike its neighbours", **flaw),
+        "misfit": _("its offset of {size} m fits neither a fault nor its neighbours", **flaw),
     }[rejection.reason]
 
 
@@ -184,6 +167,27 @@ def left_out(estimate: Estimate, _: Language) -> list[tuple[list[str], str]]:
 
 def worst_first(estimate: Estimate) -> list[Rejection]:
     return sorted(estimate.rejected, key=lambda flaw: (-np.nan_to_num(flaw.size_m), flaw.station))
+
+
+def terminal_blocks(estimate: Estimate, _: Language) -> Iterator[object]:
+    """Yields what `zencho fault` prints: lines of text, and a Rich table of the models."""
+    from rich.table import Table
+    from rich.text import Text
+
+    yield from (headline(estimate, _), *summary(estimate, _))
+    if estimate.models:
+        table = Table("", box=None)
+        for model in estimate.models:
+            mark = " ★" * (model is estimate.preferred)
+            title = model_title(model, _).replace(", ", ",\n")
+            table.add_column(Text(f"{model.number}{mark}\n{title}"), justify="right")
+        for label, cells in model_rows(estimate, _):
+            table.add_row(label, *cells)
+        yield from ("", table)
+    if estimate.rejected:
+        yield f"\n{_('Stations that were left out')}:"
+    for stations, why in left_out(estimate, _):
+        yield f"  {', '.join(stations)}: {why}"
 
 
 def fault_data(estimate: Estimate) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import tzinfo
+from typing import Any
 
 import numpy as np
 from markupsafe import Markup
@@ -20,12 +21,13 @@ from zencho.reports.drawing.figures import COLORS, FIRING, GREY, drawing, inline
 from zencho.reports.i18n.language import Language
 from zencho.reports.pages import render
 from zencho.reports.sources import fault
-from zencho.reports.sources.slip_maps import PlateMap
+from zencho.reports.sources.slip_maps import NAME_STYLE, PlateMap
 
 _INK = "#1b1f23"
 _OBSERVED, _MODELLED, _LEFT_OUT = "#e69f00", _INK, "#b3261e"
 _LARGEST_SHOWN, _REJECTED_SHOWN, _COLUMNS = 6, 6, 3
 _NEAREST_MAPPED, _LISTED = 20, 10
+_STAR: dict[str, Any] = {"marker": "*", "color": "gold", "mec": "black", "ls": ""}
 
 
 def fault_page(estimate: Estimate, zone: tzinfo, _: Language, name: str = "") -> str:
@@ -79,10 +81,8 @@ def _vectors(estimate: Estimate, _: Language) -> Markup:
     unused = unused[np.isfinite(unused).all(axis=-1)]
     with drawing(4.9) as figure:
         panels = figure.subplots(1, 2, sharey=True, gridspec_kw=_margins(0.09, 0.11, 0.95))
-        for axes, title, vertical in zip(
-            panels, (_("Horizontal"), _("Vertical")), (False, True), strict=True
-        ):
-            ground = _draw(axes, estimate, best, vertical=vertical)
+        for axes, title in zip(panels, (_("Horizontal"), _("Vertical")), strict=True):
+            ground = _draw(axes, estimate, best, vertical=axes is panels[1])
             axes.set_title(title)
             if len(unused):
                 axes.plot(*ground.placed(unused).T, "x", color=_LEFT_OUT, ms=5, zorder=6)
@@ -94,9 +94,7 @@ def _vectors(estimate: Estimate, _: Language) -> Markup:
             Line2D([], [], color=_OBSERVED, lw=3, label=_("observed")),
             Line2D([], [], color=_MODELLED, lw=1, label=_("modelled")),
             Line2D([], [], color=COLORS[0], lw=2.5, label=_("the fault's top edge")),
-            Line2D(
-                [], [], marker="*", ms=10, color="gold", mec="black", ls="", label=_("epicentre")
-            ),
+            Line2D([], [], ms=10, label=_("epicentre"), **_STAR),
         ]
         keys = keys if best else keys[::3]
         if len(unused):
@@ -113,17 +111,14 @@ def _name(axes: Axes, names: Sequence[str], places: FloatArray) -> None:
         if not (np.abs(inches[named] - inches[row]) < (0.4, 0.14)).all(axis=1).any():
             named.append(row)
             text = axes.annotate(name, places[row], (-5, 0), textcoords="offset points")
-            box = {"facecolor": "white", "alpha": 0.7, "pad": 0.5, "edgecolor": "none"}
-            text.set(fontsize=7, ha="right", va="center", zorder=7, bbox=box, clip_on=True)
+            text.set(ha="right", zorder=7, **NAME_STYLE)
 
 
 def _rectangles(estimate: Estimate, _: Language) -> Markup:
     count = len(estimate.models)
     with drawing(min(9 / count, 3) + 0.5) as figure:
-        margins = _margins(0.01, 0.02, 0.86)
-        for axes, model in zip(
-            figure.subplots(1, count, gridspec_kw=margins), estimate.models, strict=True
-        ):
+        panels = figure.subplots(1, count, gridspec_kw=_margins(0.01, 0.02, 0.86))
+        for axes, model in zip(panels, estimate.models, strict=True):
             _draw(axes, estimate, model, close=True)
             axes.set(xticks=[], yticks=[])
             axes.set_title(f"{model.number}: Mw {model.mw:.2f}, {model.residual_reduction:.3f}")
@@ -135,20 +130,13 @@ def _margins(left: float, bottom: float, top: float) -> dict[str, float]:
 
 
 def _draw(
-    axes: Axes,
-    estimate: Estimate,
-    model: Model | None,
-    *,
-    vertical: bool = False,
-    close: bool = False,
+    axes: Axes, estimate: Estimate, model: Model | None, vertical: bool = False, close: bool = False
 ) -> PlateMap:
     offsets, source = estimate.offsets, estimate.source
     places = np.stack([offsets.longitude, offsets.latitude], axis=-1)
     epicentre = np.array([[source.longitude, source.latitude]])
     sizes = np.nan_to_num(np.hypot(*offsets.offset_m[:, :2].T))
-    framed = (
-        sizes >= sizes.max() * (0.3 if close else 0.08) if model else np.zeros(len(sizes), bool)
-    )
+    framed = (sizes >= sizes.max() * (0.3 if close else 0.08)) & (model is not None)
     framed[np.argsort(estimate.distance_km)[: 5 if close else _NEAREST_MAPPED]] = True
     outlines = [other.outline for other in estimate.models]
     ground = PlateMap(axes, np.vstack([places[framed], epicentre, *outlines]))
@@ -164,9 +152,8 @@ def _draw(
         scale = longest * (7 if vertical else 4.5)
         # The observed arrow is the wider and paler, so that it shows under a model that fits it.
         width = (0.005 if close else 0.003) * (2.6 if color == _OBSERVED else 1)
-        drawn = axes.quiver(
-            x, y, *arrows(vectors).T, scale=scale, width=width, minlength=0, minshaft=1.5
-        )
+        east, north = arrows(vectors).T
+        drawn = axes.quiver(x, y, east, north, scale=scale, width=width, minlength=0, minshaft=1.5)
         drawn.set(color=color, linewidth=0, zorder=5)
     if not close:
         key = float(f"{longest / 2:.0e}")
@@ -175,7 +162,7 @@ def _draw(
         corners = ground.placed(model.outline)
         axes.fill(*corners.T, facecolor=f"{COLORS[0]}30", edgecolor=COLORS[0], lw=0.8, zorder=4)
         axes.plot(*corners[:2].T, color=COLORS[0], lw=2.5, zorder=4)
-    axes.plot(*ground.placed(epicentre).T, "*", ms=11, color="gold", mec="black", mew=0.6, zorder=6)
+    axes.plot(*ground.placed(epicentre).T, ms=11, mew=0.6, zorder=6, **_STAR)
     return ground
 
 
@@ -207,10 +194,7 @@ def _draw_track(axes: Axes, track: Track, window: Window, labels: Sequence[str])
     moved = track.moved_m - median(track.between(*window.before).moved_m)
     steps = np.diff(seconds)
     gaps = np.flatnonzero(steps > 1.5 * steps.min(initial=np.inf)) + 1
-    lines = axes.plot(
-        np.insert(seconds, gaps, np.nan), np.insert(moved, gaps, np.nan, axis=0), lw=0.9
-    )
-    for line, label in zip(lines, labels, strict=True):
-        line.set_label(label)
+    seconds, moved = np.insert(seconds, gaps, np.nan), np.insert(moved, gaps, np.nan, axis=0)
+    axes.plot(seconds, moved, lw=0.9, label=labels)
     for span in (window.before, window.after):
         axes.axvspan(*(np.subtract(span, window.origin_us) / SECOND_US), color=FIRING, lw=0)

@@ -1,5 +1,6 @@
 """A stack's detection limits: in words, as GeoJSON, and as a map."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -19,26 +20,18 @@ HURT_MW = 0.1
 _NAMED = 6
 
 
-def limit_sentences(limits: Limits) -> list[str]:
-    best, middle, worst = np.quantile(limits.limit_mw, [0, 0.5, 1], method="nearest")
-    sentences = [
-        f"The limit is Mw {best:.1f} to {worst:.1f} over {counted(len(limits.ids), 'cell')}, and "
-        f"{middle:.1f} in the median."
-    ]
+def limit_sentences(limits: Limits) -> Iterator[str]:
     if not limits.can_detect:
-        sentences.insert(
-            0, "No slip can be detected: that takes two stations, and one is in the stack."
-        )
-    costs = [
-        f"{station.name} ({station.cost.max():.2f})"
-        for station in limits.stations
-        if station.reporting
-    ]
-    if len(costs) > 1:
-        sentences.append(f"The costliest to lose, by the largest rise in Mw: {listed(costs[:3])}.")
+        yield "No slip can be detected: that takes two stations, and one is in the stack."
+    best, middle, worst = np.quantile(limits.limit_mw, [0, 0.5, 1], method="nearest")
+    cells = counted(len(limits.ids), "cell")
+    yield f"The limit is Mw {best:.1f} to {worst:.1f} over {cells}, and {middle:.1f} in the median."
+    stacked = [station for station in limits.stations if station.reporting]
+    if len(stacked) > 1:
+        costs = [f"{station.name} ({station.cost.max():.2f})" for station in stacked[:3]]
+        yield f"The costliest to lose, by the largest rise in Mw: {listed(costs)}."
     if silent := [station.name for station in limits.stations if not station.reporting]:
-        sentences.append(f"Not in the stack at this hour: {listed(silent)}.")
-    return sentences
+        yield f"Not in the stack at this hour: {listed(silent)}."
 
 
 def limits_geojson(limits: Limits) -> dict[str, object]:
@@ -70,47 +63,37 @@ def limits_geojson(limits: Limits) -> dict[str, object]:
 def write_limits(project: Project, limits: Limits, path: Path) -> None:
     """Writes a page if the name ends in .html, else the figure alone."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    clock, sentences = Clock(project.display_zone), limit_sentences(limits)
+    clock, sentences = Clock(project.display_zone), list(limit_sentences(limits))
     with drawing(8.0) as figure:
         _draw(figure, limits)
         if path.suffix.lower() != ".html":
             save_alone(figure, f"At {clock.hour(limits.hour)}\n{sentences[0]}", path)
             return
         picture = inline_svg(figure, "Maps of the detection limit, and of what a loss would cost")
-    page = render(
-        "limits.html",
-        project=project,
-        clock=clock,
-        limits=limits,
-        sentences=sentences,
-        figure=picture,
-        costs=[_cost(limits, station) for station in limits.stations],
-    )
-    path.write_text(page, encoding="utf-8")
+    costs = [_cost(limits, station) for station in limits.stations]
+    shown = {"limits": limits, "sentences": sentences, "figure": picture, "costs": costs}
+    path.write_text(render("limits.html", "en", project=project, clock=clock, **shown), "utf-8")
 
 
 def _draw(figure: Figure, limits: Limits) -> None:
     outlines = limits.squares.outlines()
     costs = np.max([station.cost for station in limits.stations], axis=0).clip(max=9)
     panels = [
-        (0.54, "Detection limit", limits.limit_mw, "viridis", None, "Mw"),
-        (0.05, "Its rise if the cell's key station were lost", costs, "OrRd", (0, 0.5), "Mw"),
+        (0.54, "Detection limit", limits.limit_mw, "viridis", None),
+        (0.05, "Its rise if the cell's key station were lost", costs, "OrRd", (0, 0.5)),
     ]
-    for bottom, title, values, colors, ends, unit in panels:
-        plan = PlateMap(
-            figure.add_axes((0.07, bottom, 0.82, 0.42), title=title), outlines.reshape(-1, 2)
-        )
+    for bottom, title, values, colors, ends in panels:
+        axes = figure.add_axes((0.07, bottom, 0.82, 0.42), title=title)
+        plan = PlateMap(axes, outlines.reshape(-1, 2))
         patches = plan.cells(outlines, values, cmap=colors, **({"clim": ends} if ends else {}))
         bar = figure.add_axes((0.905, bottom, 0.015, 0.42))
-        figure.colorbar(patches, bar, label=unit, extend="max" if ends else "neither")
+        figure.colorbar(patches, bar, label="Mw", extend="max" if ends else "neither")
         for reporting, color, label in ((True, "black", "station"), (False, GREY, "not stacked")):
             chosen = [station for station in limits.stations if station.reporting == reporting]
-            names = [
-                station.name if ends and n < _NAMED else "" for n, station in enumerate(chosen)
-            ]
+            names = [station.name for station in chosen[:_NAMED]] if ends else []
             places = np.array([(station.longitude, station.latitude) for station in chosen])
             plan.stations(names, places, color, label)
-        plan.axes.legend(loc="lower right")
+        axes.legend(loc="lower right")
 
 
 def _cost(limits: Limits, station: Station) -> dict[str, object]:

@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
-import numpy as np
-
 from zencho.core.hours import format_instant
 from zencho.observations.coda import format_band, format_coda
 from zencho.processors.location.event import Event
@@ -22,13 +20,20 @@ def instant(time_us: int) -> str:
     return format_instant(time_us + 500, "ms")
 
 
-def horizontal_error_km(event: Event) -> float:
-    return float(np.hypot(event.hypocentre.north_error_km, event.hypocentre.east_error_km))
-
-
 def event_data(event: Event) -> dict[str, object]:
     at, size, spectrum = event.hypocentre, event.magnitude, event.spectrum
-    data = {
+    measures = {
+        "magnitude_error": size and size.error,
+        "magnitude_stations": size.n if size else 0,
+        "magnitude_clipped": bool(size and size.is_clipped),
+        "time_error_s": at.time_error_s,
+        "horizontal_error_km": at.horizontal_error_km,
+        "depth_error_km": at.depth_error_km,
+        "rms_s": at.rms_s,
+        "gap": at.gap,
+        "stations": at.station_count,
+    }
+    return {
         "id": event.id,
         "status": event.status,
         "time": instant(at.origin_us),
@@ -37,19 +42,7 @@ def event_data(event: Event) -> dict[str, object]:
         "depth_km": round(at.depth_km, 2),
         "magnitude": size and round(size.value, 2),
         "magnitude_type": size and "ML",
-    }
-    measures = {
-        "magnitude_error": size and size.error,
-        "magnitude_stations": size.n if size else 0,
-        "magnitude_clipped": bool(size and size.is_clipped),
-        "time_error_s": at.time_error_s,
-        "horizontal_error_km": horizontal_error_km(event),
-        "depth_error_km": at.depth_error_km,
-        "rms_s": at.rms_s,
-        "gap": at.gap,
-        "stations": at.station_count,
-    }
-    more = {
+        **_rounded(measures),
         "picks": [*map(_pick_data, at.arrivals)],
         "mechanism": event.mechanism and _rounded(asdict(event.mechanism)),
         "spectrum": spectrum and _rounded({"mw": spectrum.magnitude, **asdict(spectrum)}),
@@ -58,7 +51,6 @@ def event_data(event: Event) -> dict[str, object]:
             for station, band, value in event.coda
         ],
     }
-    return {**data, **_rounded(measures), **more}
 
 
 def catalog_row(event: Event) -> dict[str, str]:
@@ -82,7 +74,7 @@ def event_lines(events: Sequence[Event]) -> list[str]:
         fault = plane and f"{plane.strike:.0f}/{plane.dip:.0f}/{plane.rake:.0f} ({plane.quality})"
         lines.append(
             f"{instant(at.origin_us)}{at.latitude:10.4f}{at.longitude:11.4f}"
-            f"{horizontal_error_km(event):8.1f}{at.depth_km:10.1f}{at.depth_error_km:8.1f}"
+            f"{at.horizontal_error_km:8.1f}{at.depth_km:10.1f}{at.depth_error_km:8.1f}"
             f"{shown:>7}{len(at.used):7}{at.rms_s:7.2f}{at.gap:5.0f}°  {fault or '-'}"
         )
     return lines
@@ -90,18 +82,16 @@ def event_lines(events: Sequence[Event]) -> list[str]:
 
 def _pick_data(arrival: Arrival) -> dict[str, object]:
     pick = arrival.pick
-    return _rounded(
-        {
-            "station": pick.station.code,
-            "channel": pick.channel or None,
-            "phase": pick.phase,
-            "time": instant(pick.time_us),
-            "error_s": pick.error_s,
-            "rank": pick.rank,
-            "first_motion": MOTIONS[pick.first_motion],
-            **{name: value for name, value in vars(arrival).items() if name != "pick"},
-        }
-    )
+    data = {
+        "station": pick.station.code,
+        "channel": pick.channel or None,
+        "phase": pick.phase,
+        "time": instant(pick.time_us),
+        "error_s": pick.error_s,
+        "rank": pick.rank,
+        "first_motion": MOTIONS[pick.first_motion],
+    }
+    return _rounded(data | {name: value for name, value in vars(arrival).items() if name != "pick"})
 
 
 def _rounded(data: Mapping[str, object]) -> dict[str, object]:

@@ -46,7 +46,7 @@ def report_sections(
         with _contained(parameter, "report section", failures):
             for part in _parts(project, parameter, inputs, region, hours):
                 if isinstance(part, Section):
-                    sections.append(render("section.html", _.code, **_section_values(part, _)))
+                    sections.append(_rendered("section.html", part, _))
                 else:
                     slips.append((name, _as_slip(part)))
     if slips:  # Those of all parameters share a section, which inverts only the largest.
@@ -56,7 +56,7 @@ def report_sections(
             sections.insert(0, slip_section(slips, inputs, Clock(project.display_zone), _))
     for name, error in failures:
         excuse = Section(name, [_("This section could not be made: {cause}", cause=error)])
-        sections.append(render("section.html", _.code, **_section_values(excuse, _)))
+        sections.append(_rendered("section.html", excuse, _))
     return Markup("\n".join(sections))
 
 
@@ -79,7 +79,7 @@ def publish_content(
     """Writes a job's page and its layer of the map under `name`, and returns the page's path."""
     _ = Language(project.settings.language)
     if isinstance(content, Section):
-        page = render("section_page.html", _.code, project=project, **_section_values(content, _))
+        page = _rendered("section_page.html", content, _, project=project)
         return publish(project.folder, name, {"html": page.encode()}, features)
     from zencho.reports.sources.fault import fault_data, fault_features
     from zencho.reports.sources.fault_page import fault_page
@@ -143,8 +143,7 @@ def _words(section: Section) -> tuple[str, list[str]]:
     return str(section.title), [*map(str, sentences)]
 
 
-def _section_values(section: Section, _: Language) -> dict[str, object]:
-    """Returns what section.html shows."""
+def _rendered(template: str, section: Section, _: Language, **values: object) -> str:
     section, svg = _translated(section, _), None
     title, sentences = _words(section)
     if section.draw:
@@ -155,7 +154,8 @@ def _section_values(section: Section, _: Language) -> dict[str, object]:
             section.draw(figure)
             svg = inline_svg(figure, title)
     table = [[*map(str, row)] for row in section.table]
-    return {"heading": title, "sentences": sentences, "table": table, "figure": svg}
+    values |= {"heading": title, "sentences": sentences, "table": table, "figure": svg}
+    return render(template, _.code, **values)
 
 
 def _as_slip(part: object) -> "Slip":

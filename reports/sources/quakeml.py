@@ -10,7 +10,7 @@ from zencho.observations.waveforms.stations import split_label
 from zencho.processors.location.event import Event
 from zencho.processors.location.hypocentre import Arrival
 from zencho.regions.coordinates import KM_PER_DEGREE, distance_km
-from zencho.reports.sources.located import catalog_row, horizontal_error_km, instant
+from zencho.reports.sources.located import catalog_row, instant
 
 _OUTER, _INNER = "http://quakeml.org/xmlns/quakeml/1.2", "http://quakeml.org/xmlns/bed/1.2"
 _ROOT_ID = "smi:local/zencho"
@@ -100,20 +100,14 @@ def _origin(parent: Element, event: Event, name: str) -> Element:
     )
     counts = {"usedPhaseCount": len(at.used), "usedStationCount": at.station_count}
     _add(origin, "quality", **counts, standardError=at.rms_s, azimuthalGap=at.gap)
-    _add(origin, "originUncertainty", horizontalUncertainty=1000 * horizontal_error_km(event))
+    _add(origin, "originUncertainty", horizontalUncertainty=1000 * at.horizontal_error_km)
     return origin
 
 
 def _arrival(event: Element, origin: Element, arrival: Arrival, name: str) -> None:
     pick = arrival.pick
-    element = _add(
-        event,
-        "pick",
-        name,
-        time=(instant(pick.time_us), pick.error_s),
-        phaseHint=pick.phase,
-        polarity=_POLARITIES[pick.first_motion],
-    )
+    time, polarity = (instant(pick.time_us), pick.error_s), _POLARITIES[pick.first_motion]
+    element = _add(event, "pick", name, time=time, phaseHint=pick.phase, polarity=polarity)
     codes = pick.channel.split(".") if pick.channel else split_label(pick.station.code)
     stream = _add(element, "waveformID")
     for kind, code in zip(("network", "station", "location", "channel"), codes, strict=False):

@@ -16,6 +16,9 @@ from zencho.core.arrays import FloatArray
 from zencho.regions.coordinates import western_end, wrap_longitude
 from zencho.reports.drawing.coastline import land
 
+_BOX = {"facecolor": "white", "alpha": 0.7, "pad": 0.5, "edgecolor": "none"}
+NAME_STYLE = {"fontsize": 7, "bbox": _BOX, "clip_on": True, "va": "center"}
+
 
 class PlateMap:
     """Fills `axes` with the ground around some points of longitude and latitude, true to shape."""
@@ -50,19 +53,18 @@ class PlateMap:
         return patches
 
     def stations(self, names: Sequence[str], points: FloatArray, color: str, label: str) -> None:
+        """Marks the stations, and writes the `names`, which may be empty or stop short."""
         points = self.placed(points.reshape(-1, 2))
         if len(points):
-            x, y = points.T
-            self.axes.plot(x, y, "^", color=color, mec="white", ms=6, zorder=5, label=label)
-        for name, (x, y) in zip(names, points, strict=True):
+            self.axes.plot(*points.T, "^", color=color, mec="white", ms=6, zorder=5, label=label)
+        for name, (x, y) in zip(names, points, strict=False):
             if name:
                 self._name(name, x, y)
 
     def _name(self, name: str, x: float, y: float) -> None:
         """Writes a name where it covers no other, with a line back if that is far."""
         text = self.axes.annotate(name, (x, y), (0, 0), textcoords="offset points")
-        box = {"facecolor": "white", "alpha": 0.7, "pad": 0.5, "edgecolor": "none"}
-        text.set(fontsize=7, zorder=6, bbox=box, clip_on=True, va="center")
+        text.set(zorder=6, **NAME_STYLE)
         for up, right in product((6, -6, 15, -15, 24, -24), (4, -4)):
             text.set(position=(right, up), ha="left" if right > 0 else "right")
             if not (taken := text.get_window_extent().padded(1)).count_overlaps(self._names):

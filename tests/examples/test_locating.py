@@ -80,7 +80,7 @@ def test_a_station_magnitude_is_what_obspy_makes_of_the_same_traces(corinth):
     from zencho.observations.waveforms.files import index_file, read_span
     from zencho.observations.waveforms.seismogram import seismograms
     from zencho.observations.waveforms.station_files import read_stations
-    from zencho.processors.location.ground_motion import local_magnitude, station_record
+    from zencho.processors.location.event import local_magnitude, station_record
 
     paths, responses = sorted(corinth[0].glob("*/*.PYR.*")), corinth[0] / "PZ.crl/dataless.CL.PYR"
     origin_us, km = parse_instant("2010-01-18T17:04:06.39", UTC), 12.0

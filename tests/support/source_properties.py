@@ -4,7 +4,7 @@ from datetime import datetime
 
 import numpy as np
 
-from zencho.processors.waveforms.record import Record
+from zencho.processors.waveforms.record import Recording
 
 
 def northridge_motions(data):
@@ -62,6 +62,8 @@ def germany_records(data):
             km = np.hypot(metres, origin.depth) / 1000
             samples = np.array([trace.data for trace in traces])
             start_s = traces[0].stats.starttime - origin.time
-            records.append(Record(station, samples, 20.0, start_s, km, km / 8, km / 3.5, (0.02, 8)))
+            records.append(
+                Recording(station, samples, 20.0, start_s, km, km / 8, km / 3.5, (0.02, 8))
+            )
         events.append((event.magnitudes[0].mag, records))
     return events

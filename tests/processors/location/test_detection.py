@@ -11,8 +11,7 @@ from zencho.observations.waveforms.velocity_model import read_model
 from zencho.observations.waveforms.waveform import Waveform
 from zencho.processors.location.detection import detect
 from zencho.processors.location.event import measure
-from zencho.processors.location.picking import onsets
-from zencho.processors.location.trigger import Trace
+from zencho.processors.location.picking import BandTrace, onsets
 
 
 @pytest.fixture
@@ -24,7 +23,7 @@ def traces(tmp_path):
             for code, components in zip(network.codes, counts, strict=True)
             for letter, samples in zip("ZNE", components, strict=True)
         ]
-        return [*map(Trace, seismograms(waves, read_stations([tmp_path / "stations.xml"]))[0])]
+        return [*map(BandTrace, seismograms(waves, read_stations([tmp_path / "stations.xml"]))[0])]
 
     return made
 

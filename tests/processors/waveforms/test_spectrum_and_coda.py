@@ -6,7 +6,7 @@ import pytest
 
 from support.source_properties import germany_records
 from zencho.processors.waveforms.coda_decay import coda_readings
-from zencho.processors.waveforms.record import Record
+from zencho.processors.waveforms.record import Recording
 from zencho.processors.waveforms.spectrum import fit_source, stress_drop
 
 RATE_HZ, START_S = 100.0, -20.0
@@ -16,7 +16,7 @@ HZ = np.fft.rfftfreq(len(TIME_S), 1 / RATE_HZ)
 
 def record(samples, km, noise=1e-10, seed=0):
     samples = samples + noise * np.random.default_rng(seed).standard_normal((3, len(TIME_S)))
-    return Record(f"S{km}", samples, RATE_HZ, START_S, km, km / 6, km / 3.5, (0.1, 45))
+    return Recording(f"S{km}", samples, RATE_HZ, START_S, km, km / 6, km / 3.5, (0.1, 45))
 
 
 def brune(magnitude, corner_hz, km, q=300):
