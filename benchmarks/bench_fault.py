@@ -17,10 +17,9 @@ from zencho.observations.feeds.positions import PositionFiles
 from zencho.observations.positions.offsets import read_offsets
 from zencho.observations.positions.source import PositionSource
 from zencho.observations.positions.stations import read_stations
-from zencho.observations.positions.usual_mechanisms import read_usual_mechanisms
 from zencho.processors.gnss.estimate import estimate_fault
 from zencho.processors.gnss.from_series import estimate_from_series
-from zencho.processors.gnss.source import Mechanism, Shock, Window, usual_mechanism, usual_size
+from zencho.processors.gnss.source import Mechanism, Shock, Window, usual_size
 from zencho.processors.slow_slip.faults import Faults
 from zencho.regions.coordinates import distance_km
 
@@ -71,7 +70,7 @@ def events():
         files = PositionFiles([PositionSource(path=archive)], read_stations(table), UTC)
         tracks = files.read([Window(origin_us, 9.0).span])
         offsets = read_offsets(real(f"{folder}/offsets.csv"))[0]
-        usual = usual_mechanism(read_usual_mechanisms(), source)
+        usual = source.usual_mechanism()
         for given in (source, replace(source, **change)):
             what = f"{name}, M{given.magnitude}{' and a mechanism' * bool(given.mechanism)}"
             report(f"{what}, from offsets", estimate_fault(offsets, given, usual))

@@ -5,6 +5,7 @@ import click
 
 from zencho.commands.options import PATH, from_option, json_option, project_option, span, to_option
 from zencho.commands.terminal import print_json, warn
+from zencho.core.errors import ZenchoError, suggest
 
 if TYPE_CHECKING:
     from zencho.engine.definition.project import Project
@@ -33,7 +34,6 @@ out_option = click.option(
 
 
 def chosen_stack(project: "Project", name: str | None) -> "Stack":
-    from zencho.core.errors import ZenchoError, suggest
     from zencho.processors.slow_slip.stack import Stack
 
     processors = {key: parameter.processor for key, parameter in project.parameters.items()}
@@ -72,7 +72,6 @@ def slip(
     \b
     Example: zencho slip --from 2024-03-02 --to 2024-03-06
     """
-    from zencho.core.errors import ZenchoError
     from zencho.engine.assessing.observing import read_inputs
     from zencho.engine.definition.project import load_project
     from zencho.processors.slow_slip.slip import find_source

@@ -97,20 +97,19 @@ def locate_events(cycle: Cycle, options: Waveforms) -> None:
 
 def _work_off(cycle: Cycle, locator: Locator, state: _State, path: Path) -> None:
     """Locates each piece that is due. One that fails stays due, and holds up no other."""
-    waiting, failed, faults = list(pieces(state.due, lead_us=0)), [], []
+    waiting, faults = list(pieces(state.due)), {}
     while waiting:
         span = waiting.pop(0)
         try:
             _revise(cycle, locator.piece(span), state)
         except Exception as error:
-            failed.append(span)
-            faults.append(error)
-        state.due = united(failed + waiting)
+            faults[span] = error
+        state.due = united([*faults, *waiting])
         state.write(path)
     if problem := locator.unplaced_problem():
         cycle.warn(problem)
     if faults:
-        raise faults[0]
+        raise next(iter(faults.values()))
 
 
 def _scan(cycle: Cycle, options: Waveforms, state: _State, zone: tzinfo) -> bool:
@@ -243,8 +242,8 @@ def _write_day(path: Path, held: dict[str, Row], rows: dict[str, Row], now_us: i
 def _publish(project: Project, event: Event, piece: DataPiece) -> None:
     from zencho.reports.sources.event_page import event_page
 
-    shown = Language(project.settings.language), project.display_zone, project.name
-    page = event_page(event, piece.traces, piece.model, *shown)
+    language = Language(project.settings.language)
+    page = event_page(event, piece, language, project.display_zone, project.name)
     place, size, stars = event.hypocentre, event.magnitude, []
     if size and size.value >= project.settings.watch.magnitude:
         about = {"time": instant(place.origin_us), "label": f"ML {size.value:.1f}"}

@@ -7,7 +7,6 @@ from functools import cache
 from pathlib import Path
 
 import click
-import numpy as np
 
 from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.core.wording import Clock
@@ -18,22 +17,13 @@ from zencho.observations.positions.reading import holds_positions
 from zencho.observations.positions.source import PositionSource
 from zencho.observations.positions.stations import Stations, read_stations
 from zencho.observations.positions.track import Track
-from zencho.observations.positions.usual_mechanisms import read_usual_mechanisms
 from zencho.observations.sources import TableOptions, find_files
-from zencho.processors.gnss.estimate import (
-    FEWEST_STATIONS,
-    Estimate,
-    estimate_fault,
-    lengths,
-    moved,
-)
+from zencho.processors.gnss.estimate import Estimate, estimate_fault
 from zencho.processors.gnss.from_series import Fixed, estimate_from_series, relative_to
-from zencho.processors.gnss.source import Mechanism, Shock, Window, usual_mechanism
+from zencho.processors.gnss.source import Mechanism, Shock, Window
 from zencho.reports.i18n.language import Language
 from zencho.reports.sources import fault
 from zencho.workflows.console import warn, warn_of_utc
-
-_PLAIN_OFFSET_M = 0.1
 
 
 def fit_files(
@@ -56,7 +46,7 @@ def fit_files(
     except ValueError as error:
         raise click.BadParameter(str(error), param_hint="--unit") from None
     shock = Shock(*hypocenter, *magnitude, Mechanism(*mechanism) if mechanism else None)
-    usual = usual_mechanism(read_usual_mechanisms(usual_mechanisms), shock)
+    usual = shock.usual_mechanism(usual_mechanisms)
     if origin_us is not None:
         tracks = _tracks(files, Window(origin_us, shock.magnitude), zone, stations, unit)
         estimate = estimate_from_series(tracks, origin_us, shock, usual, fixed, seed)
@@ -77,24 +67,10 @@ def fit_files(
         reasons = Counter(fault.reason(rejection, language) for rejection in estimate.rejected)
         listed = (f"  {count:,} × {reason}" for reason, count in reasons.most_common(5))
         raise ZenchoError(*fault.summary(estimate, language), *listed)
-    if not estimate.models and (doubt := _doubt(estimate)):
+    if not estimate.models and (doubt := fault.doubt(estimate)):
         mend = "Check --hypocenter: it is LAT,LON,DEPTH, and south and west are negative."
         warn(Problem(f"{doubt} {mend}"))
     return estimate
-
-
-def _doubt(estimate: Estimate) -> str | None:
-    """Says why "no offset detected" may come of a mistyped hypocentre, if it may."""
-    offsets, nearest_km = estimate.offsets, estimate.distance_km.min()
-    sizes = lengths(offsets.offset_m[moved(offsets)])
-    if (count := np.count_nonzero(sizes > _PLAIN_OFFSET_M)) >= FEWEST_STATIONS:
-        return (
-            f"{count:,} stations moved by {_PLAIN_OFFSET_M} to {sizes.max():.1f} m, but no fault "
-            f"near the hypocentre explains it. The nearest station is {nearest_km:,.0f} km from it."
-        )
-    if nearest_km > Window(0, estimate.source.magnitude).settled_km:
-        return f"the nearest station is {nearest_km:,.0f} km away, too far to show a fault."
-    return None
 
 
 def _tracks(

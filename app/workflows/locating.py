@@ -14,7 +14,6 @@ from zencho.observations.series.reading import text_head
 from zencho.observations.sources import find_files
 from zencho.observations.waveforms.files import (
     WaveformFile,
-    covered,
     index_file,
     waveform_files,
     waveform_format,
@@ -22,13 +21,13 @@ from zencho.observations.waveforms.files import (
 from zencho.observations.waveforms.picks import read_picks
 from zencho.observations.waveforms.station_files import read_stations
 from zencho.observations.waveforms.velocity_model import read_model
-from zencho.processors.location.detection import associate
 from zencho.processors.location.event import Event
 from zencho.processors.location.hypocentre import Hypocentre, fit_hypocentre, from_p_alone
-from zencho.processors.location.locator import SAME_KM, SAME_US, DataPiece, Locator, pieces
+from zencho.processors.location.locator import SAME_US, DataPiece, Locator, associate
 from zencho.reports.i18n.language import Language
 from zencho.workflows.console import progress, warn, warn_of_utc
 
+_SAME_KM = 30.0
 _OF_PICKS = re.compile(r"\bphase|\sGAU\s|quakeml", re.IGNORECASE)
 
 
@@ -51,7 +50,7 @@ def locate_files(
     for piece in _given(picks, locator, zone) if picks else _detected(locator):
         before = [] if picks else [event.hypocentre for event in events[-3:]]
         for hypocentre in piece.within:
-            if any(hypocentre.is_near(other, SAME_US / SECOND_US, SAME_KM) for other in before):
+            if any(hypocentre.is_near(other, SAME_US / SECOND_US, _SAME_KM) for other in before):
                 continue
             if not (fit := from_p_alone(hypocentre, layers) if quick else hypocentre):
                 when = Clock(UTC).instant(hypocentre.origin_us)
@@ -63,7 +62,7 @@ def locate_files(
             if pages:
                 from zencho.reports.sources.event_page import event_page
 
-                page = event_page(event, piece.traces, layers, Language(language), locator.zone)
+                page = event_page(event, piece, Language(language), locator.zone)
                 write_durably(pages / f"{event.id}.html", page.encode())
         del piece  # Or two would be in memory at once.
     if files and not picks:
@@ -122,7 +121,7 @@ def _holds_picks(path: Path) -> bool:
 
 
 def _detected(locator: Locator) -> Iterator[DataPiece]:
-    spans = list(pieces(covered(part for file in locator.files for part in file.parts)))
+    spans = locator.spans()
     with progress("Locating") as advance:
         for done, span in enumerate(spans, 1):
             yield locator.piece(span)

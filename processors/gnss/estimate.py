@@ -14,33 +14,21 @@ from zencho.core.errors import Problem
 from zencho.observations.positions.offsets import Offsets
 from zencho.observations.positions.track import Track
 from zencho.processors.gnss.misfit import DIP, EAST, NORTH, SIZES, STRIKE, TOP, Misfit
-from zencho.processors.gnss.models import (
-    NAMES,
-    OWN_SPREAD,
-    USUAL_SPREAD,
-    Bounds,
-    Model,
-    Prior,
-    describe,
-    most_likely,
-    widening_search,
-)
+from zencho.processors.gnss.models import Bounds, Model, describe, guided_models, widening_search
 from zencho.processors.gnss.source import Mechanism, Shock, Window, usual_size
 from zencho.processors.medians import median
-from zencho.regions.coordinates import distance_km
 
 FEWEST_STATIONS = 3
 """Nine parameters need nine numbers, and one or two stations that move may just be wrong."""
 SIGNIFICANT = 4.0
 """In standard errors. Gaussian noise in three components gets this far once in 900 stations."""
 _MODEL_ERROR = 0.2
-
-Reason = Literal["no_data", "no_place", "stopped", "frozen", "unsteady", "early", "jump", "misfit"]
 USUAL_ERROR_M = (0.01, 0.01, 0.02)
 """East, north and up, for offsets that come without errors."""
 _LEAST_ERROR_M = 0.001
 _AS_GOOD = 0.02
 """Models within this much residual reduction of the best fit about as well."""
+Reason = Literal["no_data", "no_place", "stopped", "frozen", "unsteady", "early", "jump", "misfit"]
 
 
 @dataclass(frozen=True)
@@ -89,8 +77,7 @@ class Estimate:
     @property
     def distance_km(self) -> FloatArray:
         """The distance of each kept station from the epicentre."""
-        source, at = self.source, self.offsets
-        return distance_km(source.longitude, source.latitude, at.longitude, at.latitude)
+        return self.source.km_to(self.offsets.longitude, self.offsets.latitude)
 
 
 def estimate_fault(
@@ -126,20 +113,13 @@ def estimate_fault(
 
     misfit = Misfit.of(offsets, source)
     point, bounds = widening_search(misfit, bounds, seed)
-    first = describe(NAMES[0], point, bounds.prior, misfit, source)
+    first = describe("search", point, bounds.prior, misfit, source)
     if not _shows_fault(offsets, witness, first.predicted_m):
         return nothing
     widened = bounds != given
     sized = replace(source, magnitude=first.mw) if widened else source
-    models = [first]
-    priors = ((NAMES[1:3], usual, USUAL_SPREAD), (NAMES[3:], source.mechanism, OWN_SPREAD))
-    for names, mechanism, spread in priors:
-        if mechanism:
-            for name, plane in zip(names, (mechanism, mechanism.other_plane()), strict=True):
-                prior = Prior.around(sized, plane, spread)
-                models.append(describe(name, most_likely(misfit, prior), prior, misfit, source))
     searched = (bounds.smallest, bounds.largest) if widened else None
-    return replace(nothing, models=tuple(models), searched=searched)
+    return replace(nothing, models=(first, *guided_models(misfit, sized, usual)), searched=searched)
 
 
 def _oddness(model: Model) -> float:
@@ -155,7 +135,7 @@ def moved(offsets: Offsets) -> BoolArray:
 
 def _witnesses(offsets: Offsets, source: Shock) -> BoolArray:
     """Marks the stations that moved, and are near enough for the waves to have passed them."""
-    away_km = distance_km(source.longitude, source.latitude, offsets.longitude, offsets.latitude)
+    away_km = source.km_to(offsets.longitude, offsets.latitude)
     return moved(offsets) & (away_km <= Window(0, source.magnitude).settled_km)
 
 

@@ -19,14 +19,7 @@ from zencho.core.sentences import Instant, Paragraph, Sentence
 from zencho.observations.catalog import EARTHQUAKE, Catalog
 from zencho.observations.sources import Box
 from zencho.processors.gnss.network import PositionProcessor
-from zencho.processors.gnss.source import (
-    LONGEST_WAIT_US,
-    Mechanism,
-    Shock,
-    Trigger,
-    standing,
-    usual_mechanism,
-)
+from zencho.processors.gnss.source import LONGEST_WAIT_US, Mechanism, Shock, Trigger, standing
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Basis, Field
 from zencho.processors.offers import WatchView
@@ -101,7 +94,27 @@ class Fault(PositionProcessor):
     """A table of `latitude,longitude,depth_km,strike,dip,rake`. Default: one for Japan."""
 
     def watch_job(self, watch: WatchView) -> None:
-        _model_faults(self, watch)
+        """Models each earthquake that is due, publishes its page and layer, and announces it."""
+        problems: list[Problem] = []
+        due = _due(self, watch, problems)
+        spans = [record.trigger.window.span for record in due]
+        unread: list[Problem] = []
+        positions = self.files(unread.append).read_each(spans) if due else ()
+        for record, tracks in zip(due, positions, strict=True):
+            waited_us = watch.now_us - record.trigger.window.after[1]
+            if waited_us < _PATIENCE_US and not _most_are_complete(tracks, record.trigger):
+                continue
+            estimate = replace(self.estimate(record.trigger, tracks), unread=tuple(unread))
+            # Positions that have since stopped or gone must not take back a model.
+            if estimate.is_known or record.told_mw is None:
+                record = _announce(watch, record, estimate)
+            lacking = any(flaw.reason in ("stopped", "no_data") for flaw in estimate.rejected)
+            if not estimate.is_known or (lacking and waited_us < _LATE_FILES_US):
+                record = replace(record, retry_us=watch.now_us + max(waited_us // 2, _PATIENCE_US))
+            path = watch.folder / f"{record.name}.json"
+            write_durably(path, json.dumps(asdict(record)).encode())
+        for problem in (*problems, *unread):
+            watch.warn(problem)
 
     def compute(
         self, inputs: Inputs, subjects: tuple[str, ...], hours: Hours
@@ -200,10 +213,9 @@ class Fault(PositionProcessor):
         ]
 
     def estimate(self, trigger: Trigger, tracks: Sequence["Track"]) -> "Estimate":
-        from zencho.observations.positions.usual_mechanisms import read_usual_mechanisms
         from zencho.processors.gnss.from_series import estimate_from_series
 
-        usual = usual_mechanism(read_usual_mechanisms(self.usual_mechanisms), trigger.source)
+        usual = trigger.source.usual_mechanism(self.usual_mechanisms)
         return estimate_from_series(tracks, trigger.origin_us, trigger.source, usual, self.fixed)
 
     def _candidates(self, events: Catalog, since_us: int, problems: list[Problem]) -> list[Trigger]:
@@ -272,42 +284,18 @@ class _FaultRecord:
         return revised or (self.retry_us is not None and now_us >= self.retry_us)
 
 
-def _model_faults(fault: Fault, watch: WatchView) -> None:
-    """Models each earthquake that is due, publishes its page and layer, and announces it."""
-    problems: list[Problem] = []
-    due = _due(fault, watch, problems)
-    spans = [record.trigger.window.span for record in due]
-    unread: list[Problem] = []
-    positions = fault.files(unread.append).read_each(spans) if due else ()
-    for record, tracks in zip(due, positions, strict=True):
-        waited_us = watch.now_us - record.trigger.window.after[1]
-        if waited_us < _PATIENCE_US and not _most_are_complete(tracks, record.trigger):
-            continue
-        estimate = replace(fault.estimate(record.trigger, tracks), unread=tuple(unread))
-        # Positions that have since stopped or gone must not take back a model.
-        if estimate.is_known or record.told_mw is None:
-            record = _announce(watch, record, estimate, watch.publish(record.event_id, estimate))
-        lacking = any(station.reason in ("stopped", "no_data") for station in estimate.rejected)
-        if not estimate.is_known or (lacking and waited_us < _LATE_FILES_US):
-            record = replace(record, retry_us=watch.now_us + max(waited_us // 2, _PATIENCE_US))
-        write_durably(watch.folder / f"{record.name}.json", json.dumps(asdict(record)).encode())
-    for problem in (*problems, *unread):
-        watch.warn(problem)
-
-
 def _due(fault: Fault, watch: WatchView, problems: list[Problem]) -> list[_FaultRecord]:
     """The last day's triggers that are new, revised or to be tried again, the largest first."""
     until_us = watch.assessed_us
     recent = fault.triggers(watch.inputs.catalog, until_us - DAY_US, problems)
     complete = [trigger for trigger in recent if trigger.window.after[1] < until_us]
-    triggers = [
-        trigger for trigger in complete if not any(other.outgrows(trigger) for other in complete)
-    ]
     days = {format_compact(until_us - back * DAY_US)[:8] for back in range(3)}
     paths = (path for day in days for path in watch.folder.glob(f"*-{day}T*.json"))
-    records = [_FaultRecord.read(path) for path in paths] if triggers else []
+    records = [_FaultRecord.read(path) for path in paths] if complete else []
     due = []
-    for trigger in sorted(triggers, key=lambda trigger: -trigger.source.magnitude):
+    for trigger in sorted(complete, key=lambda trigger: -trigger.source.magnitude):
+        if any(other.outgrows(trigger) for other in complete):
+            continue
         same = [record for record in records if record.trigger.is_same_event(trigger)]
         if not same:
             name = f"{watch.parameter}-{format_compact(trigger.origin_us)}"
@@ -325,10 +313,9 @@ def _most_are_complete(tracks: Sequence["Track"], trigger: Trigger) -> bool:
     return 2 * sum(track.time_us[-1] >= end_us for track in tracks if len(track)) > len(tracks)
 
 
-def _announce(
-    watch: WatchView, record: _FaultRecord, estimate: "Estimate", page: Path
-) -> _FaultRecord:
-    """Sends a message for the first models, for models 4 and 5, and whenever Mw changes much."""
+def _announce(watch: WatchView, record: _FaultRecord, estimate: "Estimate") -> _FaultRecord:
+    """Publishes, and sends a message for the first models, for 4 and 5, and if Mw changes much."""
+    page = watch.publish(record.event_id, estimate)
     source, best = estimate.source, estimate.preferred
     regions = _regions_holding(watch.inputs, source)
     if best:

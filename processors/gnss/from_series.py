@@ -1,7 +1,7 @@
 """From position series to the fault models: which stations count, and what their offsets are."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -17,7 +17,6 @@ from zencho.processors.gnss.models import RIGIDITY_GPA
 from zencho.processors.gnss.source import Mechanism, Shock, Window
 from zencho.processors.medians import median, scatter
 from zencho.processors.slow_slip.faults import moment_of
-from zencho.regions.coordinates import distance_km
 
 Fixed = str | tuple[float, float]
 """A station's name, or its latitude and longitude."""
@@ -60,7 +59,7 @@ def estimate_from_series(
     """
     window = Window(origin_us, source.magnitude)
     place = np.array([(track.longitude, track.latitude) for track in tracks]).reshape(-1, 2)
-    away_km = distance_km(source.longitude, source.latitude, *place.T)
+    away_km = source.km_to(*place.T)
     nearest_km = np.nanmax(np.r_[0, np.sort(away_km)[:_LEAST_STATIONS]])
     reference = next((track for track in tracks if track.station == fixed), None)
     if isinstance(fixed, str):
@@ -103,22 +102,15 @@ def _unknown_station(name: str, known: Sequence[str]) -> ZenchoError:
     )
 
 
-@dataclass(frozen=True, eq=False)
 class _StationSeries:
     """One station's series around the earthquake, with time in seconds after the origin."""
 
-    track: Track
-    seconds: FloatArray
-    before: FloatArray
-    after: FloatArray
-
-    @classmethod
-    def of(cls, track: Track, window: Window) -> "_StationSeries":
+    def __init__(self, track: Track, window: Window) -> None:
         track = track.between(*window.span)
-        track = track[np.isfinite(track.moved_m[:, 0] + track.moved_m[:, 1])]
-        seconds = (track.time_us - window.origin_us) / SECOND_US
-        before, after = (track.between(*span).moved_m for span in (window.before, window.after))
-        return cls(track, seconds, before, after)
+        self.track = track[np.isfinite(track.moved_m[:, 0] + track.moved_m[:, 1])]
+        self.seconds = (self.track.time_us - window.origin_us) / SECOND_US
+        self.before = self.track.between(*window.before).moved_m
+        self.after = self.track.between(*window.after).moved_m
 
     @property
     def fastest(self) -> tuple[float, float]:
@@ -135,7 +127,7 @@ def measure_offsets(
 
     An offset is the median after less the median before, with an error from the scatter before.
     """
-    around = [_StationSeries.of(track, window) for track in tracks]
+    around = [_StationSeries(track, window) for track in tracks]
     lacks = [_incomplete(series, window) for series in around]
     rejected = [*filter(None, lacks)]
     whole = [series for series, lack in zip(around, lacks, strict=True) if not lack]
@@ -166,7 +158,9 @@ def measure_offsets(
         flaw = _before_waves(series, float(np.hypot(*sites[row, :2])), usual_scatter)
         if flaw and flaw.size_m < _BEARABLE * size:
             errors[row], flaw = np.hypot(errors[row], flaw.size_m), None
-        flaws.append(_jump(series, float(np.median(speeds[near]))) or flaw)
+        if speeds[row] > max(_FASTEST_GROUND_M_S, 5 * np.median(speeds[near])):
+            flaw = Rejection(series.track.station, "jump", *series.fastest)
+        flaws.append(flaw)
     sound = np.array([flaw is None for flaw in flaws])
     return replace(offsets, error_m=errors)[sound], [*rejected, *filter(None, flaws)]
 
@@ -206,9 +200,3 @@ def _before_waves(
     if early > max(0.05, 10 * usual_scatter_m, 6 * unrest):
         return Rejection(station, "early", early, float(min(arrival_s, series.seconds[-1])))
     return None
-
-
-def _jump(series: _StationSeries, neighbours_m_s: float) -> Rejection | None:
-    speed, at_s = series.fastest
-    is_false = speed > max(_FASTEST_GROUND_M_S, 5 * neighbours_m_s)
-    return Rejection(series.track.station, "jump", speed, at_s) if is_false else None

@@ -21,9 +21,6 @@ from zencho.regions.coordinates import to_local
 
 EAST, NORTH, TOP, LENGTH, WIDTH, STRIKE, DIP, RAKE, SLIP = range(9)
 SIZES = [LENGTH, WIDTH, SLIP]
-SHALLOWEST_KM = 0.001
-"""A fault that breaks the surface is singular along its trace."""
-FLATTEST = 1.0
 _STEEPEST = 1e-4
 """The least cosine of the dip. The terms divide by its square, and 0.006° changes nothing."""
 

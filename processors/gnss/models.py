@@ -4,7 +4,7 @@ Model 1 is a global search, which assumes no mechanism. The others are the most 
 near a first guess.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,11 +14,9 @@ from zencho.core.arrays import FloatArray
 from zencho.processors.gnss.misfit import (
     DIP,
     EAST,
-    FLATTEST,
     LENGTH,
     NORTH,
     RAKE,
-    SHALLOWEST_KM,
     SIZES,
     SLIP,
     STRIKE,
@@ -32,6 +30,9 @@ from zencho.processors.sce_ua import sce_ua
 from zencho.processors.slow_slip.faults import Faults, magnitude
 from zencho.regions.coordinates import KM_PER_DEGREE, from_local, wrap_longitude
 
+SHALLOWEST_KM = 0.001
+"""A fault that breaks the surface is singular along its trace."""
+FLATTEST = 1.0
 USUAL_SPREAD = (25.0, 15.0, 30.0)
 OWN_SPREAD = (10.0, 10.0, 15.0)
 """Standard deviations of strike, dip and rake around a region's mechanism, and an event's own."""
@@ -81,8 +82,7 @@ _NO_PRIOR = Prior(np.zeros(9), np.full(9, np.inf))
 def _descend(
     misfit: Misfit,
     start: FloatArray,
-    lower: FloatArray,
-    upper: FloatArray,
+    limits: tuple[FloatArray, FloatArray],
     prior: Prior = _NO_PRIOR,
     scale: float = 1.0,
     tolerance: float = 1e-7,
@@ -98,14 +98,29 @@ def _descend(
 
     length = np.exp(start[LENGTH]) / 4
     sizes = np.array([length, length, length / 2, 0.5, 0.5, 20, 20, 20, 0.5])
-    start = start.clip(lower, upper)
     solution = least_squares(
-        residuals, start, jacobian, (lower, upper), x_scale=sizes, ftol=tolerance, max_nfev=100
+        residuals,
+        start.clip(*limits),
+        jacobian,
+        limits,
+        x_scale=sizes,
+        ftol=tolerance,
+        max_nfev=100,
     )
     return np.asarray(solution.x)
 
 
-def most_likely(misfit: Misfit, prior: Prior) -> FloatArray:
+def guided_models(misfit: Misfit, source: Shock, usual: Mechanism | None) -> Iterator["Model"]:
+    """Models 2 to 5: both planes of the region's `usual` mechanism, and of the event's own."""
+    guides = ((NAMES[1:3], usual, USUAL_SPREAD), (NAMES[3:], source.mechanism, OWN_SPREAD))
+    for names, mechanism, spread in guides:
+        if mechanism:
+            for name, plane in zip(names, (mechanism, mechanism.other_plane()), strict=True):
+                prior = Prior.around(source, plane, spread)
+                yield describe(name, _most_likely(misfit, prior), prior, misfit, source)
+
+
+def _most_likely(misfit: Misfit, prior: Prior) -> FloatArray:
     """The maximum of the posterior (Matsu'ura and Hasegawa 1987), with the errors' size unknown.
 
     One rectangle never fits a large earthquake to within the errors of measurement. Taken at their
@@ -126,11 +141,11 @@ def most_likely(misfit: Misfit, prior: Prior) -> FloatArray:
     starts[1:, [EAST, NORTH]] += prior.spread[EAST] * np.array([along, -along, across, -across]) / 2
     few = misfit.thinned(_DESCENT_STATIONS)
     rough = max(np.sqrt(misfit.cost(prior.mean) / misfit.weight.size), 1)
-    minima = [_descend(few, start, lower, upper, prior, rough, 1e-3) for start in starts]
+    minima = [_descend(few, start, (lower, upper), prior, rough, 1e-3) for start in starts]
     scale = min(_error_scale(misfit, point) for point in minima)
     point = min(minima, key=improbability)
     for _ in range(4):
-        point = _descend(misfit, point, lower, upper, prior, scale)
+        point = _descend(misfit, point, (lower, upper), prior, scale)
         scale = _error_scale(misfit, point)
     return point
 
@@ -231,9 +246,9 @@ def _search(misfit: Misfit, bounds: Bounds, seed: int) -> FloatArray:
         draws = seed * _SECTORS + sector
         best = sce_ua(costs, low, high, seed=draws, complexes=8, max_evaluations=_EVALUATIONS)
         start = few.with_best_slip(best.point[None], lower[SLIP], upper[SLIP])[0][0]
-        minima.append(_descend(few, start, lower, upper, tolerance=1e-4))
+        minima.append(_descend(few, start, bounds.limits, tolerance=1e-4))
     finalists = sorted(minima, key=misfit.cost)[:3]
-    return min((_descend(misfit, point, lower, upper) for point in finalists), key=misfit.cost)
+    return min((_descend(misfit, point, bounds.limits) for point in finalists), key=misfit.cost)
 
 
 def widening_search(misfit: Misfit, bounds: Bounds, seed: int) -> tuple[FloatArray, Bounds]:
@@ -244,7 +259,7 @@ def widening_search(misfit: Misfit, bounds: Bounds, seed: int) -> tuple[FloatArr
     point = _search(misfit, bounds, seed)
     unexplained = np.square(misfit.observed_m * misfit.weight).sum()
     while (wider := bounds.widened(point)) != bounds:
-        carried = _descend(misfit, point, *wider.limits)
+        carried = _descend(misfit, point, wider.limits)
         better = min(carried, _search(misfit, wider, seed), key=misfit.cost)
         # Slip and width trade off without end, to no gain. But far too small a fault gains little
         # from one step, too.

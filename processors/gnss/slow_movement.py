@@ -5,7 +5,7 @@ x(t) less the mean, over some earlier cycles k, of the moving median of x at t â
 (Nishimura, Imakiire and Tobita 2010, section 3.2).
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from typing import ClassVar, Self
 
@@ -150,9 +150,8 @@ class SlowMovement(PositionProcessor):
 
 def _hourly(time_us: IntArray, filtered: FloatArray) -> FloatArray:
     """The median of each component that is known in at least half of the hour's twelfths."""
-    covered = [
-        len(np.unique(time_us[known] // (HOUR_US // 12))) >= 6 for known in np.isfinite(filtered).T
-    ]
+    twelfths = time_us // (HOUR_US // 12)
+    covered = [len(np.unique(twelfths[known])) >= 6 for known in np.isfinite(filtered).T]
     return np.where(covered, median(filtered), np.nan)
 
 
@@ -165,17 +164,16 @@ def _along(east_north_up: FloatArray, channel: Channel) -> FloatArray:
 
 def _earlier_spans(
     first_us: int, last_us: int, quiet: tuple[int, int] | None
-) -> list[tuple[int, int, int]]:
-    """Returns k and the first and last instant of each earlier cycle that the filter reads."""
-    cycles: Sequence[int] = range(1, CYCLES + 1)
-    low, high = quiet or (-(2**62), 2**62)
+) -> Iterator[tuple[int, int, int]]:
+    """Yields k and the first and last instant of each earlier cycle that the filter reads."""
+    cycles, (low, high) = range(1, CYCLES + 1), quiet or (-(2**62), 2**62)
     if quiet:
         cycles = range(max(1, (first_us - high) // PERIOD_US), (last_us - low) // PERIOD_US + 1)
-    first_us, last_us = first_us - MEDIAN_US, last_us + MEDIAN_US
-    spans = [
-        (k, max(first_us - k * PERIOD_US, low), min(last_us - k * PERIOD_US, high)) for k in cycles
-    ]
-    return [span for span in spans if span[1] <= span[2]]
+    for k in cycles:
+        first = max(first_us - MEDIAN_US - k * PERIOD_US, low)
+        last = min(last_us + MEDIAN_US - k * PERIOD_US, high)
+        if first <= last:
+            yield k, first, last
 
 
 def sidereal_filter(

@@ -3,16 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from zencho.core.arrays import FloatArray
 from zencho.core.hours import SECOND_US
 from zencho.observations.double_couple import angles, vectors
 from zencho.regions.coordinates import distance_km
-
-if TYPE_CHECKING:
-    from zencho.observations.positions.usual_mechanisms import UsualMechanisms
 
 RUPTURE_KM_S = 3.0
 USUAL_WITHIN_KM = 250.0
@@ -55,6 +55,19 @@ class Shock:
     magnitude: float
     mechanism: Mechanism | None = None
 
+    def km_to(self, longitude: ArrayLike, latitude: ArrayLike) -> FloatArray:
+        return distance_km(self.longitude, self.latitude, longitude, latitude)
+
+    def usual_mechanism(self, path: Path | None = None) -> Mechanism | None:
+        """That of the nearest place in a table, by default Japan's, within `USUAL_WITHIN_KM`."""
+        from zencho.observations.positions.usual_mechanisms import read_usual_mechanisms
+
+        table = read_usual_mechanisms(path)
+        down = _DEPTH_WEIGHT * (table.depth_km - self.depth_km)
+        apart = np.hypot(self.km_to(table.longitude, table.latitude), down)
+        nearest = Mechanism(*table.angles[apart.argmin()].tolist())
+        return nearest if apart.min() <= USUAL_WITHIN_KM else None
+
 
 class Size(NamedTuple):
     length_km: float
@@ -66,14 +79,6 @@ def usual_size(magnitude: float) -> Size:
     """log₁₀ L = 0.5 M − 1.8, W = L ÷ 2, log₁₀ slip = 0.5 M − 3.3 (Utsu 2001)."""
     length_km = math.pow(10, 0.5 * magnitude - 1.8)
     return Size(length_km, length_km / 2, math.pow(10, 0.5 * magnitude - 3.3))
-
-
-def usual_mechanism(table: "UsualMechanisms", source: Shock) -> Mechanism | None:
-    """Returns the mechanism of the table's nearest place, if one is within `USUAL_WITHIN_KM`."""
-    across = distance_km(source.longitude, source.latitude, table.longitude, table.latitude)
-    apart = np.hypot(across, _DEPTH_WEIGHT * (table.depth_km - source.depth_km))
-    nearest = Mechanism(*table.angles[apart.argmin()].tolist())
-    return nearest if apart.min() <= USUAL_WITHIN_KM else None
 
 
 @dataclass(frozen=True)
@@ -136,8 +141,7 @@ class Trigger:
         return warning.is_warning and not self.is_warning and larger and self.is_same_event(warning)
 
     def km_to(self, other: "Trigger") -> float:
-        here, there = self.source, other.source
-        return float(distance_km(here.longitude, here.latitude, there.longitude, there.latitude))
+        return float(self.source.km_to(other.source.longitude, other.source.latitude))
 
 
 def standing(candidates: Sequence[Trigger]) -> list[Trigger]:

@@ -13,9 +13,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import BoolArray, IntArray
 from zencho.core.hours import SECOND_US
-from zencho.observations.waveforms.picks import Phase, Pick
+from zencho.observations.waveforms.picks import Pick
 from zencho.observations.waveforms.stations import Station
 from zencho.observations.waveforms.velocity_model import VelocityModel
 from zencho.processors.location.hypocentre import (
@@ -52,19 +52,32 @@ class Candidate:
     """Other ways to match the same onsets, which explain nearly as much."""
 
 
-@dataclass(frozen=True, eq=False)
 class _Grid:
-    nodes: FloatArray
-    neighbours: IntArray
-    """Nearest first, so the station itself leads."""
-    crossing_s: FloatArray
-    travel_s: FloatArray
-    """The travel time of P from each node to the station itself."""
-    delay_s: FloatArray
-    """After P at the station, by neighbour, phase and node."""
-    leeway_s: FloatArray
-    rarity: FloatArray
-    """A far or a deep node must explain more than a near one."""
+    """The nodes around one station, and when their waves reach it and its neighbours."""
+
+    def __init__(self, stations: tuple[Station, ...], centre: int, model: VelocityModel) -> None:
+        longitude, latitude, height, *_ = station_columns(stations)
+        east, north = to_local(longitude, latitude, longitude[centre], latitude[centre])
+        apart = np.hypot(east, north)
+        # Nearest first, so the station itself leads.
+        near = self.neighbours = np.lexsort((np.arange(len(apart)) != centre, apart))[:NEIGHBOURS]
+        offsets = (east + 1j * north)[:, None] - (_NODES[:, 0] + 1j * _NODES[:, 1])
+        kept = (np.abs(offsets) < np.abs(offsets[centre])).sum(axis=0) < _AMONG_NEAREST
+        self.nodes, offsets = _NODES[kept], offsets[near][:, None, kept]
+        depth, reach = self.nodes[:, 2], np.linalg.norm(self.nodes, axis=1)
+        rays = first_arrivals(model, [[0], [1]], np.abs(offsets), depth, height[near, None, None])
+        along = rays.along * np.exp(1j * np.angle(offsets))
+        turning = np.hypot(np.abs(along - along[0, 0]), rays.down - rays.down[0, 0])
+        self.travel_s = rays.time_s[0, 0]  # Of P, from each node to the station itself.
+        self.delay_s = rays.time_s - self.travel_s  # By neighbour, phase and node.
+        self.leeway_s = 0.3 + 0.03 * np.abs(self.delay_s) + _CELL * reach * turning
+        self.crossing_s = first_arrivals(model, 0, apart[near], 0).time_s + 1
+        # A far or a deep node must explain more than a near one.
+        spacings = np.hypot(*self.nodes[:, :2].T) / max(apart[near[:3]].max(), 10)
+        self.rarity = np.log1p(spacings) + 2 * np.log1p(depth / 50)
+
+
+_grid = lru_cache(maxsize=128)(_Grid)
 
 
 class Associator:
@@ -169,9 +182,8 @@ class Associator:
     def _at_node(
         self, anchor: int, grid: _Grid, node: int, matches: IntArray, score: float
     ) -> Candidate:
-        phases: tuple[Phase, Phase] = ("P", "S")
         picks = [
-            replace(self._onsets[matches[row, wave]].pick, phase=phases[wave])
+            replace(self._onsets[matches[row, wave]].pick, phase="S" if wave else "P")
             for row, wave in np.argwhere(matches >= 0).tolist()
         ]
         first = self._onsets[anchor].pick
@@ -190,25 +202,3 @@ def _worth(onset: Onset) -> tuple[float, float]:
     strength = 0.5 * float(np.log10(min(onset.ratio, 1000)))
     # S rises out of the coda of P, so a great jump that looks like P is no likelier to be S.
     return (strength, min(strength, 0.6) / 2) if is_p else (strength / 2, strength)
-
-
-@lru_cache(maxsize=128)
-def _grid(stations: tuple[Station, ...], centre: int, model: VelocityModel) -> _Grid:
-    longitude, latitude, height, *_ = station_columns(stations)
-    east, north = to_local(longitude, latitude, longitude[centre], latitude[centre])
-    apart = np.hypot(east, north)
-    neighbours = np.lexsort((np.arange(len(stations)) != centre, apart))[:NEIGHBOURS]
-    offsets = (east + 1j * north)[:, None] - (_NODES[:, 0] + 1j * _NODES[:, 1])
-    kept = (np.abs(offsets) < np.abs(offsets[centre])).sum(axis=0) < _AMONG_NEAREST
-    nodes, offsets = _NODES[kept], offsets[neighbours][:, None, kept]
-    rays = first_arrivals(
-        model, [[0], [1]], np.abs(offsets), nodes[:, 2], height[neighbours, None, None]
-    )
-    along = rays.along * np.exp(1j * np.angle(offsets))
-    turning = np.hypot(np.abs(along - along[0, 0]), rays.down - rays.down[0, 0])
-    delay_s = rays.time_s - rays.time_s[0, 0]
-    leeway = 0.3 + 0.03 * np.abs(delay_s) + _CELL * np.linalg.norm(nodes, axis=1) * turning
-    crossing_s = first_arrivals(model, 0, apart[neighbours], 0).time_s + 1
-    spacing_km = max(apart[neighbours[:3]].max(), 10)
-    rarity = np.log1p(np.hypot(*nodes[:, :2].T) / spacing_km) + 2 * np.log1p(nodes[:, 2] / 50)
-    return _Grid(nodes, neighbours, crossing_s, rays.time_s[0, 0], delay_s, leeway, rarity)

@@ -108,9 +108,7 @@ def measure(
         s_s = picked.get((raw.station.code, "S"), times.s_s[row])
         km = np.hypot(times.distance_km[row], hypocentre.depth_km + raw.station.elevation_m / 1e3)
         if made := station_record(raw, origin_us, km, p_s, s_s, until_s[row]):
-            clipped = _is_clipped(
-                raw, origin_us, origin_us + round(shaking_ends_s(s_s) * SECOND_US)
-            )
+            clipped = _is_clipped(raw, origin_us, s_s)
             records.append(replace(made[0], passband_hz=None) if clipped else made[0])
             if (size := local_magnitude(*made)) is not None:
                 sizes[clipped].append(size)
@@ -161,7 +159,9 @@ def station_record(
         passband = 1.5 * float(trusted[0]), min(float(trusted[-1]) / 1.2, 0.4 * rate_hz)
         window = np.interp(hz, [trusted[0], *passband, 1.2 * passband[1]], [0, 1, 1, 0])
         quiet = samples[:, : at - first - start].mean(axis=1, keepdims=True)
-        spectra = fft.rfft(_tapered(samples - quiet, rate_hz), size)
+        steps = np.arange(end - start)
+        taper = np.minimum(np.minimum(steps, steps[::-1]) / rate_hz, 1)
+        spectra = fft.rfft((samples - quiet) * taper, size)
         spectra *= np.divide(window, gains, out=np.zeros_like(gains), where=window > 0)
         samples = fft.irfft(spectra, size)[:, : end - start]
     start_s = (raw.time_us(first + start) - origin_us) / SECOND_US
@@ -169,11 +169,11 @@ def station_record(
     return record, slice(int(whole[raw.verticals].sum()), None)
 
 
-def _is_clipped(raw: Seismogram, start_us: int, end_us: int) -> bool:
+def _is_clipped(raw: Seismogram, origin_us: int, s_s: float) -> bool:
     """Whether a channel stays at its extreme, as one does at the end of its range."""
-    for samples in raw.counts[:, raw.index(start_us) : raw.index(end_us)]:
+    for samples in raw.counts[:, slice(*indices(raw, origin_us, 0, _shaking_ends_s(s_s)))]:
         samples = samples[np.isfinite(samples)]
-        if len(samples) and len(np.unique(samples)) > 50:
+        if len(np.unique(samples)) > 50:
             margin = 1e-3 * np.ptp(samples)
             extreme = (samples >= samples.max() - margin) | (samples <= samples.min() + margin)
             if extreme.sum() > 7:
@@ -190,7 +190,7 @@ def local_magnitude(record: Recording, horizontals: slice) -> float | None:
     s, natural = 2j * np.pi * fft.rfftfreq(size, 1 / record.rate_hz), 2 * np.pi / WOOD_ANDERSON_S
     pendulum = s / (s**2 + 2 * WOOD_ANDERSON_DAMPING * natural * s + natural**2)
     written = np.abs(fft.irfft(fft.rfft(velocity, size) * pendulum, size))[:, : velocity.shape[1]]
-    peaks = written[:, record.span(record.p_s, shaking_ends_s(record.s_s))].max(axis=1, initial=0)
+    peaks = written[:, record.span(record.p_s, _shaking_ends_s(record.s_s))].max(axis=1, initial=0)
     noise = written[:, record.span(record.p_s - 3, record.p_s - 0.5)].max(axis=1, initial=0)
     # A dead component shows a little of the event, by crosstalk.
     peaks = peaks[(peaks > LEAST_SIGNAL_TO_NOISE * noise) & (peaks > 0.1 * peaks.max())]
@@ -200,11 +200,6 @@ def local_magnitude(record: Recording, horizontals: slice) -> float | None:
     return float(np.log10(1e9 * peaks).mean() + 1.11 * np.log10(km) + 0.00189 * km - 2.09)
 
 
-def shaking_ends_s(s_s: float) -> float:
+def _shaking_ends_s(s_s: float) -> float:
     """Returns the seconds after the origin by which Lg, the strongest wave far off, has passed."""
     return 1.4 * s_s + 5
-
-
-def _tapered(samples: FloatArray, rate_hz: float) -> FloatArray:
-    steps = np.arange(samples.shape[1])
-    return np.asarray(samples * np.minimum(np.minimum(steps, steps[::-1]) / rate_hz, 1))

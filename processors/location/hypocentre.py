@@ -116,8 +116,9 @@ def expected(point: Point, stations: Sequence[Station], model: VelocityModel) ->
 def station_columns(stations: Sequence[Station]) -> FloatArray:
     """Rows of longitude, latitude, elevation in km, and the corrections of P and of S."""
     read = attrgetter("longitude", "latitude", "elevation_m", "p_correction_s", "s_correction_s")
-    rows = np.array([read(station) for station in stations]).reshape(-1, 5)
-    return np.asarray(rows / [1, 1, 1e3, 1, 1]).T
+    columns = np.array([read(station) for station in stations], float).reshape(-1, 5).T
+    columns[2] /= 1e3
+    return columns
 
 
 def rings(radii_km: FloatArray, count: int, depths_km: ArrayLike) -> FloatArray:
@@ -140,7 +141,7 @@ def fit_hypocentre(
         return None
     first = min((pick for pick in picks if pick.rank < UNUSED), key=lambda pick: pick.time_us)
     fit = _PickFit(picks, model, start or first.station, first.time_us)
-    trials = fit.starts(usable) if start is None else fit.below(start, usable)
+    trials = fit.starts(usable, start)
     trials, costs = fit.refined(trials, usable)
     best = trials[[costs.argmin()]]
     # About the epicentre, the flat frame is true in distance and azimuth.
@@ -197,16 +198,16 @@ class _PickFit:
         middle = np.median(origins, axis=1, keepdims=True)
         return np.hstack([places, middle]), np.log1p(np.abs(origins - middle) / 0.5).sum(axis=1)
 
-    def starts(self, used: BoolArray) -> FloatArray:
+    def starts(self, used: BoolArray, start: Point | None) -> FloatArray:
+        """Trials beneath the `start`, or else the grid's best three at each depth."""
+        if start:
+            depths = (start.depth_km, *_START_DEPTHS_KM[:-2])
+            return self.timed(np.array([(0, 0, depth) for depth in depths]), used)[0]
         trials, misfits = self.timed(rings(np.geomspace(2, 600, 16), 12, _START_DEPTHS_KM), used)
         by_depth = misfits.reshape(len(_START_DEPTHS_KM), -1)
         first_rows = by_depth.shape[1] * np.arange(len(by_depth))[:, None]
         best = first_rows + by_depth.argsort(axis=1)[:, :3]
         return np.asarray(trials[best.ravel()])
-
-    def below(self, start: Point, used: BoolArray) -> FloatArray:
-        depths = (start.depth_km, *_START_DEPTHS_KM[:-2])
-        return self.timed(np.array([(0, 0, depth) for depth in depths]), used)[0]
 
     def linear(self, trials: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Returns residuals ÷ σ, their derivatives, and σ. The usual depth is the last residual."""

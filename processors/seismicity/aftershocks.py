@@ -12,8 +12,8 @@ from zencho.core.hours import HOUR_US, Hours, hour_count
 from zencho.core.options import Duration
 from zencho.core.sentences import Sentence
 from zencho.processors.interface import Basis, Field
+from zencho.processors.seismicity.activity import Counting, count_score
 from zencho.processors.seismicity.ranges import running_total
-from zencho.processors.seismicity.rates import Counting, count_score
 from zencho.processors.seismicity.sample import Sample
 from zencho.processors.seismicity.silence import Silence
 

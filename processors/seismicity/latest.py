@@ -25,12 +25,7 @@ from zencho.processors.seismicity.sample import (
     Sample,
     SeismicityProcessor,
 )
-from zencho.processors.seismicity.silence import (
-    Silence,
-    first_event_us,
-    silent_hours,
-    source_silence,
-)
+from zencho.processors.seismicity.silence import FOREVER_US, Silence, silent_hours, source_silence
 
 FEWEST_EVENTS = 2
 MOST_EVENTS = 1_000_000
@@ -191,7 +186,7 @@ class Measured(AgainstBackground):
     def describe(self, sample: Sample) -> Basis:
         what, (_, lapses) = self.what, self._selected(sample.inputs, *sample.subjects)
         if (since_us := lapses.since(sample.hours.first * HOUR_US)) is not None:
-            if since_us < first_event_us(sample.inputs):
+            if since_us == -FOREVER_US:
                 return sample.basis(Sentence("no {what} have come yet", what=what))
             since = Instant(since_us)
             return sample.basis(Sentence("no {what} have come since {time}", what=what, time=since))
@@ -232,24 +227,3 @@ class MeasuredInRegions(Measured):
     def measurements(self, inputs: Inputs, subject: str) -> tuple[EventValues, EventValues]:
         every = inputs.cached(("measured", self.name), lambda: self.of_catalog(inputs.catalog))
         return every[np.isin(every.rows, inputs.rows(subject))], every
-
-
-def median_shift(
-    values: FloatArray, earliest: IntArray, start: IntArray, stop: IntArray
-) -> dict[str, FloatArray]:
-    """`change` of the median of `start:stop` from that of `earliest:start`, in per cent, and `z`.
-
-    z is Mann and Whitney's (1947): with U the pairs of n latest and m earlier values in which the
-    latest is higher, ties counting half, z = (U − n m / 2) / √(n m (n + m + 1) / 12).
-    """
-    change, z = np.full((2, len(stop)), np.nan)
-    for row in np.flatnonzero(earliest < start):
-        before = np.sort(values[earliest[row] : start[row]])
-        latest = np.sort(values[start[row] : stop[row]])
-        n, m = len(latest), len(before)
-        twice_u = (before.searchsorted(latest) + before.searchsorted(latest, "right")).sum()
-        z[row] = (twice_u - n * m) / (n * m * (n + m + 1) / 3) ** 0.5
-        # Both are sorted already, so their medians cost nothing.
-        middle = latest[(n - 1) // 2] + latest[n // 2], before[(m - 1) // 2] + before[m // 2]
-        change[row] = 100 * (middle[0] / middle[1] - 1)
-    return {"change": change, "z": z}

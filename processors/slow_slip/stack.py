@@ -149,22 +149,18 @@ class Stack(StackOptions, Processor):
                 time=Instant(hour * HOUR_US),
             )
         reading = scan.last.reading
-        notes = [
-            Sentence(
-                "{count} of {total} channels are stacked over {hours} h; a detection needs z of "
-                "{z:.1f}, and changes that fit the cell.",
-                count=scan.last.stacked.sum(),
-                total=len(channels),
-                hours=scan.lag,
-                z=reading.threshold,
-            )
-        ]
-        if not reading.can_detect:
-            notes.append(
-                Sentence(
-                    "They are all of one station, which alone cannot tell slip from its own fault."
-                )
-            )
+        stacked = Sentence(
+            "{count} of {total} channels are stacked over {hours} h; a detection needs z of "
+            "{z:.1f}, and changes that fit the cell.",
+            count=scan.last.stacked.sum(),
+            total=len(channels),
+            hours=scan.lag,
+            z=reading.threshold,
+        )
+        alone = Sentence(
+            "They are all of one station, which alone cannot tell slip from its own fault."
+        )
+        notes = [stacked] if reading.can_detect else [stacked, alone]
         if strays := ", ".join(channels[column].id for column in reading.strays):
             notes.append(Sentence("Left out for moving alone: {channels}.", channels=strays))
         return Paragraph(notes)

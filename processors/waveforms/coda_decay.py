@@ -6,6 +6,7 @@ The energy at frequency f decays with the time t since the origin as t⁻² exp(
 from functools import lru_cache
 
 import numpy as np
+from scipy.signal import butter, sosfilt
 
 from zencho.core.arrays import FloatArray
 from zencho.observations.coda import Band, CodaReading
@@ -35,8 +36,6 @@ def coda_window(s_s: float) -> tuple[float, float]:
 
 def coda_readings(record: Recording) -> list[CodaReading]:
     """Q⁻¹ in each band whose coda is whole, clear of the noise, and decays steadily."""
-    from scipy.signal import sosfilt
-
     from_s, to_s = coda_window(record.s_s)
     quiet_s = record.p_s - 0.5 - 0.05 * record.p_s
     if to_s > record.end_s or quiet_s - record.start_s < _NOISE_S[0]:
@@ -59,8 +58,6 @@ def coda_readings(record: Recording) -> list[CodaReading]:
 @lru_cache(maxsize=64)
 def _band_pass(low_hz: float, high_hz: float, rate_hz: float) -> FloatArray:
     """Designs a filter, once for all stations, since that takes longer than running it."""
-    from scipy.signal import butter
-
     return np.asarray(butter(4, (low_hz, high_hz), "bandpass", fs=rate_hz, output="sos"))
 
 

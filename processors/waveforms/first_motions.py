@@ -94,7 +94,7 @@ def fit_first_motions(
     probability = float(np.mean(kagan_angle(acceptable, best) <= CLOSE_DEGREES))
     uncertainty, distribution = _plane_uncertainty(acceptable, best), float(strength.mean())
     misfit = float(np.average(amplitude * signs < 0, weights=strength + 1e-12))
-    gaps = _gaps(*directions)
+    gaps, n = _gaps(*directions), len(signs)
     grades = (
         grade
         for grade, (sure, loose, wrong, spread) in _GRADES.items()
@@ -102,8 +102,10 @@ def fit_first_motions(
         if distribution >= spread and np.less_equal(gaps, WIDEST_GAPS).all()
     )
     strike, dip, rake = map(float, angles(*best))
-    measures = uncertainty, probability, misfit, distribution, gaps[0], len(signs)
-    return FocalMechanism(strike, dip, rake, next(grades, "D"), *measures)
+    quality: Quality = next(grades, "D")
+    return FocalMechanism(
+        strike, dip, rake, quality, uncertainty, probability, misfit, distribution, gaps[0], n
+    )
 
 
 @cache

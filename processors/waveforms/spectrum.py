@@ -93,9 +93,8 @@ def s_spectrum(record: Recording) -> tuple[FloatArray, FloatArray] | None:
     quiet_s = record.p_s - 0.5 - 0.05 * record.p_s
     signal = record.samples[:, record.span(from_s, from_s + length_s)]
     noise = record.samples[:, record.span(quiet_s - length_s, quiet_s)]
-    if not record.passband_hz or from_s + length_s > record.end_s:
-        return None
-    if noise.shape[1] < max(signal.shape[1] / 4, 8):
+    lacks_noise = noise.shape[1] < max(signal.shape[1] / 4, 8)
+    if not record.passband_hz or from_s + length_s > record.end_s or lacks_noise:
         return None
     low = max(2 / length_s, record.passband_hz[0])
     high = min(0.4 * record.rate_hz, record.passband_hz[1])

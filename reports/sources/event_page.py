@@ -1,6 +1,6 @@
 """The page of a located event: its traces with picked and computed arrivals, and its beach ball."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import tzinfo
 
 import numpy as np
@@ -10,9 +10,9 @@ from matplotlib.lines import Line2D
 
 from zencho.core.hours import SECOND_US, to_datetime
 from zencho.observations.coda import format_band
-from zencho.observations.waveforms.velocity_model import VelocityModel
 from zencho.processors.location.event import Event, first_motions
 from zencho.processors.location.hypocentre import Hypocentre, expected
+from zencho.processors.location.locator import DataPiece
 from zencho.processors.location.picking import BandTrace, indices
 from zencho.reports.drawing.beach_ball import draw_beach_ball
 from zencho.reports.drawing.figures import ALARM, COLORS, GREY, drawing, inline_svg
@@ -25,14 +25,7 @@ _BINS = 300
 _WIDE_GAP = 180
 
 
-def event_page(
-    event: Event,
-    traces: Sequence[BandTrace],
-    model: VelocityModel,
-    _: Language,
-    zone: tzinfo,
-    name: str = "",
-) -> str:
+def event_page(event: Event, piece: DataPiece, _: Language, zone: tzinfo, name: str = "") -> str:
     at, size = event.hypocentre, event.magnitude
     origin = to_datetime(at.origin_us).astimezone(zone)
     kind = _("Quick hypocentre") if event.status == "quick" else _("Automatic hypocentre")
@@ -44,7 +37,7 @@ def event_page(
         headline=f"{kind}: ML {'≥ ' * size.is_clipped}{size.value:.1f}" if size else kind,
         origin=f"{origin:%Y-%m-%d %H:%M:%S}.{origin.microsecond // 10_000:02} {origin:%Z}",
         sentences=_summary(event, _),
-        section=_section(at, traces, model, _) if traces else None,
+        section=_section(at, piece, _) if piece.traces else None,
         ball=_ball(event, _),
         motions={1: _("U (up)"), -1: _("D (down)"), 0: ""},
         coda=[(station, format_band(band), value) for station, band, value in event.coda],
@@ -54,19 +47,15 @@ def event_page(
 def _summary(event: Event, _: Language) -> Iterator[str]:
     at, size, spectrum = event.hypocentre, event.magnitude, event.spectrum
     yield _(
-        "Latitude {latitude}°, longitude {longitude}° (± {across} km), {depth} ± {down} km deep.",
-        latitude=f"{at.latitude:.4f}",
-        longitude=f"{at.longitude:.4f}",
-        across=f"{at.horizontal_error_km:.1f}",
-        depth=f"{at.depth_km:.1f}",
-        down=f"{at.depth_error_km:.1f}",
+        "Latitude {at.latitude:.4f}°, longitude {at.longitude:.4f}° "
+        "(± {at.horizontal_error_km:.1f} km), {at.depth_km:.1f} ± {at.depth_error_km:.1f} km deep.",
+        at=at,
     )
     yield _(
-        "It rests on {picks} picks at {stations} stations, with an RMS residual of {rms} s. "
-        "No person has checked it.",
+        "It rests on {picks} picks at {at.station_count} stations, with an RMS residual of "
+        "{at.rms_s:.2f} s. No person has checked it.",
         picks=len(at.used),
-        stations=at.station_count,
-        rms=f"{at.rms_s:.2f}",
+        at=at,
     )
     if at.gap > _WIDE_GAP:
         yield _(
@@ -99,10 +88,9 @@ def _ball(event: Event, _: Language) -> Markup | None:
         return inline_svg(figure, _("The mechanism, with the first motions"))
 
 
-def _section(
-    at: Hypocentre, traces: Sequence[BandTrace], model: VelocityModel, _: Language
-) -> Markup:
-    times = expected(at, [trace.raw.station for trace in traces], model)
+def _section(at: Hypocentre, piece: DataPiece, _: Language) -> Markup:
+    traces = piece.traces
+    times = expected(at, [trace.raw.station for trace in traces], piece.model)
     order = np.argsort(times.distance_km)
     farthest_km = 1.3 * max(arrival.distance_km for arrival in at.used)
     rows = order[: np.clip(np.count_nonzero(times.distance_km <= farthest_km), 1, MOST_TRACES)]

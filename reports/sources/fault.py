@@ -8,7 +8,7 @@ import numpy as np
 
 from zencho.core.arrays import FloatArray
 from zencho.core.wording import Clock
-from zencho.processors.gnss.estimate import FEWEST_STATIONS, Estimate, Rejection, moved
+from zencho.processors.gnss.estimate import FEWEST_STATIONS, Estimate, Rejection, lengths, moved
 from zencho.processors.gnss.models import Model
 from zencho.processors.gnss.source import Shock, Window
 from zencho.regions.coordinates import from_local
@@ -17,9 +17,9 @@ from zencho.reports.i18n.language import Language
 from zencho.reports.sources.publishing import feature
 
 _GIVEN = ("latitude", "longitude", "depth_km", "magnitude")
-_WHOLE = ("length_km", "width_km", "strike", "dip", "rake")
 _DECIMALS = {"latitude": 3, "longitude": 3, "depth_km": 1, "top_km": 1, "slip_m": 2, "mw": 2}
 _MOST_ARROWS = 300
+_PLAIN_OFFSET_M = 0.1
 _TOO_SOON_S = 30
 """A window may open this much too soon: it is a quarter of its span, which a median bears."""
 
@@ -32,11 +32,9 @@ def headline(estimate: Estimate, _: Language) -> str:
 
 def given(source: Shock, _: Language) -> str:
     return _(
-        "Given as M{magnitude} at latitude {latitude}°, longitude {longitude}°, {depth} km deep.",
-        magnitude=f"{source.magnitude:.1f}",
-        latitude=f"{source.latitude:.2f}",
-        longitude=f"{source.longitude:.2f}",
-        depth=f"{source.depth_km:.0f}",
+        "Given as M{at.magnitude:.1f} at latitude {at.latitude:.2f}°, longitude "
+        "{at.longitude:.2f}°, {at.depth_km:.0f} km deep.",
+        at=source,
     )
 
 
@@ -68,12 +66,12 @@ def summary(estimate: Estimate, _: Language) -> Iterator[str]:
 
 def _with_fault(estimate: Estimate, best: Model, _: Language) -> Iterator[str]:
     yield _(
-        "Mw {mw} ± {error}: {slip} m of slip on a fault of {length} by {width} km, with "
-        "strike {strike}°, dip {dip}° and rake {rake}°.",
-        mw=f"{best.mw:.2f}",
-        error=f"{max(best.errors['mw'], 0.01):.2f}",
+        "Mw {model.mw:.2f} ± {error:.2f}: {slip} m of slip on a fault of {model.length_km:.0f} by "
+        "{model.width_km:.0f} km, with strike {model.strike:.0f}°, dip {model.dip:.0f}° and rake "
+        "{model.rake:.0f}°.",
+        model=best,
+        error=max(best.errors["mw"], 0.01),
         slip=f"{best.slip_m:.{1 if best.slip_m >= 1 else 2}f}",
-        **{key.removesuffix("_km"): f"{getattr(best, key):.0f}" for key in _WHOLE},
     )
     yield _(
         "This is model {number}, with a residual reduction of {fit} over {count} stations. "
@@ -103,6 +101,20 @@ def _with_fault(estimate: Estimate, best: Model, _: Language) -> Iterator[str]:
         yield _("Models 2 and 3 are missing: no usual mechanism is listed near here.")
     if 4 not in numbers:
         yield _("Models 4 and 5 need the earthquake's own mechanism.")
+
+
+def doubt(estimate: Estimate) -> str | None:
+    """Says why "no offset detected" may come of a mistyped hypocentre, if it may."""
+    offsets, nearest_km = estimate.offsets, estimate.distance_km.min()
+    sizes = lengths(offsets.offset_m[moved(offsets)])
+    if (count := np.count_nonzero(sizes > _PLAIN_OFFSET_M)) >= FEWEST_STATIONS:
+        return (
+            f"{count:,} stations moved by {_PLAIN_OFFSET_M} to {sizes.max():.1f} m, but no fault "
+            f"near the hypocentre explains it. The nearest station is {nearest_km:,.0f} km from it."
+        )
+    if nearest_km > Window(0, estimate.source.magnitude).settled_km:
+        return f"the nearest station is {nearest_km:,.0f} km away, too far to show a fault."
+    return None
 
 
 def model_title(model: Model, _: Language) -> str:

@@ -6,11 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.gnss import SOURCE, THRUST, displacements_m, mw_of, network, offsets_of
-from zencho.observations.positions.usual_mechanisms import read_usual_mechanisms
 from zencho.processors.gnss.estimate import estimate_fault
 from zencho.processors.gnss.from_series import relative_to
 from zencho.processors.gnss.misfit import Misfit
-from zencho.processors.gnss.source import Mechanism, Shock, usual_mechanism
+from zencho.processors.gnss.source import Mechanism, Shock
 from zencho.processors.slow_slip.faults import Faults
 
 
@@ -47,10 +46,9 @@ def test_the_other_plane_is_obspys(strike, dip, rake, sign):
 
 
 def test_the_usual_mechanism_depends_on_depth_and_is_unknown_abroad():
-    table = read_usual_mechanisms()
-    assert usual_mechanism(table, Shock(38.3, 142.4, 25, 8)).dip < 25
-    assert usual_mechanism(table, Shock(38.8, 141.7, 75, 7)).dip > 45
-    assert usual_mechanism(table, Shock(35.7, -117.6, 8, 7)) is None
+    assert Shock(38.3, 142.4, 25, 8).usual_mechanism().dip < 25
+    assert Shock(38.8, 141.7, 75, 7).usual_mechanism().dip > 45
+    assert Shock(35.7, -117.6, 8, 7).usual_mechanism() is None
 
 
 def test_five_models_recover_a_known_fault_within_their_errors():

@@ -9,8 +9,8 @@ from zencho.observations.waveforms.seismogram import seismograms
 from zencho.observations.waveforms.station_files import read_stations
 from zencho.observations.waveforms.velocity_model import read_model
 from zencho.observations.waveforms.waveform import Waveform
-from zencho.processors.location.detection import detect
 from zencho.processors.location.event import measure
+from zencho.processors.location.locator import detect
 from zencho.processors.location.picking import BandTrace, onsets
 
 

@@ -7,8 +7,8 @@ from support.seismograms import VP, VS, Network, Quake, place
 from zencho.observations.waveforms.picks import Pick
 from zencho.observations.waveforms.stations import Station
 from zencho.observations.waveforms.velocity_model import VelocityModel
-from zencho.processors.location.detection import associate
 from zencho.processors.location.hypocentre import fit_hypocentre
+from zencho.processors.location.locator import associate
 
 MODEL = VelocityModel(np.zeros(1), np.array([VP]), np.array([VS]))
 

@@ -11,9 +11,8 @@ from support.seismicity import HERE, THERE, at, events, heartbeat, inputs_of, jo
 from zencho.core.hours import HOUR_US, Hours
 from zencho.core.option_help import add_help
 from zencho.observations.channels import Channel
-from zencho.processors.seismicity.coda import Coda
 from zencho.processors.seismicity.mechanisms import Mechanisms
-from zencho.processors.seismicity.spectra import Spectra
+from zencho.processors.seismicity.shifts import Coda, Spectra
 
 STATIONS = (
     Channel("here", "A", "seismometer", 35.5, HERE),

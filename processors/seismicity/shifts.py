@@ -1,4 +1,7 @@
-"""A change in how fast the coda decays at a station. The definition is ours."""
+"""Shifts in the median stress drop of a region, and in the median coda Q⁻¹ of a station.
+
+The definitions are ours.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -15,10 +18,56 @@ from zencho.observations.coda import Band, format_band, parse_band, parse_coda
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Basis, Field, Subject
 from zencho.processors.medians import running_median
-from zencho.processors.seismicity.latest import EventCount, Measured, median_shift
+from zencho.processors.seismicity.latest import EventCount, Measured, MeasuredInRegions
+from zencho.processors.seismicity.magnitudes import seismic_moment
 from zencho.processors.seismicity.sample import EventValues, Sample
 from zencho.processors.seismicity.silence import Silence, catalog_silence
+from zencho.processors.waveforms.spectrum import USUAL_VS_KM_S, stress_drop
 from zencho.regions.coordinates import distance_km
+
+
+class Spectra(MeasuredInRegions):
+    """The latest source spectra. Stress drops are compared, since corners vary with magnitude.
+
+    Where an event has only one of the two, the other follows from its magnitude, taken as Mw.
+    """
+
+    name: ClassVar[str] = "spectra"
+    what: ClassVar[Sentence] = Sentence("spectra")
+    fields: ClassVar[Mapping[str, Field]] = {
+        "corner_hz": Field("The median corner frequency of the latest events", "Hz"),
+        "stress_drop": Field("The median stress drop of the latest events", "MPa"),
+        "change": Field("How far the stress drop is above (+) or below (−) the background's", "%"),
+        "z": Field(
+            "How far the stress drops rank above (+) or below (−) the background's",
+            "standard deviations",
+        ),
+        "n": Field("The spectra used"),
+    }
+
+    events: EventCount = 20
+    """How many of the latest spectra are used. With fewer, the values are unknown."""
+
+    def of_catalog(self, catalog: Catalog) -> EventValues:
+        rows = np.flatnonzero(catalog.has("spectrum"))
+        events = catalog[rows]
+        at_one_hz = stress_drop(1, 1, USUAL_VS_KM_S) * seismic_moment(events.magnitude)
+        corners, drops = events.corner_hz, events.stress_drop
+        given = np.column_stack([corners, drops])
+        implied = np.column_stack([np.cbrt(drops / at_one_hz), at_one_hz * corners**3])
+        values = np.where(np.isnan(given), implied, given)
+        spectra = EventValues(rows, events.time_us + events.spectrum_delay_us, values)
+        return spectra[np.asarray(np.isfinite(values).all(axis=1))].in_order()
+
+    def compare(
+        self, values: FloatArray, earliest: IntArray, start: IntArray, stop: IntArray
+    ) -> dict[str, FloatArray]:
+        corners, drops = values.T
+        return {
+            "corner_hz": running_median(corners, start, stop),
+            "stress_drop": running_median(drops, start, stop),
+            **_median_shift(drops, earliest, start, stop),
+        }
 
 
 def _band(value: object) -> Band:
@@ -82,7 +131,7 @@ class Coda(Measured):
     def compare(
         self, values: FloatArray, earliest: IntArray, start: IntArray, stop: IntArray
     ) -> dict[str, FloatArray]:
-        shift = median_shift(values, earliest, start, stop)
+        shift = _median_shift(values, earliest, start, stop)
         return {"inverse_q": running_median(values, start, stop), **shift}
 
 
@@ -101,3 +150,24 @@ def _readings(catalog: Catalog) -> dict[tuple[str, Band], dict[int, float]]:
         for station, band, inverse_q in parse_coda(catalog.coda[row]):
             readings[station, band][row] = inverse_q
     return readings
+
+
+def _median_shift(
+    values: FloatArray, earliest: IntArray, start: IntArray, stop: IntArray
+) -> dict[str, FloatArray]:
+    """`change` of the median of `start:stop` from that of `earliest:start`, in per cent, and `z`.
+
+    z is Mann and Whitney's (1947): with U the pairs of n latest and m earlier values in which the
+    latest is higher, ties counting half, z = (U − n m / 2) / √(n m (n + m + 1) / 12).
+    """
+    change, z = np.full((2, len(stop)), np.nan)
+    for row in np.flatnonzero(earliest < start):
+        before = np.sort(values[earliest[row] : start[row]])
+        latest = np.sort(values[start[row] : stop[row]])
+        n, m = len(latest), len(before)
+        twice_u = (before.searchsorted(latest) + before.searchsorted(latest, "right")).sum()
+        z[row] = (twice_u - n * m) / (n * m * (n + m + 1) / 3) ** 0.5
+        # Both are sorted already, so their medians cost nothing.
+        middle = latest[(n - 1) // 2] + latest[n // 2], before[(m - 1) // 2] + before[m // 2]
+        change[row] = 100 * (middle[0] / middle[1] - 1)
+    return {"change": change, "z": z}
