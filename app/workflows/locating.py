@@ -27,7 +27,8 @@ from zencho.processors.location.locator import SAME_US, DataPiece, Locator, asso
 from zencho.reports.i18n.language import Language
 from zencho.workflows.console import progress, warn, warn_of_utc
 
-_SAME_KM = 30.0
+_SAME = SAME_US / SECOND_US, 30.0
+"""Seconds and km, within which two pieces have found the same event."""
 _OF_PICKS = re.compile(r"\bphase|\sGAU\s|quakeml", re.IGNORECASE)
 
 
@@ -50,7 +51,7 @@ def locate_files(
     for piece in _given(picks, locator, zone) if picks else _detected(locator):
         before = [] if picks else [event.hypocentre for event in events[-3:]]
         for hypocentre in piece.within:
-            if any(hypocentre.is_near(other, SAME_US / SECOND_US, _SAME_KM) for other in before):
+            if any(hypocentre.is_near(other, *_SAME) for other in before):
                 continue
             if not (fit := from_p_alone(hypocentre, layers) if quick else hypocentre):
                 when = Clock(UTC).instant(hypocentre.origin_us)

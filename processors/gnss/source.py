@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from zencho.core.arrays import FloatArray
 from zencho.core.hours import SECOND_US
-from zencho.observations.double_couple import angles, vectors
 from zencho.regions.coordinates import distance_km
 
 RUPTURE_KM_S = 3.0
@@ -43,8 +42,16 @@ class Mechanism(NamedTuple):
 
     def other_plane(self) -> "Mechanism":
         """The plane whose normal is this one's slip, and whose slip is this one's normal."""
-        normal, slip = vectors(*self)
-        return Mechanism(*map(float, angles(slip, normal))).normalised()
+        strike, dip, rake = np.radians(self)
+        along = np.array([np.sin(strike), np.cos(strike), 0])
+        right, up = np.array([np.cos(strike), -np.sin(strike), 0]), np.array([0, 0, 1])
+        slip = np.sin(dip) * right + np.cos(dip) * up
+        normal = np.cos(rake) * along + np.sin(rake) * np.cross(slip, along)
+        strike = np.arctan2(-normal[1], normal[0])
+        along = np.array([np.sin(strike), np.cos(strike), 0])
+        dip = np.arccos(normal[2].clip(-1, 1))
+        rake = np.arctan2(slip @ np.cross(normal, along), slip @ along)
+        return Mechanism(*np.degrees([strike, dip, rake]).tolist()).normalised()
 
 
 @dataclass(frozen=True)
