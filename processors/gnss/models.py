@@ -30,6 +30,9 @@ from zencho.processors.sce_ua import sce_ua
 from zencho.processors.slow_slip.faults import Faults, magnitude
 from zencho.regions.coordinates import KM_PER_DEGREE, from_local, wrap_longitude
 
+RIGIDITY_GPA = 30.0
+NAMES = ("search", "usual_1", "usual_2", "mechanism_1", "mechanism_2")
+"""Models 1 to 5."""
 SHALLOWEST_KM = 0.001
 """A fault that breaks the surface is singular along its trace."""
 FLATTEST = 1.0
@@ -48,10 +51,39 @@ _SEARCH_STATIONS = 80
 _EVALUATIONS = 1200
 _WORTHWHILE = 0.9
 """A wider search stands if it leaves less than this share of the misfit."""
-RIGIDITY_GPA = 30.0
-NAMES = ("search", "usual_1", "usual_2", "mechanism_1", "mechanism_2")
-"""Models 1 to 5."""
 _SHAPE = ("longitude", "latitude", "depth_km", "strike", "dip", "rake", "length_km", "width_km")
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    name: str
+    latitude: float
+    longitude: float
+    depth_km: float
+    """This, the latitude and the longitude are those of the rectangle's centre."""
+    top_km: float
+    length_km: float
+    width_km: float
+    strike: float
+    dip: float
+    rake: float
+    slip_m: float
+    mw: float
+    residual_reduction: float
+    """1 − Σ residual² ÷ Σ offset², unweighted."""
+    errors: Mapping[str, float]
+    """One standard deviation of each of the above, from `latitude` to `mw`."""
+    predicted_m: FloatArray
+
+    @property
+    def number(self) -> int:
+        return NAMES.index(self.name) + 1
+
+    @property
+    def outline(self) -> FloatArray:
+        """Longitude and latitude of the corners, the top edge first."""
+        shape = {key: getattr(self, key) for key in _SHAPE}
+        return np.asarray(Faults.of(**shape).outlines()[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +142,7 @@ def _descend(
     return np.asarray(solution.x)
 
 
-def guided_models(misfit: Misfit, source: Shock, usual: Mechanism | None) -> Iterator["Model"]:
+def guided_models(misfit: Misfit, source: Shock, usual: Mechanism | None) -> Iterator[Model]:
     """Models 2 to 5: both planes of the region's `usual` mechanism, and of the event's own."""
     guides = ((NAMES[1:3], usual, USUAL_SPREAD), (NAMES[3:], source.mechanism, OWN_SPREAD))
     for names, mechanism, spread in guides:
@@ -268,38 +300,6 @@ def widening_search(misfit: Misfit, bounds: Bounds, seed: int) -> tuple[FloatArr
             break
         point, bounds = better, wider
     return point, bounds
-
-
-@dataclass(frozen=True, eq=False)
-class Model:
-    name: str
-    latitude: float
-    longitude: float
-    depth_km: float
-    """This, the latitude and the longitude are those of the rectangle's centre."""
-    top_km: float
-    length_km: float
-    width_km: float
-    strike: float
-    dip: float
-    rake: float
-    slip_m: float
-    mw: float
-    residual_reduction: float
-    """1 − Σ residual² ÷ Σ offset², unweighted."""
-    errors: Mapping[str, float]
-    """One standard deviation of each of the above, from `latitude` to `mw`."""
-    predicted_m: FloatArray
-
-    @property
-    def number(self) -> int:
-        return NAMES.index(self.name) + 1
-
-    @property
-    def outline(self) -> FloatArray:
-        """Longitude and latitude of the corners, the top edge first."""
-        shape = {key: getattr(self, key) for key in _SHAPE}
-        return np.asarray(Faults.of(**shape).outlines()[0])
 
 
 def describe(name: str, point: FloatArray, prior: Prior, misfit: Misfit, source: Shock) -> Model:

@@ -22,7 +22,6 @@ from zencho.processors.location.hypocentre import (
     FEWEST_PICKS,
     FEWEST_STATIONS,
     Point,
-    expected,
     rings,
     station_columns,
 )
@@ -133,7 +132,7 @@ class Associator:
 
     def explain(self, point: Point, picks: Sequence[Pick]) -> None:
         """Marks as spent an event's onsets, and those that may be its later phases or its coda."""
-        times = expected(point, self._stations, self._model)
+        times = point.expected(self._stations, self._model)
         p_s, s_s = times.p_s[self._owners], times.s_s[self._owners]
         after_s = self._times + (self._zero_us - point.origin_us) / SECOND_US
         direct = (np.abs(after_s - p_s) < leeway_s(p_s)) | (np.abs(after_s - s_s) < leeway_s(s_s))

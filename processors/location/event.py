@@ -17,7 +17,7 @@ from zencho.core.hours import SECOND_US, format_compact
 from zencho.observations.coda import CodaReading
 from zencho.observations.waveforms.seismogram import Seismogram, runs
 from zencho.observations.waveforms.velocity_model import VelocityModel
-from zencho.processors.location.hypocentre import Hypocentre, Point, expected
+from zencho.processors.location.hypocentre import Hypocentre, Point
 from zencho.processors.location.picking import indices
 from zencho.processors.waveforms.coda_decay import coda_readings, coda_window
 from zencho.processors.waveforms.first_motions import FocalMechanism, fit_first_motions
@@ -96,9 +96,9 @@ def measure(
     by_code = {raw.station.code: raw for raw in seismograms}
     recordings = [*{code: by_code[code] for code, _ in picked if code in by_code}.values()]
     stations = [raw.station for raw in recordings]
-    times, until_s = expected(hypocentre, stations, model), np.full(len(recordings), np.inf)
+    times, until_s = hypocentre.expected(stations, model), np.full(len(recordings), np.inf)
     if following:
-        until_s = expected(following, stations, model).p_s
+        until_s = following.expected(stations, model).p_s
         until_s += (following.origin_us - origin_us) / SECOND_US
     records, sizes = [], {False: list[float](), True: list[float]()}
     for row, raw in enumerate(recordings):

@@ -32,6 +32,16 @@ _WIDTH = 2.0
 _START_DEPTHS_KM = (2.0, 6.0, 12.0, 25.0, 50.0, 120.0, 300.0)
 
 
+@dataclass(frozen=True, eq=False)
+class Expected:
+    """The epicentral distance and the computed times of P and S, at each of some stations."""
+
+    distance_km: FloatArray
+    p_s: FloatArray
+    """After the origin, as the station would read it."""
+    s_s: FloatArray
+
+
 @dataclass(frozen=True)
 class Point:
     origin_us: int
@@ -44,6 +54,12 @@ class Point:
             return False
         apart = to_local(self.longitude, self.latitude, other.longitude, other.latitude)
         return bool(np.hypot(*apart) <= km)
+
+    def expected(self, stations: Sequence[Station], model: VelocityModel) -> Expected:
+        longitude, latitude, height_km, *corrections = station_columns(stations)
+        distance = np.hypot(*to_local(longitude, latitude, self.longitude, self.latitude))
+        times = first_arrivals(model, [[0], [1]], distance, self.depth_km, height_km).time_s
+        return Expected(distance, *(times - corrections))
 
 
 @dataclass(frozen=True)
@@ -94,23 +110,6 @@ class Hypocentre(Point):
         """The widest angle without a station, in degrees."""
         around = np.sort([arrival.azimuth for arrival in self.used])
         return float(np.diff(around, append=around[0] + 360).max())
-
-
-@dataclass(frozen=True, eq=False)
-class Expected:
-    """The epicentral distance and the computed times of P and S, at each of some stations."""
-
-    distance_km: FloatArray
-    p_s: FloatArray
-    """After the origin, as the station would read it."""
-    s_s: FloatArray
-
-
-def expected(point: Point, stations: Sequence[Station], model: VelocityModel) -> Expected:
-    longitude, latitude, height_km, *corrections = station_columns(stations)
-    distance = np.hypot(*to_local(longitude, latitude, point.longitude, point.latitude))
-    times = first_arrivals(model, [[0], [1]], distance, point.depth_km, height_km).time_s
-    return Expected(distance, *(times - corrections))
 
 
 def station_columns(stations: Sequence[Station]) -> FloatArray:

@@ -24,13 +24,7 @@ from zencho.observations.waveforms.velocity_model import VelocityModel
 from zencho.observations.waveforms.waveform import Span, united
 from zencho.processors.location.association import Associator, Candidate
 from zencho.processors.location.event import Event, Status, measure
-from zencho.processors.location.hypocentre import (
-    FEWEST_STATIONS,
-    Hypocentre,
-    Point,
-    expected,
-    fit_hypocentre,
-)
+from zencho.processors.location.hypocentre import FEWEST_STATIONS, Hypocentre, Point, fit_hypocentre
 from zencho.processors.location.picking import BandTrace, Onset, leeway_s, onsets, pick_p, pick_s
 
 PIECE_US = 900 * SECOND_US
@@ -232,7 +226,7 @@ def _merit(jumps: Sequence[Onset], fit: Hypocentre) -> float:
 def _fitting(picks: Sequence[Pick], point: Point, model: VelocityModel) -> list[Pick]:
     """For each station and phase, the pick nearest to its computed time, if one is near."""
     picks = [pick for pick in picks if 0 < pick.time_us - point.origin_us < 600 * SECOND_US]
-    times = expected(point, [pick.station for pick in picks], model)
+    times = point.expected([pick.station for pick in picks], model)
     travel_s = np.where([pick.phase == "S" for pick in picks], times.s_s, times.p_s)
     off = np.abs([(pick.time_us - point.origin_us) / SECOND_US for pick in picks] - travel_s)
     near = [picks[row] for row in np.argsort(-off) if off[row] < leeway_s(travel_s[row])]
@@ -241,7 +235,7 @@ def _fitting(picks: Sequence[Pick], point: Point, model: VelocityModel) -> list[
 
 def _picked(traces: Sequence[BandTrace], point: Point, model: VelocityModel) -> list[Pick]:
     """Picks outward until five working stations in a row show nothing. Beyond, a pick is chance."""
-    times, picks, blank = expected(point, [trace.raw.station for trace in traces], model), [], 0
+    times, picks, blank = point.expected([trace.raw.station for trace in traces], model), [], 0
     for row in np.argsort(times.distance_km):
         timing = traces[row], point.origin_us, float(times.p_s[row]), float(times.s_s[row])
         p, s = pick_p(*timing), pick_s(*timing)
@@ -264,7 +258,7 @@ def _is_borne_out(fit: Hypocentre, traces: Sequence[BandTrace], model: VelocityM
         return False
     if np.ptp([pick.time_us for pick in firsts]) < _AT_ONCE_US:
         return False  # A glitch in what the stations share.
-    times = expected(fit, [trace.raw.station for trace in traces], model)
+    times = fit.expected([trace.raw.station for trace in traces], model)
     working = [
         traces[row].raw.station.code
         for row in np.argsort(times.distance_km)

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from zencho.core.hours import SECOND_US, to_datetime
 from zencho.observations.coda import format_band
 from zencho.processors.location.event import Event, first_motions
-from zencho.processors.location.hypocentre import Hypocentre, expected
+from zencho.processors.location.hypocentre import Hypocentre
 from zencho.processors.location.locator import DataPiece
 from zencho.processors.location.picking import BandTrace, indices
 from zencho.reports.drawing.beach_ball import draw_beach_ball
@@ -90,7 +90,7 @@ def _ball(event: Event, _: Language) -> Markup | None:
 
 def _section(at: Hypocentre, piece: DataPiece, _: Language) -> Markup:
     traces = piece.traces
-    times = expected(at, [trace.raw.station for trace in traces], piece.model)
+    times = at.expected([trace.raw.station for trace in traces], piece.model)
     order = np.argsort(times.distance_km)
     farthest_km = 1.3 * max(arrival.distance_km for arrival in at.used)
     rows = order[: np.clip(np.count_nonzero(times.distance_km <= farthest_km), 1, MOST_TRACES)]
