@@ -74,12 +74,11 @@ def assess_levels(
     outcomes: Outcomes, evaluator: Evaluator, hours: Hours, due: Sequence[Intervention] = ()
 ) -> None:
     """Records the levels at these hours, whose rules the evaluator's history already has."""
-    history, regions = evaluator.history, evaluator.network.regions
     ladder = {
         level.name: _assess_level(level, outcomes, evaluator, hours, due)
         for level in outcomes.rulebase.levels
     }
-    history.close(hours, _changes(ladder, regions, hours, history.standing))
+    evaluator.history.close(hours, _changes(ladder, hours, evaluator))
 
 
 def assess_rule(
@@ -165,14 +164,10 @@ def _latches(now: Steps, before: FloatArray, decisions: Sequence[tuple[int, int,
     return steps.having(latches)
 
 
-def _changes(
-    ladder: Mapping[str, Steps],
-    regions: tuple[str, ...],
-    hours: Hours,
-    standing: Mapping[str, LevelChange],
-) -> list[LevelChange]:
-    """Each change of a region's highest set level, or of whether that is only proposed."""
-    names = [NORMAL, *ladder]
+def _changes(ladder: Mapping[str, Steps], hours: Hours, evaluator: Evaluator) -> list[LevelChange]:
+    """Lists each change of a region's highest set level, or of whether that is only proposed."""
+    names, regions = [NORMAL, *ladder], evaluator.network.regions
+    standing = evaluator.history.standing
     top = np.zeros((len(hours), len(regions)), dtype=np.int16, order="F")
     for rank, steps in enumerate(ladder.values(), 1):
         is_set = np.isin(steps.value, (Latch.SET, Latch.PROPOSED))

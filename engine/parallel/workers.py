@@ -121,6 +121,8 @@ def _connect(address: str) -> Any:
 
 
 class Cluster:
+    """An existing Dask cluster as a set of workers."""
+
     def __init__(self, client: Any, address: str) -> None:
         self.client, self.address = client, address
 

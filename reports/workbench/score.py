@@ -29,9 +29,8 @@ _FEWEST_HITS = 3
 
 
 def gain_text(gain: Gain) -> str:
-    if gain.value is None or gain.interval is None:
-        return "–"
-    return with_interval(gain.value, gain.interval)
+    value, interval = gain.value, gain.interval
+    return "–" if value is None or interval is None else with_interval(value, interval)
 
 
 def skill(scored: Scored) -> str:
@@ -156,11 +155,10 @@ def gain_data(gain: Gain) -> dict[str, object]:
 def _curve_data(curve: Molchan | None) -> dict[str, object] | None:
     if curve is None:
         return None
+    thresholds = curve.thresholds.tolist()
     return {
         "area": curve.area,
-        "thresholds": [
-            value if np.isfinite(value) else None for value in curve.thresholds.tolist()
-        ],
+        "thresholds": [value if np.isfinite(value) else None for value in thresholds],
         "alarm_share": curve.alarm_share.tolist(),
         "miss_rate": curve.miss_rate.tolist(),
     }

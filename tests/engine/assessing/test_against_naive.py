@@ -3,6 +3,7 @@
 import itertools
 import sqlite3
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -109,10 +110,11 @@ def test_a_run_restarted_from_its_store_equals_one_replay(rulebase, seed, stops)
         World.random(seed),
         Store(sqlite3.connect(":memory:", isolation_level=None), Path()),
     )
+    project = SimpleNamespace(version="version", rule_text="", setup_version="", setup_text="")
     for first, after in itertools.pairwise([0, *sorted(stops), LENGTH]):
         history = world.assess(rulebase, [Hours(first, after - 1)], history=History(store))
         with store.transaction():
-            store.save(history, "version", "", 0)
+            store.save(history, project, 0, 0)
     whole = world.assess(rulebase)
     assert store.changes() == whole.changes
     np.testing.assert_array_equal(tracks(History(store), rulebase), tracks(whole, rulebase))
