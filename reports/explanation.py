@@ -1,7 +1,7 @@
 """A verdict and its clauses as lines for people, and as plain data for programs."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -138,13 +138,13 @@ def explanation_text(verdict: Verdict, name: str, clock: Clock, only: str | None
     return "\n".join(lines)
 
 
-def _indented(lines: Iterator[str]) -> list[str]:
+def _indented(lines: Iterable[str]) -> list[str]:
     return [f"  {line}" for line in lines]
 
 
 def _rules_text(rules: list[RuleVerdict], clock: Clock) -> list[str]:
     ordered = sorted(rules, key=lambda rule: not rule.fires)
-    return [line for rule in ordered for line in _indented(_rule_text(rule, clock))]
+    return _indented(line for rule in ordered for line in _rule_text(rule, clock))
 
 
 def _clause_text(label: str, clause: Clause, clock: Clock) -> Iterator[str]:

@@ -57,8 +57,6 @@ def probability_data(probability: Probability | None) -> dict[str, object] | Non
     if probability is None:
         return None
     table = probability.table
-    return {key: value for key, value in vars(probability).items() if key != "table"} | {
-        "target": table.target,
-        "within_hours": hour_count(table.within),
-        "targets": table.targets,
-    }
+    fields = {key: value for key, value in vars(probability).items() if key != "table"}
+    within = hour_count(table.within)
+    return fields | {"target": table.target, "within_hours": within, "targets": table.targets}

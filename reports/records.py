@@ -13,7 +13,6 @@ import numpy as np
 from zencho.core.hours import Hours, format_hour, format_instant
 from zencho.core.wording import Clock
 from zencho.engine.assessing.rule_state import State
-from zencho.engine.definition.project import Project
 from zencho.engine.definition.rulebase import Rule
 from zencho.engine.results.findings import Findings
 from zencho.engine.results.firings import spans
@@ -110,20 +109,12 @@ class Document:
     rule_base: RuleBaseVersion
 
 
-@dataclass(frozen=True, eq=False)
 class Recorder:
     """Turns what the engine found into records, in one language."""
 
-    findings: Findings
-    _: Language
-
-    @property
-    def project(self) -> Project:
-        return self.findings.project
-
-    @property
-    def clock(self) -> Clock:
-        return Clock(self.project.display_zone)
+    def __init__(self, findings: Findings, language: Language) -> None:
+        self.findings, self.project, self._ = findings, findings.project, language
+        self.clock = Clock(self.project.display_zone)
 
     def document(self, kind: str, hours: Hours) -> Document:
         findings, project = self.findings, self.findings.todays_project
@@ -174,12 +165,10 @@ class Recorder:
         return self._("{level} (proposed)", level=level.name) if level.proposed else level.name
 
     def decided(self, decision: Decision) -> Decided:
-        time, text = format_instant(decision.made_us), self._decision_text(decision)
-        if decision.lapsed:
-            text = self._.joined([text, self._("It came too late to apply.")])
-        return Decided(
-            time, decision.kind, decision.target, decision.region, decision.by, decision.why, text
-        )
+        late = self._("It came too late to apply.") if decision.lapsed else ""
+        text = self._.joined([self._decision_text(decision), late])
+        about = decision.kind, decision.target, decision.region
+        return Decided(format_instant(decision.made_us), *about, decision.by, decision.why, text)
 
     def _decision_text(self, decision: Decision) -> str:
         _, rule = self._, self.project.rulebase.rules.get(decision.target)

@@ -82,7 +82,7 @@ class Evaluation:
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class ExpressionPart:
     """A node of an expression, for one region, channel or cell. Its arrays have a row an hour."""
 
     evaluation: Evaluation
@@ -155,7 +155,7 @@ def _basis(findings: Findings, name: str, subject: str, hour: int) -> Basis:
 
 @dataclass(frozen=True)
 class Clause:
-    """A `Part` at one hour, evaluated in full, so that it outlasts the store that it came from."""
+    """A part at one hour, evaluated in full, so that it outlasts the store that it came from."""
 
     node: Expression
     subject: str
@@ -174,7 +174,7 @@ class Clause:
         return [self, *(inner for part in self.parts for inner in part.walk())]
 
 
-def clause_of(part: Part) -> Clause:
+def clause_of(part: ExpressionPart) -> Clause:
     """Evaluates a part that spans one hour, and all within it."""
     node, hour, value, field = part.node, part.hours.last, part.value, part.field
     shown: bool | float | None
@@ -192,11 +192,11 @@ def clause_of(part: Part) -> Clause:
     return replace(clause, unit=field.unit, note=basis.note, events=basis.events, parts=parts)
 
 
-def _clauses(parts: Iterable[Part]) -> tuple[Clause, ...]:
+def _clauses(parts: Iterable[ExpressionPart]) -> tuple[Clause, ...]:
     return tuple(clause_of(part) for part in parts if not isinstance(part.node, Constant | Always))
 
 
-def _with_window(clause: Clause, part: Part, call: Call) -> Clause:
+def _with_window(clause: Clause, part: ExpressionPart, call: Call) -> Clause:
     """Adds the window's argument, at the hour that decides the result."""
     argument, *others = part.inner
     span = part.hours.back(FUNCTIONS[call.function].hours_back(0, call.hours))
@@ -216,7 +216,7 @@ def _with_window(clause: Clause, part: Part, call: Call) -> Clause:
     return replace(clause, note=Paragraph(notes, ", "), parts=_clauses(parts))
 
 
-def _with_members(clause: Clause, part: Part) -> Clause:
+def _with_members(clause: Clause, part: ExpressionPart) -> Clause:
     """Adds a reducer's members: those that count, then those that fell silent, then others."""
     members, (argument,) = part.members, part.node.children
     known, silent = members.value.known[0], ~np.isnan(members.left[0])

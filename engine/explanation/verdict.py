@@ -20,7 +20,7 @@ from zencho.engine.explanation.parts import (
     CONDITION_WINDOWS,
     Clause,
     Evaluation,
-    Part,
+    ExpressionPart,
     action_of,
     clause_of,
 )
@@ -206,7 +206,9 @@ class Explainer:
 
     def clause(self, node: Expression, region: str) -> Clause:
         """Evaluates an expression of the rule base, with all its parts."""
-        return clause_of(Part(self._evaluation, node, region, Hours(self.hour, self.hour)))
+        return clause_of(
+            ExpressionPart(self._evaluation, node, region, Hours(self.hour, self.hour))
+        )
 
     def _rules_of(self, region: str) -> dict[str, RuleVerdict]:
         return {

@@ -2,7 +2,6 @@
 
 import math
 
-import numpy as np
 import shapely
 from shapely.affinity import translate
 
@@ -11,6 +10,7 @@ from zencho.engine.live.decisions import present_standings
 from zencho.engine.results.findings import Findings
 from zencho.engine.results.tracks import Track
 from zencho.regions.region import Region
+from zencho.reports.records import finite
 
 _GRID_DEGREES = 1e-6
 
@@ -50,15 +50,10 @@ def regions_geojson(findings: Findings) -> dict[str, object]:
             "since": None if standing.since is None else format_hour(standing.since),
             "indices": dict(standing.indices),
             "coverage": standing.coverage,
-            "index_coverage": {
-                name: None if np.isnan(shares[column]) else float(shares[column])
-                for name, shares in covered.items()
-            },
+            "index_coverage": {name: finite(shares[column]) for name, shares in covered.items()},
             "firing": standing.firing,
             "stale": standing.stale,
         }
-        geometry = shapely.geometry.mapping(shape)
-        features.append(
-            {"type": "Feature", "id": region.id, "geometry": geometry, "properties": properties}
-        )
+        feature = {"type": "Feature", "id": region.id, "geometry": shapely.geometry.mapping(shape)}
+        features.append(feature | {"properties": properties})
     return {"type": "FeatureCollection", "features": features}

@@ -54,10 +54,6 @@ class _MainShock:
     """How many of `observed` came before the shock."""
     expected: float
 
-    @property
-    def explains(self) -> bool:
-        return 2 * self.before <= self.observed <= SCATTER * self.expected
-
 
 def alternatives(facts: Facts) -> list[Alternative]:
     _, has_catalog = facts._, bool(facts.findings.inputs.catalog_sources)
@@ -149,7 +145,7 @@ def _maintenance(facts: Facts) -> Finding:
             words = {"what": what, "channels": channels, "time": time}
             sentences.append(_("{what}: {channels}, first at {time}.", **words))
     # An excluded channel no longer counts when values are computed again, so all are named.
-    exclusions = [decision for decision in facts.own_decisions if decision.kind == "exclude"]
+    exclusions = [decision for decision in facts.decisions if decision.kind == "exclude"]
     sentences += [facts.decided(decision).text for decision in exclusions]
     if sentences:
         return "possible", _.joined(sentences)
@@ -236,9 +232,10 @@ def _aftershocks(facts: Facts) -> Finding:
         expected=_.number(float(f"{shock.expected:.2g}")),
     )
     rose = _rate_rose(facts, shock)
+    explains = 2 * shock.before <= shock.observed <= SCATTER * shock.expected
     if rose:
         verdict = _("Aftershocks die away, but the rate had more than doubled.")
-    elif shock.explains:
+    elif explains:
         verdict = _(
             "That is within the range of ordinary aftershocks, "
             "which does not rule out a larger shock."
@@ -248,7 +245,7 @@ def _aftershocks(facts: Facts) -> Finding:
     else:
         verdict = _("That is too many for its ordinary aftershocks.")
     text = _.joined([_whereabouts(facts, shock), counts, verdict])
-    return "possible" if shock.explains and not rose else "not_found", text
+    return "possible" if explains and not rose else "not_found", text
 
 
 def _rate_rose(facts: Facts, shock: _MainShock) -> bool:

@@ -1,6 +1,6 @@
 """The facts of one incident: the rules that fired, and the conditions and channels behind them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from itertools import compress
@@ -11,7 +11,7 @@ from zencho.core.arrays import BoolArray, FloatArray
 from zencho.core.hours import HOUR_US, Hours
 from zencho.engine.assessing.rule_state import State, has
 from zencho.engine.definition.rulebase import Rule
-from zencho.engine.explanation.parts import CONDITION_WINDOWS, Evaluation, Part, action_of
+from zencho.engine.explanation.parts import CONDITION_WINDOWS, Evaluation, ExpressionPart, action_of
 from zencho.engine.language.functions import OPERATORS, REDUCERS
 from zencho.engine.language.syntax import Call, Operation, Reference
 from zencho.engine.language.values import Number, Truth, as_truth
@@ -19,9 +19,8 @@ from zencho.engine.live.decisions import incident_decisions
 from zencho.engine.results.findings import Findings
 from zencho.engine.results.incidents import Incident
 from zencho.engine.results.tracks import Track
-from zencho.engine.store.decisions import Decision
-from zencho.observations.catalog import Catalog
 from zencho.observations.channels import Channel
+from zencho.reports.i18n.language import Language
 from zencho.reports.records import Recorder, during
 
 _LEAD_HOURS = 7 * 24, 60 * 24
@@ -34,25 +33,27 @@ _Counted = dict[str, BoolArray]
 """By channel, the hours in which it counted toward a rule."""
 
 
-@dataclass(frozen=True, eq=False)
 class Facts(Recorder):
-    incident: Incident
+    """An incident, under the project that opened it."""
 
-    def __post_init__(self) -> None:
-        """An incident is reported under the project that opened it."""
-        object.__setattr__(self, "findings", self.findings.under(self.incident.opened))
-
-    @property
-    def hours(self) -> Hours:
+    def __init__(self, findings: Findings, language: Language, incident: Incident) -> None:
+        super().__init__(findings.under(incident.opened), language)
+        self.incident, inputs, last = incident, self.findings.inputs, self.findings.hours.last
+        self.hours = Hours(incident.opened, incident.closed or last)
         """From its opening to its close, or to the last assessed hour."""
-        return Hours(self.incident.opened, self.incident.closed or self.findings.hours.last)
-
-    @property
-    def shown(self) -> Hours:
-        """The incident with some time before and after. Arrays are over these hours."""
         lead = int(np.clip(len(self.hours), *_LEAD_HOURS))
-        last = min(self.hours.last + _TAIL_HOURS, self.findings.hours.last)
-        return Hours(self.hours.first - lead, last)
+        self.shown = Hours(self.hours.first - lead, min(self.hours.last + _TAIL_HOURS, last))
+        """The incident with some time before and after. Arrays are over these hours."""
+        self.evaluation = cache(partial(Evaluation, hours=self.shown))
+        """Gives the values of some findings, once for all the rules that they share."""
+        self.events_us = (self.hours.first - 24) * HOUR_US, self.hours.last * HOUR_US
+        """The span whose events count as the incident's: from a day before it opened."""
+        self.events = during(inputs.events(incident.region), *self.events_us)
+        every = {channel.id: channel for channel in inputs.channels}
+        held = self.project.network.held("channel", [incident.region], list(every))
+        self.channels = dict(compress(every.items(), held))
+        """The channels that watch the region, by id."""
+        self.decisions = incident_decisions(self.project, self.findings.decisions.all, incident)
 
     @cached_property
     def fired(self) -> list["Fired"]:
@@ -72,30 +73,9 @@ class Facts(Recorder):
                     fired.append(Fired(self, findings, rule, edition))
         return sorted(fired, key=lambda rule: rule.firings[0].first)
 
-    @cached_property
-    def evaluation(self) -> Callable[[Findings], Evaluation]:
-        """Gives the values over the hours shown, which rules of the same findings share."""
-        return cache(partial(Evaluation, hours=self.shown))
-
     def track(self, name: str) -> FloatArray:
         """Returns a track of the history, for the region over the hours shown."""
         return self.findings.history.read(name, (self.incident.region,), self.shown).dense[:, 0]
-
-    @property
-    def events_us(self) -> tuple[int, int]:
-        """The span whose events count as the incident's: from a day before it opened."""
-        return (self.hours.first - 24) * HOUR_US, self.hours.last * HOUR_US
-
-    @cached_property
-    def events(self) -> Catalog:
-        return during(self.findings.inputs.events(self.incident.region), *self.events_us)
-
-    @cached_property
-    def channels(self) -> dict[str, Channel]:
-        """The channels that watch the region, by id."""
-        every = {channel.id: channel for channel in self.findings.inputs.channels}
-        held = self.project.network.held("channel", [self.incident.region], list(every))
-        return dict(compress(every.items(), held))
 
     def witnesses(self, fired: "Fired") -> list[Channel]:
         """Returns the channels behind a rule, weather aside: for cells, all the region's."""
@@ -118,10 +98,6 @@ class Facts(Recorder):
                 counted = fired.channels.get(channel.id, ~np.isnan(fired.grades))
                 onsets.setdefault(channel, set()).update(self.shown.numbers[counted][:1].tolist())
         return {channel: sorted(hours) for channel, hours in onsets.items() if hours}
-
-    @cached_property
-    def own_decisions(self) -> list[Decision]:
-        return incident_decisions(self.project, self.findings.decisions.all, self.incident)
 
 
 class Fired:
@@ -161,7 +137,7 @@ class Fired:
 
 
 @dataclass(frozen=True, eq=False)
-class Traced(Part):
+class Traced(ExpressionPart):
     """A condition, with the hours in which it bore on a rule's firing."""
 
     counting: BoolArray

@@ -147,10 +147,9 @@ def _indices(facts: Facts) -> list[Strip]:
     """Draws each index that was ever above or below zero, all on one scale."""
     _, names = facts._, facts.project.rulebase.indices
     tracks = {name: np.nan_to_num(facts.track(Track.INDEX.of(name))) for name in names}
-    strips = []
+    scale, strips = Scale.of(np.concatenate([[0], *tracks.values()])), []
     for name, values in tracks.items():
         if values.any():
-            scale = Scale.of(np.concatenate([[0], *tracks.values()]))
             strips.append(Strip(_axis(facts), _("Index: {index}", index=_.index(name)), scale, 34))
             strips[-1].area(values, "area index")
     return strips

@@ -7,7 +7,7 @@ import numpy as np
 
 from zencho.core.hours import HOUR_US, format_hour
 from zencho.core.wording import number
-from zencho.engine.explanation.parts import Evaluation, Part
+from zencho.engine.explanation.parts import Evaluation, ExpressionPart
 from zencho.engine.language.syntax import Outcome
 from zencho.engine.language.values import as_truth
 from zencho.engine.results.history import NORMAL, LevelChange
@@ -135,7 +135,7 @@ def incident_report(facts: Facts) -> Report:
         earthquakes=events if inputs.catalog_sources else None,
         gaps=gaps,
         undecided=undecided,
-        decisions=[facts.decided(decision) for decision in facts.own_decisions],
+        decisions=[facts.decided(decision) for decision in facts.decisions],
     )
 
 
@@ -158,7 +158,7 @@ def _course(facts: Facts) -> Iterator[str]:
         yield _("At {time}, the last hour assessed, it is at {level}.", **now)
     answers = [
         facts.decided(decision).text
-        for decision in facts.own_decisions
+        for decision in facts.decisions
         if decision.kind in ("confirm", "reject") and decision.hour > facts.hours.last
     ]
     if answers:
@@ -246,7 +246,7 @@ def _timeline(facts: Facts, events: Earthquakes) -> Iterator[TimelineEntry]:
     for change in facts.incident.changes:
         level = facts.level(change.after, change.proposed)
         yield TimelineEntry(format_hour(change.hour), "level", level, None, _change(facts, change))
-    for made in map(facts.decided, facts.own_decisions):
+    for made in map(facts.decided, facts.decisions):
         text = _.joined([made.text, _("By {person}.", person=made.by)])
         yield TimelineEntry(made.time, "decision", None, None, text)
 
@@ -266,7 +266,7 @@ def _change(facts: Facts, change: LevelChange) -> str:
     return _("Lowered from {level}.", level=_.level(change.before))
 
 
-def meaning_and_unit(facts: Facts, part: Part) -> tuple[str, str]:
+def meaning_and_unit(facts: Facts, part: ExpressionPart) -> tuple[str, str]:
     """Returns both in the reader's language. Only a parameter's field or a rule has any."""
     _, node, field = facts._, part.node, part.field
     if isinstance(node, Outcome) and node.kind == "rule":

@@ -10,12 +10,11 @@ from zencho.engine.assessing.assessor import Progress
 from zencho.engine.language.evaluator import hours_needed
 from zencho.engine.results.findings import Findings
 from zencho.engine.results.history import LevelChange
-from zencho.reports.map import geography, hourly, outline
+from zencho.reports.map import outline
 from zencho.reports.map.packing import BLOCK_HOURS, LONGEST_TRAIL_HOURS, Piece, block_hours, blocks
 from zencho.reports.map.page import assets, map_page
-from zencho.reports.map.pieces import make_piece
+from zencho.reports.map.pieces import drawn_fields, make_piece, why
 from zencho.reports.map.quantities import list_quantities, region_values
-from zencho.reports.map.why import why
 
 MOST_VALUES = 40_000_000
 """The most values that plots may hold in all. Past it, only blocks near incidents are kept."""
@@ -67,11 +66,11 @@ def _by_block(
         for block in blocks(findings.hours.back(LONGEST_TRAIL_HOURS)):
             yield f"events_{block}", make_piece(findings, f"events_{block}", out)
     read = [quantity for quantity in list_quantities(project) if quantity.read]
-    stations, stacks = range(len(geography.stations(project))), hourly.stacks(project)
+    stations, stacks = range(len(outline.stations(project))), outline.stacks(project)
     cells = sum(len(project.parameters[name].subjects) for name in stacks)
     width = len(read) * len(project.regions) + 2 * len(project.channels.channels) + 4 * cells
     plotted = _plotted(findings, MOST_VALUES // (BLOCK_HOURS * max(width, 1)))
-    roots = [*(quantity.node for quantity in read), *hourly.drawn_fields(project)]
+    roots = [*(quantity.node for quantity in read), *drawn_fields(project)]
     needed = hours_needed((root, 0) for root in roots)
     for done, block in enumerate(every, 1):
         computation = findings.computation()

@@ -11,7 +11,7 @@ from zencho.core.hours import hour_at_or_after
 from zencho.core.options import parse_instant
 from zencho.engine.definition.project import Project
 from zencho.engine.store.store import STATE_FOLDER
-from zencho.reports.map.geography import Frame
+from zencho.reports.map.outline import Frame
 from zencho.reports.map.packing import Piece
 
 

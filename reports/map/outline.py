@@ -1,12 +1,17 @@
-"""What the page needs before all else: the project, and the outline of its history."""
+"""What holds for every hour: the project, its geography, and the outline of its history."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from datetime import tzinfo
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+from shapely.affinity import translate
 
+from zencho.core.arrays import FloatArray
 from zencho.core.hours import HOUR_US, SECOND_US, Hours, to_datetime
 from zencho.engine.definition.project import Project
 from zencho.engine.definition.rulebase import Rule
@@ -16,17 +21,53 @@ from zencho.engine.results.history import NORMAL, LevelChange
 from zencho.engine.results.incidents import Incident
 from zencho.observations.channels import Channel
 from zencho.processors.corrections.options import correction_for
+from zencho.regions.coordinates import KM_PER_DEGREE, western_end, wrap_longitude
+from zencho.regions.region import Region
+from zencho.regions.shapes.layer import Layer
+from zencho.regions.shipped import PREFIX
+from zencho.regions.surfaces import Surface, load_surface
+from zencho.reports.drawing import coastline
 from zencho.reports.i18n.language import Language, read_translations, translations
-from zencho.reports.map import geography, hourly
-from zencho.reports.map.packing import BLOCK_HOURS, LONGEST_TRAIL_HOURS, Piece
+from zencho.reports.map.packing import BLOCK_HOURS, LONGEST_TRAIL_HOURS, Piece, packed
 from zencho.reports.map.quantities import describe, list_quantities, terms
+from zencho.reports.sources.offered import map_surfaces
 
+CELL_FIELDS = {"z": 7, "detected": 1, "mw": 10, "limit_mw": 10}
+"""The fields that are drawn of a cell, with the binary digits that each needs."""
 _QUARTER_US = HOUR_US // 4
+_SLAB_STEPS = 60
+_FINE_COAST_DEGREES = 29.9
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The box round a project's regions. Across the date line, east is past 180."""
+
+    west: float
+    south: float
+    east: float
+    north: float
+
+    @staticmethod
+    def of(project: Project) -> "Frame":
+        bounds = [region.footprint.bounds for region in project.regions]
+        west, south, east, north = np.array(bounds).T
+        start = western_end(np.linspace(west, east, 5).ravel())
+        end = wrap_longitude(west, start - 1e-6) + east - west
+        return Frame(start, float(south.min()), float(end.max()), float(north.max()))
+
+    def longitude(self, degrees: ArrayLike) -> FloatArray:
+        """Renumbers longitudes, so that nothing near the regions is a turn of the Earth away."""
+        return wrap_longitude(degrees, (self.west + self.east) / 2 - 180)
+
+    def turn(self, west: float) -> float:
+        """Returns what to add to the longitudes of a shape with this western end."""
+        return round(float(self.longitude(west)) - west)
 
 
 def project_outline(findings: Findings) -> Piece:
     project = findings.project
-    _, frame = Language(project.settings.language), geography.Frame.of(project)
+    _, frame = Language(project.settings.language), Frame.of(project)
     rulebase, ids, tiles = project.rulebase, project.regions.ids, project.settings.tiles
     quantities = list_quantities(project)
     rules = [
@@ -57,11 +98,11 @@ def project_outline(findings: Findings) -> Piece:
         "indices": [{"id": name, "name": _.index(name), "most": most[name]} for name in most],
         "rules": rules,
         "regions": [
-            {"id": region.id, "name": _.region(region), **geography.footprint(region, frame)}
+            {"id": region.id, "name": _.region(region), **_footprint(region, frame)}
             for region in project.regions
         ],
-        "stations": list(_stations(findings, frame)),
-        "stacks": [_cells(findings, name, frame) for name in hourly.stacks(project)],
+        "stations": list(_station_outlines(findings, frame)),
+        "stacks": [_cells(findings, name, frame) for name in stacks(project)],
         "quantities": describe(findings, quantities),
     }
 
@@ -119,10 +160,29 @@ def shown_incidents(findings: Findings) -> list[Incident]:
     return [incident for incident in findings.incidents if incident.region in regions]
 
 
-def _stations(findings: Findings, frame: geography.Frame) -> Iterator[Piece]:
+def graded_channels(project: Project) -> dict[str, tuple[str, ...]]:
+    """Returns the parameters that give channels a level, with those channels."""
+    graded = _offering(project, "channel", {"level"})
+    return {name: subjects for name in graded if (subjects := project.parameters[name].subjects)}
+
+
+def stacks(project: Project) -> list[str]:
+    """Returns the parameters whose cells are drawn."""
+    return _offering(project, "cell", set(CELL_FIELDS))
+
+
+def _offering(project: Project, subject: str, fields: set[str]) -> list[str]:
+    return [
+        name
+        for name, parameter in project.parameters.items()
+        if parameter.processor.subject == subject and fields <= parameter.processor.fields.keys()
+    ]
+
+
+def _station_outlines(findings: Findings, frame: Frame) -> Iterator[Piece]:
     project = findings.project
-    graded = {name for names in hourly.graded_channels(project).values() for name in names}
-    for station, channels in geography.stations(project).items():
+    graded = {name for names in graded_channels(project).values() for name in names}
+    for station, channels in stations(project).items():
         names = [channel.id for channel in channels]
         held = project.network.members("channel", project.regions.ids, names)
         yield {
@@ -141,7 +201,7 @@ def _channel(findings: Findings, channel: Channel) -> Piece:
     return {"id": channel.id, "kind": channel.kind, "unit": channel.unit, "corrected": corrected}
 
 
-def _cells(findings: Findings, name: str, frame: geography.Frame) -> Piece:
+def _cells(findings: Findings, name: str, frame: Frame) -> Piece:
     parameter = findings.project.parameters[name]
     positions = parameter.processor.positions(findings.inputs).copy()
     positions[:, 0] = frame.longitude(positions[:, 0])
@@ -149,7 +209,7 @@ def _cells(findings: Findings, name: str, frame: geography.Frame) -> Piece:
         "name": name,
         "ids": parameter.subjects,
         "at": positions.round(4).tolist(),
-        "sideKm": geography.cell_side_km(positions),
+        "sideKm": _cell_side_km(positions),
     }
 
 
@@ -168,3 +228,85 @@ def _offsets(zone: tzinfo, hours: Hours) -> list[tuple[int, float, str]]:
             change = next(t for t in range(start, end + 1, _QUARTER_US) if offset_at(t) == after)
             offsets.append((change // SECOND_US, *after))
     return offsets
+
+
+def _footprint(region: Region, frame: Frame) -> Piece:
+    shape = translate(region.footprint, frame.turn(region.footprint.bounds[0]))
+    rings = shapely.get_rings(shapely.get_parts(shape))
+    return {
+        "rings": [shapely.get_coordinates(ring).round(5).tolist() for ring in rings],
+        "centre": shapely.get_coordinates(shape.point_on_surface())[0].round(5).tolist(),
+        "area": shape.area,
+        "depth": [round(km, 1) for km in region.depth_range_km],
+    }
+
+
+def land(findings: Findings) -> Piece:
+    """Returns the land as GeoJSON, in as wide a box as the finer coastline allows."""
+    frame = Frame.of(findings.project)
+    width = frame.east - frame.west
+    margin = (_FINE_COAST_DEGREES - width) / 2 if width < 22 else min(30, (360 - width) / 2)
+    south, north = max(frame.south - margin, -85), min(frame.north + margin, 85)
+    box = [frame.west - margin, south, frame.east + margin, north]
+    outlines = [[ring.round(3).tolist()] for ring in coastline.land(*box)]
+    return {"type": "MultiPolygon", "coordinates": outlines, "bbox": box}
+
+
+def stations(project: Project) -> dict[str, list[Channel]]:
+    """Returns each station's channels."""
+    channels: dict[str, list[Channel]] = {}
+    for channel in project.channels.channels:
+        channels.setdefault(channel.station, []).append(channel)
+    return channels
+
+
+def _cell_side_km(positions: FloatArray) -> float:
+    """The usual distance on the map from a cell to its nearest neighbour."""
+    if len(positions) < 2:
+        return 20.0
+    squeeze = np.cos(np.radians(positions[:, 1].mean()))
+    points = np.asarray(shapely.points(positions[:, :2] * (squeeze, 1) * KM_PER_DEGREE))
+    _, km = shapely.STRtree(points).query_nearest(points, exclusive=True, return_distance=True)
+    return float(np.median(km)) if len(km) else 20.0
+
+
+def solids(findings: Findings) -> Piece:
+    """Triangles of longitude, latitude and depth, which the page cuts along any line."""
+    project, frame = findings.project, Frame.of(findings.project)
+    lids = [_lids(region, frame) for region in project.regions]
+    return {
+        "starts": np.cumsum([0, *map(len, lids)]).tolist(),
+        "regions": packed(np.concatenate(lids)),
+        "slabs": [packed(_mesh(surface, frame)) for surface in _surfaces(findings)],
+    }
+
+
+def _lids(region: Region, frame: Frame) -> FloatArray:
+    """Returns its triangles but the upright ones, since walls follow from where the others end."""
+    triangles, turn = region.shape.triangles, frame.turn(region.footprint.bounds[0])
+    sides = triangles[:, 1:, :2] - triangles[:, :1, :2]
+    return np.asarray(triangles[np.abs(np.linalg.det(sides)) > 1e-12] + np.r_[turn, 0, 0])
+
+
+def _surfaces(findings: Findings) -> Iterable[Surface]:
+    """Those of the regions and processors, or else the shipped one, which shows only if near."""
+    project = findings.project
+    shapes = (region.shape for region in project.regions)
+    surfaces = [shape.surface for shape in shapes if isinstance(shape, Layer) and shape.surface]
+    surfaces += map_surfaces(project, findings.inputs)
+    surfaces = surfaces or [load_surface(f"{PREFIX}tokai-nankai", project.folder)]
+    return {surface.bounds: surface for surface in surfaces}.values()
+
+
+def _mesh(surface: Surface, frame: Frame) -> FloatArray:
+    west, south, east, north = surface.bounds
+    turn = frame.turn(west)
+    west, east = max(west + turn, frame.west - 2), min(east + turn, frame.east + 2)
+    south, north = max(south, frame.south - 2), min(north, frame.north + 2)
+    if west >= east or south >= north:
+        return np.empty((0, 3, 3))
+    x, y = np.meshgrid(np.linspace(west, east, _SLAB_STEPS), np.linspace(south, north, _SLAB_STEPS))
+    nodes = np.dstack([x, y, surface.depth_km(x, y)])
+    corners = np.stack([nodes[:-1, :-1], nodes[:-1, 1:], nodes[1:, 1:], nodes[1:, :-1]], axis=2)
+    triangles = corners[:, :, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 3)
+    return np.asarray(triangles[np.isfinite(triangles).all(axis=(1, 2))])

@@ -44,18 +44,12 @@ def recorded_grounds(findings: Findings, moments: Sequence[tuple[int, str]]) -> 
         has(states, flag) & applies for flag in (State.FIRING, State.UNKNOWN, State.UNCHECKED)
     )
     heaviest = sorted(range(len(rules)), key=lambda at: -rules[at].entry.weight)
-    return [
-        Grounds(
-            tuple(
-                Reason(rules[at].id, bool(unknown[row, at]), bool(unchecked[row, at]))
-                for at in heaviest
-                if firing[row, at]
-            ),
-            int(unknown[row].sum()),
-            int(applies[row].sum()),
-        )
-        for row in range(len(moments))
-    ]
+
+    def reason(row: int, at: int) -> Reason:
+        return Reason(rules[at].id, bool(unknown[row, at]), bool(unchecked[row, at]))
+
+    reasons = [tuple(reason(row, at) for at in heaviest if on[at]) for row, on in enumerate(firing)]
+    return list(map(Grounds, reasons, unknown.sum(axis=1).tolist(), applies.sum(axis=1).tolist()))
 
 
 def with_values(
@@ -83,7 +77,7 @@ def with_values(
 
 
 def _comparisons(clause: Clause, clock: Clock, given: set[str]) -> list[str]:
-    """Notes that are in `given` are left out, and the others are added to it."""
+    """Writes the values behind a clause. Notes in `given` are left out, and others added to it."""
 
     def once(note: str) -> str:
         is_new = note not in given

@@ -18,10 +18,10 @@ def caveat(_: Language) -> str:
 
 
 def printable(text: str) -> str:
-    """Without the control characters, which XML and some services refuse."""
+    """Puts spaces for control characters, which XML and some services refuse."""
     return _CONTROLS.sub(" ", text)
 
 
 def one_line(text: str) -> str:
-    """So that a name or a title cannot add a header to a mail, or a line to a message."""
+    """Joins the lines, so that a name cannot add a header to a mail or a line to a message."""
     return " ".join(printable(text).split())

@@ -1,6 +1,7 @@
 // The data come in named pieces: from the server as JSON, and from disk as scripts.
 // Drawing never waits. It asks for a piece, does without it, and is run again when it has come.
 (() => {
+  const { _, el } = zencho;
   const MOST_KEPT = 200;
   // A browser has six connections to a server, and the live status must always find one free.
   const MOST_AT_ONCE = 3;
@@ -44,7 +45,7 @@
 
   function fromDisk(name) {
     return new Promise((resolve, reject) => {
-      const script = zencho.el("script", { src: `map/data/${name}.js` });
+      const script = el("script", { src: `map/data/${name}.js` });
       script.onload = script.onerror = () => {
         if (received.has(name)) resolve(received.get(name));
         else reject(new Error(`map/data/${name}.js`));
@@ -71,7 +72,6 @@
 
   /** What to say in place of a piece that is not here. */
   function lacking(name) {
-    const { _ } = zencho;
     if (!isCarried(name)) return _("Not in these files. zencho serve shows it.");
     const failure = kept.get(name)?.failure;
     return failure ? _("Cannot be loaded: {why}", { why: failure }) : _("Loading…");

@@ -3,9 +3,10 @@
   const { $, _, el, view, symbols, number, lasting, levelText, TRAIL_HOURS } = zencho;
   let drawnFor = null;
 
-  function entry(text, draw) {
+  /** A text beside a small canvas, on which `draw` is called with its pen and `values`. */
+  function entry(text, draw, ...values) {
     const canvas = el("canvas");
-    draw(symbols.surface(canvas, 20, 22).pen);
+    draw(symbols.surface(canvas, 20, 22).pen, ...values);
     return el("span", canvas, text);
   }
 
@@ -29,8 +30,7 @@
   }
 
   function quakeEntries() {
-    const mark = (text, magnitude, age, status, type) =>
-      entry(text, (pen) => symbols.quakeMark(pen, 11, 10, magnitude, age, status, type));
+    const mark = (text, ...look) => entry(text, symbols.quakeMark, 11, 10, ...look);
     return [
       [2, 4, 6].map((magnitude) => mark(`M${magnitude}`, magnitude, 1)),
       TRAIL_HOURS.map((hours, i) => hours <= view.trail && mark(`< ${lasting(hours)}`, 4, 2 - i)),
@@ -41,21 +41,19 @@
   }
 
   function stationEntries() {
-    const mark = (text, station) =>
-      entry(text, (pen) => symbols.stationMark(pen, 11, 11, { health: 1, ...station }));
+    const mark = (text, look) => entry(text, symbols.stationMark, 11, 11, { health: 1, ...look });
     const graded = zencho.project.stations.some((station) => station.graded);
     return [
       mark(_("reporting now"), {}),
       graded && mark(_("station level {level}", { level: "1–3" }), { level: 2 }),
       graded && mark(_("level not known"), { graded, level: Number.NaN }),
       mark(_("silent now"), { health: 0 }),
-      entry(_("mm of rain in 24 h"), (pen) => symbols.rainMark(pen, 11, 15)),
+      entry(_("mm of rain in 24 h"), symbols.rainMark, 11, 15),
     ];
   }
 
   function cellEntries() {
-    const mark = (text, ...look) =>
-      entry(text, (pen) => symbols.cellMark(pen, 11, 10, 14, ...look));
+    const mark = (text, ...look) => entry(text, symbols.cellMark, 11, 10, 14, ...look);
     if (view.cells === "limit")
       return [5, 5.5, 6, 6.5].map((mw) => mark(`Mw ${mw.toFixed(1)}`, zencho.limitStrength(mw)));
     return [
@@ -67,8 +65,7 @@
   }
 
   function shapeEntries() {
-    const mark = (text, shape, dash, ...points) =>
-      entry(text, (pen) => symbols.shapes[shape](pen, points, dash));
+    const mark = (text, shape, dash, ...points) => entry(text, symbols.shapes[shape], points, dash);
     return [
       mark(_("fault model, top edge heavy"), "Polygon", [], [2, 5], [20, 5], [20, 16], [2, 16]),
       mark(_("observed offset"), "LineString", [], [1, 10], [21, 10]),

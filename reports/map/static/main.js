@@ -3,7 +3,6 @@
   const { $ } = zencho;
   const AHEAD_HOURS = 300;
   let frame = 0;
-  let later = 0;
 
   /** Asks for the blocks on either side, so that the slider does not have to wait for them. */
   function lookAround({ hour, stations, stacks }) {
@@ -35,11 +34,6 @@
       frame = 0;
       zencho.draw();
     });
-  };
-
-  zencho.redrawIn = (ms) => {
-    clearTimeout(later);
-    later = setTimeout(zencho.redraw, ms);
   };
 
   // If these fail, the plain list of reports stays.

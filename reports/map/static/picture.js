@@ -118,9 +118,8 @@
     if (!zencho.project.hasCatalog || start === end) return found;
     for (let block = blockOf(start + 1); block <= blockOf(end); block++) {
       const events = piece(`events_${block}`);
-      if (!events || events.last < Math.min(end, (block + 1) * zencho.project.blockHours - 1)) {
-        found.note = lacking(`events_${block}`);
-      }
+      const needed = Math.min(end, (block + 1) * zencho.project.blockHours - 1);
+      if (!events || events.last < needed) found.note = lacking(`events_${block}`);
       if (!events) continue;
       const [from, to] = [start, end].map((hour) => after(events.row, hour - events.first));
       found.runs.push({ events, from, to });

@@ -4,6 +4,7 @@
   const { _, el, soft, headed, view, link, number, STATE } = zencho;
   const MARKS = { yes: "✓", no: "✗", unknown: "?", "": "·" };
   const REST_MS = 300;
+  let retry = 0;
 
   function stateText(state) {
     if (state & STATE.unknown)
@@ -61,8 +62,9 @@
 
   function whyAt(picture) {
     // The server should not explain every hour that the slider passes.
-    if (zencho.live && zencho.restedMs() < REST_MS) return void zencho.redrawIn(REST_MS);
-    return zencho.piece(whyName(picture));
+    if (!zencho.live || zencho.restedMs() >= REST_MS) return zencho.piece(whyName(picture));
+    clearTimeout(retry);
+    retry = setTimeout(zencho.redraw, REST_MS);
   }
 
   function details(rule, picture) {

@@ -30,8 +30,8 @@
       const cornerAt = (k) => [...place(triangles[k], triangles[k + 1]), triangles[k + 2]];
       const corners = [i, i + 3, i + 6].map(cornerAt);
       const ends = corners.flatMap((corner, k) => {
-        const [p, q] =
-          corner[1] > 0 ? [corner, corners[(k + 1) % 3]] : [corners[(k + 1) % 3], corner];
+        const next = corners[(k + 1) % 3];
+        const [p, q] = corner[1] > 0 ? [corner, next] : [next, corner];
         if (!(p[1] > 0 && q[1] <= 0)) return [];
         const share = p[1] / (p[1] - q[1]);
         return [[p[0] + share * (q[0] - p[0]), p[2] + share * (q[2] - p[2])]];
@@ -54,10 +54,12 @@
     return ends.flatMap((end, i) => (i % 2 ? [[ends[i - 1], end]] : []));
   }
 
+  const isUnder = ([p, q], km) => Math.max(p[0], q[0]) > 0 && Math.min(p[0], q[0]) < km;
+
   /** The lids of each region under the line, and those of the slabs. */
   function cutSolids({ starts, regions: lids, slabs }, line) {
     const { km, place } = measure(line);
-    const under = ([p, q]) => Math.max(p[0], q[0]) > 0 && Math.min(p[0], q[0]) < km;
+    const under = (segment) => isUnder(segment, km);
     const regions = starts.slice(1).map((to, i) => cuts(lids, starts[i], to, place));
     return {
       regions: regions.map((segments) => (segments.some(under) ? segments : [])),
@@ -67,7 +69,7 @@
 
   /** The depths at the ends of the part of a segment that lies under the line. */
   function depthsWithin([p, q], km) {
-    if (Math.max(p[0], q[0]) <= 0 || Math.min(p[0], q[0]) >= km || p[0] === q[0]) return [];
+    if (!isUnder([p, q], km) || p[0] === q[0]) return [];
     const share = (end) => (zencho.clamp(end[0], 0, km) - p[0]) / (q[0] - p[0]);
     return [p, q].map((end) => p[1] + share(end) * (q[1] - p[1]));
   }

@@ -27,16 +27,14 @@
   }
 
   /** Stripes mean, everywhere, that something is not known. */
-  function hatch(pen, gap = 7, colour = "#4a545f") {
-    const key = `${gap}${colour}`;
-    if (!hatches.has(key)) {
+  function hatch(pen, gap = 7) {
+    if (!hatches.has(gap)) {
       const tile = new OffscreenCanvas(gap, gap).getContext("2d");
       const lines = [-gap, 0, gap].map((x) => `M${x} ${gap}L${x + gap} 0`);
-      tile.strokeStyle = colour;
-      tile.stroke(new Path2D(lines.join("")));
-      hatches.set(key, pen.createPattern(tile.canvas, "repeat"));
+      paint(tile, new Path2D(lines.join("")), { stroke: "#4a545f" });
+      hatches.set(gap, pen.createPattern(tile.canvas, "repeat"));
     }
-    return hatches.get(key);
+    return hatches.get(gap);
   }
 
   /** `halo` is the width of a white stroke under the path. */

@@ -6,7 +6,7 @@ from support.incidents import ONSET, START, tilt_project
 from zencho.core.hours import Hours
 from zencho.core.wording import Clock
 from zencho.engine.definition.project import load_project
-from zencho.engine.explanation.parts import Comparison, Evaluation, Part
+from zencho.engine.explanation.parts import Comparison, Evaluation, ExpressionPart
 from zencho.engine.explanation.verdict import Explainer
 from zencho.reports.i18n.language import Language
 from zencho.workflows.findings import replayed
@@ -41,7 +41,7 @@ def test_a_plain_number_is_the_limit_on_either_side(tmp_path, when, operator, th
 
 def test_a_part_over_a_span_has_the_values_that_each_hour_is_explained_with(tmp_path):
     findings, when = replay(tmp_path, "stations(within(tilt.value > 5, 2h)) >= 1")
-    part = Part(Evaluation(findings, AROUND), when, "bay", AROUND)
+    part = ExpressionPart(Evaluation(findings, AROUND), when, "bay", AROUND)
     hourly = [Explainer(findings, hour).clause(when, "bay").value for hour in AROUND.numbers]
     assert part.value.sure.tolist() == hourly == [False, False, True, True, False]
     members = part.inner[0].members
