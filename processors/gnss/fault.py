@@ -18,7 +18,7 @@ from zencho.core.options import Duration, ProjectPath
 from zencho.core.sentences import Instant, Paragraph, Sentence
 from zencho.observations.catalog import EARTHQUAKE, Catalog
 from zencho.observations.sources import Box
-from zencho.processors.gnss.network import PositionProcessor
+from zencho.processors.gnss.network import PositionProcessor, Warn
 from zencho.processors.gnss.source import LONGEST_WAIT_US, Mechanism, Shock, Trigger, standing
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Basis, Field
@@ -95,8 +95,7 @@ class Fault(PositionProcessor):
 
     def watch_job(self, watch: WatchView) -> None:
         """Models each earthquake that is due, publishes its page and layer, and announces it."""
-        problems: list[Problem] = []
-        due = _due(self, watch, problems)
+        due = _due(self, watch)
         spans = [record.trigger.window.span for record in due]
         unread: list[Problem] = []
         positions = self.files(unread.append).read_each(spans) if due else ()
@@ -113,7 +112,7 @@ class Fault(PositionProcessor):
                 record = replace(record, retry_us=watch.now_us + max(waited_us // 2, _PATIENCE_US))
             path = watch.folder / f"{record.name}.json"
             write_durably(path, json.dumps(asdict(record)).encode())
-        for problem in (*problems, *unread):
+        for problem in unread:
             watch.warn(problem)
 
     def compute(
@@ -142,7 +141,7 @@ class Fault(PositionProcessor):
             for trigger, outcome in outcomes
             if subject in outcome.regions(inputs, trigger)
         ] or [Sentence("no earthquake has triggered a model in {span}", span=self.window)]
-        return Basis(Paragraph([*notes[:5], *map(str, dict.fromkeys(self._unread(inputs)))], "; "))
+        return Basis(Paragraph([*notes[:5], *map(str, self.unread(inputs))], "; "))
 
     def _note(self, trigger: Trigger, mw: float, hour: int) -> Sentence:
         if np.isfinite(mw):
@@ -159,7 +158,8 @@ class Fault(PositionProcessor):
     def _awaited(self, inputs: Inputs, subjects: tuple[str, ...], hours: Hours) -> BoolArray:
         """Hours × subjects: where a window is still open, even one that later news will drop."""
         now_us, awaited = hours.times_us, np.zeros((len(hours), len(subjects)), bool)
-        for trigger in self._candidates(inputs.catalog, now_us[0] - to_us(self.window), []):
+        since_us = now_us[0] - to_us(self.window)
+        for trigger in self._candidates(inputs.catalog, since_us, lambda _: None):
             until_us = min(self._ready_us(trigger), trigger.origin_us + to_us(self.window))
             is_open = (now_us >= trigger.known_us) & (now_us < until_us)
             if is_open.any() and self._admits(trigger.source):
@@ -170,16 +170,13 @@ class Fault(PositionProcessor):
     def _ready_us(self, trigger: Trigger) -> int:
         return max(trigger.known_us, trigger.window.after[1] + self.latency_us)
 
-    def _unread(self, inputs: Inputs) -> list[Problem]:
-        return inputs.cached((self, "unread"), list)
-
     def _outcomes(self, inputs: Inputs, hours: Hours) -> list[tuple[Trigger, _Outcome]]:
         """Models the triggers that bear on these hours. One not ready by the last is unknown.
 
         A catalogue does not say when a mechanism arrived, so these rest on models 1 to 3 alone.
         """
-        unread, last_us = self._unread(inputs), hours.last * HOUR_US
-        recent = self.triggers(inputs.catalog, hours.first * HOUR_US - to_us(self.window), unread)
+        warn, last_us = self.unread(inputs).setdefault, hours.last * HOUR_US
+        recent = self.triggers(inputs.catalog, hours.first * HOUR_US - to_us(self.window), warn)
         wanted = [trigger.with_mechanism(None) for trigger in recent if trigger.known_us <= last_us]
         ready = [trigger for trigger in wanted if self._ready_us(trigger) <= last_us]
         known: dict[Trigger, _Outcome] = inputs.cached((self, "outcomes"), dict)
@@ -189,8 +186,7 @@ class Fault(PositionProcessor):
         lacking = [trigger for trigger in ready if trigger not in known]
         for start in range(0, len(lacking), _TRIGGERS_AT_ONCE):
             batch = lacking[start : start + _TRIGGERS_AT_ONCE]
-            spans = [trigger.window.span for trigger in batch]
-            positions = self.files(unread.append).read_each(spans)
+            positions = self.files(warn).read_each([trigger.window.span for trigger in batch])
             for trigger, tracks in zip(batch, positions, strict=True):
                 outcome = known[trigger] = _Outcome.of(self.estimate(trigger, tracks))
                 # Files that were late have had an hour to come.
@@ -203,12 +199,12 @@ class Fault(PositionProcessor):
     def _key(self, trigger: Trigger) -> tuple[str, int]:
         return repr((self, trigger)), self._ready_us(trigger) // HOUR_US
 
-    def triggers(self, events: Catalog, since_us: int, problems: list[Problem]) -> list[Trigger]:
-        """The triggers with an origin after `since_us`. `problems` gains unreadable messages."""
+    def triggers(self, events: Catalog, since_us: int, warn: Warn) -> list[Trigger]:
+        """The triggers with an origin after `since_us`. `warn` is given unreadable messages."""
         # One outside the box can still move the stations during the window of one inside it.
         return [
             trigger
-            for trigger in standing(self._candidates(events, since_us, problems))
+            for trigger in standing(self._candidates(events, since_us, warn))
             if trigger.origin_us > since_us and self._admits(trigger.source)
         ]
 
@@ -218,7 +214,7 @@ class Fault(PositionProcessor):
         usual = trigger.source.usual_mechanism(self.usual_mechanisms)
         return estimate_from_series(tracks, trigger.origin_us, trigger.source, usual, self.fixed)
 
-    def _candidates(self, events: Catalog, since_us: int, problems: list[Problem]) -> list[Trigger]:
+    def _candidates(self, events: Catalog, since_us: int, warn: Warn) -> list[Trigger]:
         large = (events.type == EARTHQUAKE) & (events.magnitude >= self.min_magnitude)
         events = events[large & (events.origin_us > since_us - 2 * LONGEST_WAIT_US)]
         candidates = [_trigger(events, row) for row in range(len(events))]
@@ -226,7 +222,7 @@ class Fault(PositionProcessor):
             from zencho.observations.positions.early_warnings import final_warnings
 
             admitted = [trigger for trigger in candidates if self._admits(trigger.source)]
-            for alert in final_warnings(self.early_warnings, self._zone, problems.append):
+            for alert in final_warnings(self.early_warnings, self._zone, warn):
                 source = Shock(alert.latitude, alert.longitude, alert.depth_km, alert.magnitude)
                 warning = Trigger(alert.origin_us, source, alert.issued_us, is_warning=True)
                 # A warning that is too small, deep or far must not take its event's model away.
@@ -284,10 +280,10 @@ class _FaultRecord:
         return revised or (self.retry_us is not None and now_us >= self.retry_us)
 
 
-def _due(fault: Fault, watch: WatchView, problems: list[Problem]) -> list[_FaultRecord]:
+def _due(fault: Fault, watch: WatchView) -> list[_FaultRecord]:
     """The last day's triggers that are new, revised or to be tried again, the largest first."""
     until_us = watch.assessed_us
-    recent = fault.triggers(watch.inputs.catalog, until_us - DAY_US, problems)
+    recent = fault.triggers(watch.inputs.catalog, until_us - DAY_US, watch.warn)
     complete = [trigger for trigger in recent if trigger.window.after[1] < until_us]
     days = {format_compact(until_us - back * DAY_US)[:8] for back in range(3)}
     paths = (path for day in days for path in watch.folder.glob(f"*-{day}T*.json"))

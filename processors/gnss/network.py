@@ -10,10 +10,13 @@ from zencho.core.errors import Problem
 from zencho.core.hours import to_us
 from zencho.core.options import OneOrMany, ProjectPath
 from zencho.observations.positions.source import PositionSource
+from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Processor
 
 if TYPE_CHECKING:
     from zencho.observations.feeds.positions import PositionFiles
+
+Warn = Callable[[Problem], None]
 
 
 class PositionProcessor(Processor):
@@ -35,7 +38,11 @@ class PositionProcessor(Processor):
     def latency_us(self) -> int:
         return max(to_us(source.latency) for source in self.positions_)
 
-    def files(self, on_bad_file: Callable[[Problem], None]) -> "PositionFiles":
+    def unread(self, inputs: Inputs) -> dict[Problem, None]:
+        """What could not be read so far, each once, for the notes. Its `setdefault` adds one."""
+        return inputs.cached((self, "unread"), dict)
+
+    def files(self, on_bad_file: Warn) -> "PositionFiles":
         from zencho.observations.feeds.positions import PositionFiles
         from zencho.observations.positions.stations import Stations, read_stations
 

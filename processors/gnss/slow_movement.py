@@ -14,7 +14,6 @@ import pydantic
 from numpy.lib.stride_tricks import sliding_window_view
 
 from zencho.core.arrays import FloatArray, IntArray
-from zencho.core.errors import Problem
 from zencho.core.hours import DAY_US, HOUR_US, SECOND_US, Hours, hour_count
 from zencho.core.options import Duration, EndUs, Options, StartUs
 from zencho.core.sentences import Paragraph, Sentence
@@ -107,10 +106,7 @@ class SlowMovement(PositionProcessor):
             )
         elif np.isnan(values["z"][0, 0]):
             note = Sentence("too few filtered hours in the {span} before", span=self.background)
-        return Basis(Paragraph([note, *map(str, self._unread(inputs))], "; "))
-
-    def _unread(self, inputs: Inputs) -> dict[Problem, None]:
-        return inputs.cached((self, "unread"), dict)
+        return Basis(Paragraph([note, *map(str, self.unread(inputs))], "; "))
 
     def _offsets(self, inputs: Inputs, hours: Hours) -> FloatArray:
         """Returns mm, as hours × all subjects. An hour reads five of epochs, so it is kept."""
@@ -137,7 +133,7 @@ class SlowMovement(PositionProcessor):
         quiet = (self.template.from_, self.template.to) if self.template else None
         spans = [(first, last), *(span[1:] for span in _earlier_spans(first, last, quiet))]
         moved = {}
-        for track in self.files(self._unread(inputs).setdefault).read(spans):
+        for track in self.files(self.unread(inputs).setdefault).read(spans):
             filtered = sidereal_filter(track.time_us, track.moved_m, quiet, first)
             time_us = track.time_us[len(track) - len(filtered) :]
             cuts = np.searchsorted(time_us, edges_us[1:-1], side="right")

@@ -25,7 +25,7 @@ def example(data, monkeypatch):
     def load(name):
         project = load_project(EXAMPLES / name)
         processor = project.parameter("fault").processor
-        (trigger,) = processor.triggers(read_inputs(project, print).catalog, 0, [])
+        (trigger,) = processor.triggers(read_inputs(project, print).catalog, 0, pytest.fail)
         return processor, trigger, processor.files(pytest.fail).read([trigger.window.span])
 
     return load
