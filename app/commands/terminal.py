@@ -5,9 +5,9 @@ import sys
 
 import click
 
-from zencho.workflows.console import progress, warn, warn_of_utc
+from zencho.workflows.console import warn
 
-__all__ = ["print_json", "print_result", "print_rich", "progress", "warn", "warn_of_utc"]
+__all__ = ["print_json", "print_result", "print_rich", "warn"]
 
 
 def print_json(data: object) -> None:

@@ -10,8 +10,9 @@ import click
 
 from zencho.commands import options
 from zencho.commands.options import common_options, first_hour, last_hour, project_option
-from zencho.commands.terminal import print_json, print_rich, progress, warn
+from zencho.commands.terminal import print_json, print_rich
 from zencho.core.errors import ZenchoError
+from zencho.workflows.console import progress, warn
 
 if TYPE_CHECKING:
     from zencho.engine.definition.project import Project
