@@ -3,13 +3,14 @@
 import codecs
 import re
 from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from zencho.core.compression import LARGEST_WHOLE_BYTES, MIB, read_blocks
-from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.errors import Place, Problem, Warn, ZenchoError
 
 LONGEST_LINE_BYTES = 4 * MIB
 _SAMPLE_BYTES = 20_000
@@ -38,7 +39,7 @@ def utf8_lines(
     encoding: str | None = None,
     longest: int = LONGEST_LINE_BYTES,
     end: bytes = b"\n",
-    warn: Callable[[Problem], None] | None = None,
+    warn: Warn | None = None,
     is_utf8: Callable[[bytes], bool] | None = None,
 ) -> Generator[bytes, None, None]:
     """Converts blocks of text in any encoding to blocks of whole lines in UTF-8, ended by \\n.
@@ -106,9 +107,7 @@ def marked_encoding(head: bytes) -> str | None:
 
 
 def _unix(block: bytes) -> bytes:
-    if b"\r" not in block:
-        return block
-    return block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in block else block
 
 
 def _narrowed(blocks: Iterable[bytes], encoding: str, path: Path | str) -> Iterator[bytes]:
@@ -145,10 +144,8 @@ def _legacy_encoding(block: bytes) -> str:
         return "utf-8"  # Damaged, and to be reported as that.
     likelihood = {"utf-8" if sound >= 2 else "cp1252": 0.5}
     for encoding in ("cp932", "euc_jp"):
-        try:
+        with suppress(UnicodeError):
             likelihood[encoding] = _japanese_share(sample.decode(encoding)[:_SAMPLE_BYTES])
-        except UnicodeError:
-            continue
     if re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample):  # Windows-1252 has no such letters.
         likelihood = {"cp932": 0.0} | likelihood | {"cp1252": -1.0}
     return max(likelihood, key=likelihood.__getitem__)

@@ -22,22 +22,13 @@ def _one_line(text: str) -> str:
     return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text).split())
 
 
-def _longitude(degrees: float) -> float:
-    if abs(degrees) > 360:
-        raise ValueError(f"{degrees:g} is not a longitude. Use decimal degrees, east positive.")
-    return degrees
+def _between(low: float, high: float, what: str, mend: str) -> AfterValidator:
+    def check(value: float) -> float:
+        if not low <= value <= high:
+            raise ValueError(f"{value:g} is not a {what}. Use {mend}.")
+        return value
 
-
-def _latitude(degrees: float) -> float:
-    if abs(degrees) > 90:
-        raise ValueError(f"{degrees:g} is not a latitude. Use degrees, and put longitude first.")
-    return degrees
-
-
-def _depth(km: float) -> float:
-    if not -10 <= km <= 1000:
-        raise ValueError(f"{km:g} is not a depth from -10 to 1000. Use km, positive downward.")
-    return km
+    return AfterValidator(check)
 
 
 def _top_first(depths: tuple[float, float]) -> tuple[float, float]:
@@ -66,9 +57,9 @@ def _box(box: tuple[float, float, float, float]) -> tuple[float, float, float, f
 
 
 Id = Annotated[str, AfterValidator(_id)]
-Longitude = Annotated[float, AfterValidator(_longitude)]
-Latitude = Annotated[float, AfterValidator(_latitude)]
-Depth = Annotated[float, AfterValidator(_depth)]
+Longitude = Annotated[float, _between(-360, 360, "longitude", "decimal degrees, east positive")]
+Latitude = Annotated[float, _between(-90, 90, "latitude", "degrees, and put longitude first")]
+Depth = Annotated[float, _between(-10, 1000, "depth from -10 to 1000", "km, positive downward")]
 DepthRange = Annotated[tuple[Depth, Depth], AfterValidator(_top_first)]
 Box = Annotated[tuple[Longitude, Longitude, float, float], AfterValidator(_box)]
 """[west, east, south, north]. Once read, east exceeds west, across 180° too."""
@@ -76,7 +67,7 @@ Corners = Annotated[tuple[tuple[Longitude, Latitude], ...], Field(min_length=3)]
 Step = Annotated[float, Field(ge=0.001, le=360)]
 
 
-class Entry(Options):
+class _Watched(Options):
     tags: Names = ()
     """Names by which rules and options can pick several regions at once."""
     stations: Names | None = None
@@ -85,7 +76,7 @@ class Entry(Options):
     """How far from the footprint a station may be and still watch the region."""
 
 
-class LayerEntry(Entry):
+class LayerEntry(_Watched):
     """A region apart from its outline."""
 
     id: Id
@@ -166,7 +157,7 @@ class Grid(Options):
     """Put before each id, to tell apart two grids that have corners and depths in common."""
 
 
-class GridEntry(Entry):
+class GridEntry(_Watched):
     """Regular boxes, each named after its south-west corner and depths: N35.5_E139_0-30km."""
 
     grid: Grid

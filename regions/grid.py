@@ -44,20 +44,12 @@ def grid_regions(entry: GridEntry) -> list[Region]:
         for left, right in pairwise(meridians):
             start = (left + TURN // 2) % TURN - TURN // 2
             x0, y0, x1, y1 = (v / DEGREE for v in (start, low, start + right - left, high))
-            corner = "_".join(
-                side + number for number, side in (_sided(y0, "NS"), _sided(x0, "EW"))
-            )
+            corner = f"{'NS'[y0 < 0]}{abs(y0):.9g}_{'EW'[x0 < 0]}{abs(x0):.9g}"
             spans = f"{_span(y0, y1, 'NS')}, {_span(x0, x1 - 360 * (x1 > 180), 'EW')}"
-            regions.append(
-                Region(
-                    f"{prefix}{corner}_{top:g}-{bottom:g}km",
-                    Layer(shapely.box(x0, y0, x1, y1), top, bottom),
-                    f"{spans}, {top:g}–{bottom:g} km",
-                    entry.tags,
-                    entry.stations,
-                    entry.reach_km,
-                )
-            )
+            region_id = f"{prefix}{corner}_{top:g}-{bottom:g}km"
+            name = f"{spans}, {top:g}–{bottom:g} km"
+            box = Layer(shapely.box(x0, y0, x1, y1), top, bottom)
+            regions.append(Region(region_id, box, name, entry.tags, entry.stations, entry.reach_km))
     return regions
 
 
@@ -95,13 +87,9 @@ def _lines(low: float, high: float, step: float) -> list[int]:
     return [*(round((low + i * step) * DEGREE) for i in range(count)), round(high * DEGREE)]
 
 
-def _sided(degrees: float, sides: str) -> tuple[str, str]:
-    return f"{abs(degrees):.9g}", sides[degrees < 0]
-
-
 def _span(low: float, high: float, sides: str) -> str:
-    (first, first_side), (last, side) = _sided(low, sides), _sided(high, sides)
-    return f"{first}{'' if first_side == side else f'°{first_side}'}–{last}°{side}"
+    first_side = "" if (low < 0) == (high < 0) else f"°{sides[low < 0]}"
+    return f"{abs(low):.9g}{first_side}–{abs(high):.9g}°{sides[high < 0]}"
 
 
 def _extremes(values: FloatArray, share: float) -> tuple[float, float]:

@@ -14,8 +14,7 @@ from zencho.regions.grid import grid_regions
 from zencho.regions.region import Region
 from zencho.regions.region_set import RegionSet
 from zencho.regions.shapes.lattice import ShapeError
-from zencho.regions.shapes.layer import Layer
-from zencho.regions.shapes.outline import Parts, outline
+from zencho.regions.shapes.layer import Layer, Parts, outline
 from zencho.regions.shapes.polyhedron import Polyhedron, polyhedron
 from zencho.regions.shipped import PREFIX, locate
 from zencho.regions.surfaces import Surface, load_surface
@@ -76,9 +75,7 @@ class _Loader:
         if path.is_file():
             return [path]
         names = glob.glob(str(Path(pattern).expanduser()), root_dir=self.folder, recursive=True)  # noqa: PTH207
-        if paths := [
-            self.folder / name for name in sorted(names) if (self.folder / name).is_file()
-        ]:
+        if paths := [*filter(Path.is_file, map(self.folder.joinpath, sorted(names)))]:
             return paths
         beside = [other.name for other in path.parent.glob("*.*")]
         hint = suggest(path.name, [*beside, f"{PREFIX}kanto-tokai"])
@@ -132,13 +129,10 @@ class _Loader:
             shape: Layer | Polyhedron
             if isinstance(entry, RegionEntry) and entry.vertices:
                 shape = polyhedron(entry.vertices, entry.faces)
+            elif isinstance(entry, RegionEntry):
+                shape = self.layer(entry, [[entry.polygon or ()]], node.find("surface").place)
             else:
-                parts = (
-                    entry.coordinates
-                    if isinstance(entry, FeatureEntry)
-                    else [[entry.polygon or ()]]
-                )
-                shape = self.layer(entry, parts, node.find("surface").place)
+                shape = self.layer(entry, entry.coordinates, node.find("surface").place)
             name, name_ja = entry.name or "", entry.name_ja or ""
             self.regions.append(
                 Region(entry.id, shape, name, entry.tags, entry.stations, entry.reach_km, name_ja)

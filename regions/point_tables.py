@@ -6,12 +6,12 @@ import numpy as np
 
 from zencho.core.arrays import FloatArray
 from zencho.core.errors import Problem, ZenchoError
-from zencho.observations.tables.advice import mended_in_the_file
-from zencho.observations.tables.files import open_table
+from zencho.observations.tables.files import mended_in_the_file, open_table
 from zencho.observations.tables.headings import Aliases, Column
 from zencho.observations.tables.positions import (
     DEPTH_NAMES,
     POSITION_NAMES,
+    read_angles,
     read_depths_km,
     read_positions,
 )
@@ -63,25 +63,18 @@ def read_cell_columns(path: Path) -> tuple[tuple[str, ...], list[FloatArray]]:
     """Reads the ids, then longitude, latitude, depth in km, strike, dip and rake."""
     rows = open_table(path, None, _CELL_NAMES).read()
     columns = _columns(rows, _CELL_NAMES)
-    ids = rows.text(columns["cell"], required=True)
-    repeated = np.ones(len(ids), dtype=bool)
-    repeated[np.unique(ids, return_index=True)[1]] = False
-    rows.refuse(repeated, columns["cell"], "is already listed. Rename one of the two.")
+    ids = rows.unique_text(columns["cell"], "is already listed. Rename one of the two.")
     north, east = read_positions(rows, columns["latitude"], columns["longitude"])
     depth_km = read_depths_km(rows, columns["depth"], required=True)
     rows.refuse(depth_km <= 0, columns["depth"], "is not underground. Give km, positive downward.")
-    angles = []
-    for name, least, most in (("strike", -360, 360), ("dip", 0, 90), ("rake", -360, 360)):
-        angles.append(degrees := rows.numbers(columns[name], required=True))
-        wrong = (degrees < least) | (degrees > most)
-        rows.refuse(wrong, columns[name], f"is not an angle from {least} to {most} degrees.")
+    angles = read_angles(rows, "is not an angle from {low} to {high} degrees.")
     return tuple(ids), [east, north, depth_km, *angles]
 
 
 def _columns(rows: Rows, names: Aliases) -> dict[str, Column]:
     """Finds all the named columns. A table that is empty, or has a doubtful row, is refused."""
     table = rows.table
-    columns = {name: column for name in names if (column := table.find(name))}
+    columns = table.find_all(names)
     if missing := [name for name in names if name not in columns]:
         header = ",".join(names).replace("depth", "depth_km")
         raise table.error(f"no column for the {missing[0]}. Use the header {header}.")

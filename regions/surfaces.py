@@ -27,7 +27,10 @@ def load_surface(name_or_path: str | Path, folder: Path) -> Surface:
             raise ValueError("this is netCDF-3. Convert it with: nccopy -k nc4 OLD NEW")
         if signature == _HDF5:
             return _read_grid(path)
-        return _read_points(path)
+        from zencho.regions.point_tables import read_points
+
+        longitude, latitude, depth_km = read_points(path)
+        return surface_through(longitude, latitude, _downward(depth_km))
     except OSError as error:
         message = f"cannot be read as a plate surface: {error.strerror or error}."
         raise ZenchoError(Problem(message, Place(path))) from None
@@ -51,23 +54,15 @@ def _read_grid(path: Path) -> Surface:
         )
     if not (np.abs(x).max() <= 360 and np.abs(y).max() <= 90):
         raise ValueError("x and y are not longitude and latitude. Save the grid in degrees.")
-    columns, rows = np.unwrap(x, period=360).argsort(), y.argsort()
-    return gridded_surface(
-        np.unwrap(x, period=360)[columns], y[rows], _downward(z)[rows][:, columns]
-    )
+    x = np.unwrap(x, period=360)
+    columns, rows = x.argsort(), y.argsort()
+    return gridded_surface(x[columns], y[rows], _downward(z)[rows][:, columns])
 
 
 def _unpacked(variable: Any) -> FloatArray:
     values, attributes = np.asarray(variable[()], dtype=float), variable.attrs
     values[values == attributes.get("_FillValue", np.nan)] = np.nan
     return np.asarray(values * attributes.get("scale_factor", 1) + attributes.get("add_offset", 0))
-
-
-def _read_points(path: Path) -> Surface:
-    from zencho.regions.point_tables import read_points
-
-    longitude, latitude, depth_km = read_points(path)
-    return surface_through(longitude, latitude, _downward(depth_km))
 
 
 def _downward(depth_km: FloatArray) -> FloatArray:

@@ -8,6 +8,7 @@ from zencho.core.errors import Problem
 from zencho.observations.catalog import Catalog
 
 NEVER_UPDATED = -(2**63)
+"""The same as `NO_TIME`, which an empty cell of a table gives."""
 
 
 @dataclass(frozen=True, eq=False)

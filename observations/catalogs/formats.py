@@ -9,10 +9,9 @@ from zencho.core.compression import first_block, read_blocks
 from zencho.core.errors import ZenchoError
 from zencho.core.text import marked_encoding, read_text
 from zencho.observations.catalogs.batch import Batch
-from zencho.observations.catalogs.columns import CATALOG_NAMES, holds_events
 from zencho.observations.catalogs.jma import is_jma, read_jma
 from zencho.observations.catalogs.ndk import is_ndk, read_ndk
-from zencho.observations.catalogs.tabular import JST, read_events
+from zencho.observations.catalogs.tabular import CATALOG_NAMES, JST, holds_events, read_events
 from zencho.observations.catalogs.zmap import is_zmap, read_zmap
 from zencho.observations.sources import CatalogSource
 from zencho.observations.tables.files import open_table

@@ -1,16 +1,14 @@
 """GeoJSON of points, as ComCat, GeoNet and EMSC serve it: the properties are the columns."""
 
 import json
-from datetime import UTC
 from pathlib import Path
 from typing import Any
 
 from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.catalogs.batch import Batch
-from zencho.observations.catalogs.columns import CATALOG_NAMES
-from zencho.observations.catalogs.tabular import read_events
+from zencho.observations.catalogs.tabular import CATALOG_NAMES, events_of
 from zencho.observations.sources import TableOptions
-from zencho.observations.tables.files import table_of_records
+from zencho.observations.tables import arrow
 from zencho.observations.tables.headings import key
 
 _PROPERTIES = (
@@ -38,10 +36,11 @@ def read_geojson(text: str, path: Path, options: TableOptions) -> Batch:
         p[2] if d is None else d for d, p in zip(values["depth"], points, strict=True)
     ]
     values["id"] = [name or f.get("id") for name, f in zip(values["id"], features, strict=True)]
-    headings = [_heading(name, cells) for name, cells in values.items()]
-    rows = zip(*values.values(), strict=True)
-    records = ((0, ["" if cell is None else str(cell) for cell in row]) for row in rows)
-    return read_events(table_of_records(path, headings, records, options, CATALOG_NAMES), UTC, UTC)
+    columns = {
+        _heading(name, cells): arrow.from_texts(["" if c is None else str(c) for c in cells])
+        for name, cells in values.items()
+    }
+    return events_of(path, options, columns, [0] * len(features))
 
 
 def _heading(name: str, cells: list[Any]) -> str:

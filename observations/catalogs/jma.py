@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 from zencho.core.arrays import FloatArray
 from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.catalogs.batch import Batch
-from zencho.observations.catalogs.columns import CATALOG_NAMES
-from zencho.observations.catalogs.tabular import JST, read_events
+from zencho.observations.catalogs.tabular import JST, events_of
 from zencho.observations.sources import TableOptions
 from zencho.observations.tables import arrow
-from zencho.observations.tables.files import table_of, text_blocks
+from zencho.observations.tables.files import text_blocks
 
 Records = NDArray[np.uint8]
 """A row of bytes for each event."""
@@ -38,10 +37,8 @@ def is_jma(head: str) -> bool:
 
 
 def read_jma(path: Path, options: TableOptions) -> Batch:
-    numbers, lines = [], []
-    for number, line in _event_lines(path, options.encoding):
-        numbers.append(number)
-        lines.append(line)
+    by_number = dict(_event_lines(path, options.encoding))
+    lines = by_number.values()
     joined = "".join(line[:_NUMBERS_WIDTH] for line in lines).encode("ascii", "replace")
     records = np.frombuffer(joined, np.uint8).reshape(-1, _NUMBERS_WIDTH)
     columns = {
@@ -55,7 +52,7 @@ def read_jma(path: Path, options: TableOptions) -> Batch:
         "place": arrow.from_texts([_place(line) for line in lines]),
         "status": arrow.from_texts([_status(line) for line in lines]),
     }
-    return read_events(table_of(path, options, CATALOG_NAMES, columns, numbers), JST, JST)
+    return events_of(path, options, columns, list(by_number), JST)
 
 
 def _event_lines(path: Path, encoding: str | None) -> Iterator[tuple[int, str]]:

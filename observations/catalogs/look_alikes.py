@@ -16,16 +16,16 @@ NEIGHBOURS = 8
 
 
 @dataclass(frozen=True)
-class Limits:
+class Tolerance:
     seconds: float
     km: float
     magnitude: float
 
 
-WITHIN_A_SOURCE = Limits(seconds=2, km=10, magnitude=0.5)
-ACROSS_SOURCES = Limits(seconds=5, km=30, magnitude=1)
-ACROSS_SOURCES_IF_LARGE = Limits(seconds=16, km=100, magnitude=1)
-UNCHECKED = Limits(seconds=10, km=100, magnitude=2)
+WITHIN_A_SOURCE = Tolerance(seconds=2, km=10, magnitude=0.5)
+ACROSS_SOURCES = Tolerance(seconds=5, km=30, magnitude=1)
+ACROSS_SOURCES_IF_LARGE = Tolerance(seconds=16, km=100, magnitude=1)
+UNCHECKED = Tolerance(seconds=10, km=100, magnitude=2)
 """For a quick or an automatic solution, which may be far out, after a source whose is neither."""
 
 
@@ -75,7 +75,7 @@ def _is_unchecked(catalog: Catalog) -> BoolArray:
     return np.asarray((catalog.status == "quick") | (catalog.status == "automatic"))
 
 
-def _unlikeness(first: Catalog, second: Catalog, limits: Limits) -> FloatArray:
+def _unlikeness(first: Catalog, second: Catalog, limits: Tolerance) -> FloatArray:
     """Sums the gaps in time, place and size as shares of their limits. Past a limit it is inf."""
     north, second_north = np.radians(first.latitude), np.radians(second.latitude)
     east = np.radians(first.longitude - second.longitude)

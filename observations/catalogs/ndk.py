@@ -2,15 +2,14 @@
 
 import math
 import re
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.catalogs.batch import Batch
-from zencho.observations.catalogs.columns import CATALOG_NAMES
-from zencho.observations.catalogs.tabular import read_events
+from zencho.observations.catalogs.tabular import events_of
 from zencho.observations.sources import TableOptions
-from zencho.observations.tables.files import table_of_records
+from zencho.observations.tables.files import text_columns
 
 _LINES = 5
 _HEADINGS = (
@@ -29,16 +28,16 @@ def read_ndk(text: str, path: Path, options: TableOptions) -> Batch:
         for number, line in enumerate(text.split("\n"), 1)
         if line.strip() and not line.startswith("#")
     ]
-    records = []
+    records = {}
     for start in range(0, len(lines), _LINES):
         numbers, texts = zip(*lines[start : start + _LINES], strict=True)
         try:
-            records.append((numbers[0], _record(*texts)))
+            records[numbers[0]] = _record(*texts)
         except (ValueError, TypeError, OverflowError):
             message = "the five lines from here are not an NDK event. Mend or remove them."
             place = Place(path, numbers[0], text=texts[0][:200])
             raise ZenchoError(Problem(message, place)) from None
-    return read_events(table_of_records(path, _HEADINGS, records, options, CATALOG_NAMES), UTC, UTC)
+    return events_of(path, options, text_columns(_HEADINGS, [*records.values()]), list(records))
 
 
 def _record(hypocentre: str, name: str, centroid: str, tensor: str, axes: str) -> tuple[str, ...]:

@@ -1,7 +1,6 @@
 """The columns that only some catalogues have: mechanisms, spectral parameters and coda Q⁻¹."""
 
 import re
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from zencho.observations.coda import Band, CodaReading, format_coda, parse_band,
 from zencho.observations.double_couple import ANGLE_LIMITS
 from zencho.observations.tables.headings import Aliases, Column, key, plain
 from zencho.observations.tables.numbers import MEND_OR_DECLARE
+from zencho.observations.tables.positions import read_angles
 from zencho.observations.tables.table import Rows, Table
 
 QUAKEML_NAMESPACE = "urn:zencho:quakeml:1"
@@ -29,46 +29,34 @@ _UNITS = {
     "stress_drop": {"MPa": 1.0, "kPa": 1e-3, "Pa": 1e-6, "bar": 0.1, "bars": 0.1},
 }
 _CODA_HEADING = re.compile(r"coda[ _]+(.+?)[ _]+([\d.]+ ?[-–] ?[\d.]+(?: ?hz)?)", re.IGNORECASE)
-_LIKE_CODA_HEADING = re.compile(r"coda[\W_].*\d[\W_]+\d", re.IGNORECASE)
+_LIKE_CODA = re.compile(r"coda[\W_].*\d[\W_]+\d", re.IGNORECASE)
 _NOT_CODA = "is not station, band and 1/Q, as in BFO 2-4 0.0021; TNS 2-4 0.0018."
 
 
-@dataclass(frozen=True)
 class PropertyColumns:
-    named: dict[str, Column]
-    """The table's columns for the names in `PROPERTY_NAMES`."""
-    coda: dict[Column, tuple[str, Band]]
-    """Columns headed as `coda BFO 2-4`, with their station and band."""
-    unread: tuple[str, ...]
-    """Headings that look like those of coda columns, but name no station and band."""
-
-    @classmethod
-    def of(cls, table: Table) -> "PropertyColumns":
-        named = {name: column for name in PROPERTY_NAMES if (column := table.find(name))}
-        coda, unread = {}, []
+    def __init__(self, table: Table) -> None:
+        self.named = table.find_all(PROPERTY_NAMES)
+        self.coda: dict[Column, tuple[str, Band]] = {}
+        """Columns headed as `coda BFO 2-4`, with their station and band."""
+        self.unread: list[str] = []
+        """Headings that look like those of coda columns, but name no station and band."""
         for column in table.columns:
             if match := _CODA_HEADING.fullmatch(plain(column.heading)[:200]):
                 try:
-                    coda[column] = match[1].replace(";", ","), parse_band(match[2])
+                    self.coda[column] = match[1].replace(";", ","), parse_band(match[2])
                 except ValueError as error:
                     raise table.error(f'in the heading "{column.heading}", {error}') from None
-            elif column not in named.values() and _LIKE_CODA_HEADING.match(column.heading[:200]):
-                unread.append(column.heading)
-        return cls(named, coda, tuple(unread))
-
-    @property
-    def lacking_angles(self) -> list[str]:
-        """The angles that have no column, if the table has only a part of a mechanism."""
-        lacking = [name for name in ANGLE_LIMITS if name not in self.named]
-        return lacking if len(lacking) < len(ANGLE_LIMITS) else []
+            elif _LIKE_CODA.match(column.heading[:200]) and column not in self.named.values():
+                self.unread.append(column.heading)
+        self.lacking_angles = [name for name in ANGLE_LIMITS if name not in self.named]
 
     def read(self, rows: Rows) -> dict[str, NDArray[Any]]:
         """Reads the properties that the table has, as keyword arguments for `Catalog`."""
         columns: dict[str, NDArray[Any]] = {
             name: _positive(rows, self.named[name]) for name in _UNITS if name in self.named
         }
-        if self.named.keys() >= ANGLE_LIMITS.keys():
-            columns |= _mechanisms(rows, self.named)
+        if not self.lacking_angles:
+            columns |= _mechanisms(rows)
         if self.coda or "coda_inverse_q" in self.named:
             columns["coda"] = self._coda(rows)
         return columns
@@ -92,11 +80,8 @@ class PropertyColumns:
         return np.array([*map(format_coda, readings)], object)
 
 
-def _mechanisms(rows: Rows, columns: dict[str, Column]) -> dict[str, FloatArray]:
-    angles = np.array([rows.numbers(columns[name]) for name in ANGLE_LIMITS])
-    for (name, (low, high)), values in zip(ANGLE_LIMITS.items(), angles, strict=True):
-        complaint = f"is not from {low}° to {high}°. {MEND_OR_DECLARE}"
-        rows.refuse((values < low) | (values > high), columns[name], complaint)
+def _mechanisms(rows: Rows) -> dict[str, FloatArray]:
+    angles = read_angles(rows, "is not from {low}° to {high}°. " + MEND_OR_DECLARE, required=False)
     # Programs write 0, 0, 0 for no mechanism.
     angles[:, np.isnan(angles).any(axis=0) | (angles == 0).all(axis=0)] = np.nan
     strike, dip, rake = angles

@@ -5,7 +5,6 @@ Entities are never expanded.
 
 import re
 from collections.abc import Iterable, Iterator
-from datetime import UTC
 from itertools import chain
 from pathlib import Path
 
@@ -16,14 +15,12 @@ from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.core.text import utf8_lines
 from zencho.observations.catalog import NOT_EXISTING
 from zencho.observations.catalogs.batch import Batch, events
-from zencho.observations.catalogs.columns import CATALOG_NAMES
 from zencho.observations.catalogs.event_types import event_type
 from zencho.observations.catalogs.properties import QUAKEML_NAMESPACE
-from zencho.observations.catalogs.tabular import read_events, with_notes
+from zencho.observations.catalogs.tabular import events_of, with_notes
 from zencho.observations.double_couple import angles, nearest_double_couple
 from zencho.observations.sources import TableOptions
 from zencho.observations.tables import arrow
-from zencho.observations.tables.files import table_of
 from zencho.observations.tables.positions import DEEPEST_KM
 
 Element = etree._Element
@@ -55,8 +52,7 @@ def read_quakeml(blocks: Iterable[bytes], path: Path, options: TableOptions) -> 
         for index, heading in enumerate((*_HEADINGS, *_ANGLES, *_EXTENSIONS))
         if heading in _HEADINGS or any(record[index] for record in records)
     }
-    table = table_of(path, options, CATALOG_NAMES, columns, lines)
-    batch = read_events(table, UTC, UTC)
+    batch = events_of(path, options, columns, lines)
     if unlocated:
         message = f"{events(len(unlocated), 'has', 'have')} no origin, and cannot be counted."
         batch = with_notes(batch, Problem(message, Place(path, unlocated[0])))

@@ -67,11 +67,7 @@ def find_repeats(catalog: Catalog, batch: IntArray) -> BoolArray:
     rows = rows[catalog.id[rows] == ""]
     twins = catalog[rows]
     numbers = (twins.latitude, twins.longitude, twins.depth_km, twins.magnitude)
-    columns = (
-        twins.origin_us,
-        *(np.nan_to_num(column, nan=np.inf) for column in numbers),
-        twins.type,
-    )
+    columns = (twins.origin_us, twins.type, *np.nan_to_num(numbers, nan=np.inf))
     held: Counter[tuple[object, ...]] = Counter()
     here: Counter[tuple[object, ...]] = Counter()
     values = zip(*(column.tolist() for column in columns), strict=True)

@@ -8,8 +8,7 @@ import numpy as np
 from zencho.core.errors import ZenchoError
 from zencho.core.hours import SECOND_US
 from zencho.observations.catalogs.batch import Batch
-from zencho.observations.catalogs.columns import CATALOG_NAMES
-from zencho.observations.catalogs.tabular import read_events
+from zencho.observations.catalogs.tabular import CATALOG_NAMES, read_events
 from zencho.observations.tables.files import open_table
 from zencho.observations.tables.instants import MINUTE_US, decimal_year_us
 from zencho.observations.tables.table import Table
@@ -26,8 +25,7 @@ def is_zmap(table: Table) -> bool:
     if table.layout.known > 1 or len(table.columns) < _FEWEST_COLUMNS:
         return False
     try:
-        rows = next(table.pieces(), None)
-        if rows is None:
+        if not (rows := next(table.pieces(), None)):
             return False
         first = rows[np.arange(len(rows)) == 0]
         year, month, day = (first.numbers(column)[0] for column in table.columns[2:5])
@@ -44,13 +42,13 @@ def read_zmap(table: Table, zone: tzinfo) -> Batch:
     options = table.options.model_copy(update={"columns": columns})
     table = open_table(table.path, options, CATALOG_NAMES)
     batch = read_events(table, zone)
-    return _with_fractions(batch, table) if len(batch.catalog) else batch
+    return _with_fractions(batch, table)
 
 
 def _with_fractions(batch: Batch, table: Table) -> Batch:
     """Restores the fractions of seconds that some programs keep only in the decimal year."""
     origin_us = batch.catalog.origin_us
-    if (origin_us % SECOND_US).any():
+    if not len(origin_us) or (origin_us % SECOND_US).any():
         return batch
     years = np.concatenate([rows.numbers(table.require("year")) for rows in table.pieces()])
     if len(years) != len(origin_us):

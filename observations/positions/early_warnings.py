@@ -1,15 +1,15 @@
 """A folder of early-warning messages, in QuakeML or JSON, a file each."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
 from functools import lru_cache
 from pathlib import Path
 
-from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.errors import Place, Problem, Warn, ZenchoError
 from zencho.core.text import read_text
-from zencho.observations.catalog import NOT_EXISTING, Catalog
+from zencho.observations.catalog import NOT_EXISTING
 from zencho.observations.sources import TableOptions, find_files
 from zencho.observations.tables.files import table_of_records
 from zencho.observations.tables.headings import key
@@ -44,9 +44,7 @@ class EarlyWarning:
     cancelled: bool = False
 
 
-def final_warnings(
-    folder: Path, zone: tzinfo, warn: Callable[[Problem], None]
-) -> list[EarlyWarning]:
+def final_warnings(folder: Path, zone: tzinfo, warn: Warn) -> list[EarlyWarning]:
     """Returns the final message of each earthquake not cancelled. Bad files go to `warn`."""
     messages: list[EarlyWarning] = []
     for path in find_files(folder):
@@ -127,7 +125,7 @@ def _of_quakeml(text: str, path: Path) -> Iterator[EarlyWarning]:
     from zencho.observations.catalogs.quakeml import read_quakeml
 
     # This refuses entities and damage, so that what follows parses only sound XML.
-    events: Catalog = read_quakeml([text.encode()], path, TableOptions()).catalog
+    events = read_quakeml([text.encode()], path, TableOptions()).catalog
     parser = etree.XMLParser(encoding="utf-8", resolve_entities=False, no_network=True)
     for event in etree.fromstring(text.encode(), parser).iter("{*}event"):
         name, origins = event.get("publicID", ""), event.findall("{*}origin")

@@ -7,12 +7,7 @@ import numpy as np
 
 from zencho.core.arrays import BoolArray, FloatArray, IntArray, TextArray
 from zencho.core.errors import Problem
-from zencho.observations.positions.columns import (
-    COMPONENT_NAMES,
-    COMPONENTS,
-    STATION_NAMES,
-    metres,
-)
+from zencho.observations.positions.columns import COMPONENT_NAMES, COMPONENTS, STATION_NAMES, metres
 from zencho.observations.sources import TableOptions
 from zencho.observations.tables.files import open_table
 from zencho.observations.tables.headings import Aliases
@@ -59,13 +54,9 @@ def read_offsets(path: Path, options: TableOptions | None = None) -> tuple[Offse
     station, latitude, longitude, east, north = map(
         table.require, ("station", "latitude", "longitude", "east", "north")
     )
-    rows = table.read()
-    if not len(rows):
+    if not len(rows := table.read()):
         raise table.error("the table has no rows. It needs one for each station.")
-    names = rows.text(station, required=True)
-    repeated = np.ones(len(rows), bool)
-    repeated[np.unique(names, return_index=True)[1]] = False
-    rows.refuse(repeated, station, "is listed twice. Keep one of its rows.")
+    names = rows.unique_text(station, "is listed twice. Keep one of its rows.")
     north_of, east_of = read_positions(rows, latitude, longitude)
 
     offsets, errors = np.full((2, len(rows), 3), np.nan)

@@ -47,7 +47,7 @@ def read_tracks(
                 label = Path(f"{path}/{name}")
                 raise ZenchoError(*(archives.renamed(p, label) for p in error.problems)) from None
         return
-    name = source.format or position_format(path, source.encoding)
+    name = source.format or _format_of(path, source.encoding)
     if name == "miniseed":
         scale = metres_in(source.unit) if source.unit else None
         yield from miniseed.tracks(path, scale, stations.metres_per_count)
@@ -55,10 +55,10 @@ def read_tracks(
         options = SeriesOptions(station=source.station, timezone=source.timezone)
         yield from _TEXTS[name].tracks(read_text(path, source.encoding), path, options)
     else:
-        yield from tabular.tracks(path, source, zone, lambda: on_assumed_zone(path))
+        yield from tabular.tracks(path, source, zone, on_assumed_zone)
 
 
-def position_format(path: Path, encoding: str | None = None) -> str:
+def _format_of(path: Path, encoding: str | None = None) -> str:
     if miniseed.matches(first_block(path)):
         return "miniseed"
     head = text_head(path, encoding)
@@ -68,9 +68,7 @@ def position_format(path: Path, encoding: str | None = None) -> str:
 
 def holds_positions(path: Path) -> bool:
     """Whether it is plainly a series of positions, and no table of offsets."""
-    if archives.is_tar(path) or position_format(path) != "csv":
-        return True
-    return tabular.has_epochs(path)
+    return archives.is_tar(path) or _format_of(path) != "csv" or tabular.has_epochs(path)
 
 
 def span_of_ends(path: Path, source: PositionSource) -> Span | None:

@@ -3,15 +3,17 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import UTC, datetime
+from functools import cache
+from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
 
 from zencho.core.arrays import FloatArray, IntArray
 from zencho.core.errors import Place, Problem, ZenchoError
-from zencho.core.hours import HOUR_US, SECOND_US
+from zencho.core.hours import DAY_US, HOUR_US, SECOND_US, to_us
 from zencho.observations.positions.epochs import Epochs, data_lines, station_of
-from zencho.observations.positions.gps_time import GPS_EPOCH_US, WEEK_US, gps_to_utc
 from zencho.observations.positions.track import Track, earth_centred, geodetic
 from zencho.observations.series.geodesy import local_axes
 from zencho.observations.series.samples import Samples
@@ -23,6 +25,8 @@ _COLUMNS = re.compile(
 _BASE = re.compile(r"^[ \t]*% *ref pos *:(.*)$", re.MULTILINE)
 _CARRIER_PHASE = (1, 2, 6)
 """Of the quality Q: fixed, float and PPP."""
+GPS_EPOCH_US = to_us(datetime(1980, 1, 6, tzinfo=UTC))
+WEEK_US = 7 * DAY_US
 
 
 def matches(head: str) -> bool:
@@ -119,3 +123,22 @@ def _base(preamble: str) -> FloatArray | None:
     if len(given) not in (3, 7) or not given.any():
         return None
     return given if np.linalg.norm(given) > 1e6 else earth_centred(_degrees(given))
+
+
+def gps_to_utc(gps_us: IntArray) -> IntArray:
+    """Converts GPS time to UTC. A leap second gets the time of the second before it."""
+    return gps_us - SECOND_US * np.searchsorted(_leaps_gps_us(), gps_us, side="right")
+
+
+@cache
+def _leaps_gps_us() -> IntArray:
+    """Returns the GPS time at which each leap second began. Upgrading tzdata brings new ones."""
+    lines = (files("tzdata.zoneinfo") / "leapseconds").read_text(encoding="utf-8").splitlines()
+    rows = [line.split() for line in lines if line.startswith("Leap")]
+    # Each is added at the end of June or of December.
+    ends = [
+        datetime(int(year) + (month == "Dec"), 1 if month == "Dec" else 7, 1, tzinfo=UTC)
+        for _, year, month, *_ in rows
+    ]
+    since = np.array([end for end in map(to_us, ends) if end > GPS_EPOCH_US])
+    return np.asarray(since + SECOND_US * np.arange(len(since)), np.int64)

@@ -47,8 +47,7 @@ def read_stations(path: Path) -> Stations:
 
     gain_column, unit_column = table.find("gain"), table.find("unit")
     gain = rows.numbers(gain_column)
-    if gain_column:
-        rows.refuse(gain <= 0, gain_column, "is not above zero. Give the counts in one metre.")
+    rows.refuse(gain <= 0, gain_column, "is not above zero. Give the counts in one metre.")
     scale = 1 / gain
     for row, unit in enumerate(rows.text(unit_column)):
         if unit and unit_column:
@@ -58,9 +57,9 @@ def read_stations(path: Path) -> Stations:
             except ValueError:
                 raise rows.bad_cell(row, unit_column, "is no length. Give m, mm or um.") from None
             scale[row] = metres / np.nan_to_num(gain[row], nan=1)
-    if column := gain_column or unit_column:
-        differs = ~np.isclose(scale, scale[firsts][owners], atol=0, equal_nan=True)
-        rows.refuse(differs, column, "is not that of the station's first row. Give it one scale.")
+    differs = ~np.isclose(scale, scale[firsts][owners], atol=0, equal_nan=True)
+    complaint = "is not that of the station's first row. Give it one scale."
+    rows.refuse(differs, gain_column or unit_column, complaint)
     return Stations(
         {names[row]: (float(places[row, 0]), float(places[row, 1])) for row in firsts},
         {names[row]: float(scale[row]) for row in firsts if scale[row] > 0},

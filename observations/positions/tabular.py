@@ -1,7 +1,6 @@
 """Positions in a table: a row an epoch, or the channels of a series file."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from datetime import tzinfo
 from pathlib import Path
 
@@ -20,8 +19,7 @@ from zencho.observations.tables.files import open_table
 from zencho.observations.tables.headings import Aliases
 from zencho.observations.tables.positions import POSITION_NAMES, read_positions
 from zencho.observations.tables.table import Rows, Table
-from zencho.observations.tables.time_columns import time_columns
-from zencho.observations.tables.times import TIME_NAMES, TimeReader
+from zencho.observations.tables.times import TIME_NAMES, TimeReader, time_columns
 
 _NAMES: Aliases = {
     **TIME_NAMES,
@@ -37,7 +35,7 @@ _SUFFIXES = {"e": 0, "n": 1, "u": 2}
 
 
 def tracks(
-    path: Path, source: PositionSource, zone: tzinfo, zone_assumed: Callable[[], None]
+    path: Path, source: PositionSource, zone: tzinfo, zone_assumed: Callable[[Path], None]
 ) -> Iterator[Track]:
     table = open_table(path, source, _NAMES)
     if table.find("channel") or any(column.name.endswith(".e") for column in table.columns):
@@ -47,7 +45,7 @@ def tracks(
     time_us = times.read(rows)
     values, is_local = _coordinates(table, rows, source)
     if times.used_default_zone:
-        zone_assumed()
+        zone_assumed(path)
     places = np.full((len(rows), 2), np.nan)
     if is_local and (latitude := table.find("latitude")):
         places = np.stack(read_positions(rows, latitude, table.require("longitude")), axis=-1)
@@ -91,7 +89,7 @@ def _coordinates(table: Table, rows: Rows, source: PositionSource) -> tuple[Floa
 
 
 def _of_channels(
-    path: Path, source: PositionSource, zone: tzinfo, zone_assumed: Callable[[], None]
+    path: Path, source: PositionSource, zone: tzinfo, zone_assumed: Callable[[Path], None]
 ) -> Iterator[Track]:
     """Reads channels STATION.e, .n and .u, as `zencho convert` prints them. Default unit: mm."""
     options = SeriesOptions.model_construct(
@@ -99,7 +97,7 @@ def _of_channels(
     )
     for samples in read_samples(path, options, zone):
         if samples.zone_assumed:
-            zone_assumed()
+            zone_assumed(path)
         for channel, trace in samples.traces():
             station, _, suffix = channel.id.rpartition(".")
             try:
@@ -112,5 +110,4 @@ def _of_channels(
                 raise ZenchoError(Problem(message, Place(path))) from None
             moved = np.full((len(trace), 3), np.nan)
             moved[:, axis] = scale * trace.value
-            track = Track(station, trace.time_us, moved, frame="a table")
-            yield replace(track, rough=~trace.usable)
+            yield Track(station, trace.time_us, moved, frame="a table", rough=~trace.usable)

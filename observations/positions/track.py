@@ -63,10 +63,9 @@ class Track:
     def samples(self) -> Samples:
         """Returns the track as the series STATION.e, STATION.n and STATION.u, in mm."""
         assert self.zero_m is not None
-        site = positions.Site(self.station, *geodetic(self.zero_m))
-        axes = local_axes(self.latitude, self.longitude)
-        zeros = positions.origins(self.frame, self.zero_m, axes)
-        samples = positions.displacements(site, self.time_us, 1000 * self.moved_m, zeros)
+        place, moved_mm = geodetic(self.zero_m), 1000 * self.moved_m
+        zero = self.frame, self.zero_m, local_axes(self.latitude, self.longitude)
+        samples = positions.displacements(self.station, place, self.time_us, moved_mm, zero)
         if self.rough is None:
             return samples
         rough = np.isin(samples.time_us, self.time_us[self.rough])

@@ -16,8 +16,7 @@ from zencho.core.hours import DAY_US
 from zencho.observations.channels import DAWN_US, DUSK_US, UNITS, Channel, ChannelTable, Epoch
 from zencho.observations.series.units import conversion
 from zencho.observations.sources import TableOptions
-from zencho.observations.tables.advice import mended_in_the_file
-from zencho.observations.tables.files import open_table
+from zencho.observations.tables.files import mended_in_the_file, open_table
 from zencho.observations.tables.headings import Aliases, Column, key, plain
 from zencho.observations.tables.positions import POSITION_NAMES, read_positions
 from zencho.observations.tables.table import Rows, Table
@@ -63,15 +62,11 @@ def read_channels(
 ) -> ChannelTable:
     """Reads the channels in the file's order. `zone` is for epochs whose times carry none."""
     table = open_table(path, options, {**_REQUIRED, **_OPTIONAL})
-    columns = {name: table.require(name) for name in _REQUIRED}
-    columns |= {name: column for name in _OPTIONAL if (column := table.find(name))}
+    columns = {name: table.require(name) for name in _REQUIRED} | table.find_all(_OPTIONAL)
     by_id: dict[str, list[_Row]] = {}
     errors: list[Problem] = []
-    for row in _rows(table.read(), columns, zone):
-        if isinstance(row, Problem):
-            errors.append(row)
-        else:
-            by_id.setdefault(row.channel.id, []).append(row)
+    for row in _rows(table.read(), columns, zone, errors):
+        by_id.setdefault(row.channel.id, []).append(row)
     warnings = [*table.notes, *_misspelt(table, columns)]
     for rows in by_id.values():
         rows.sort(key=lambda row: row.epoch.start_us)
@@ -92,7 +87,9 @@ def read_channels(
     )
 
 
-def _rows(rows: Rows, columns: dict[str, Column], zone: tzinfo) -> Iterator[_Row | Problem]:
+def _rows(
+    rows: Rows, columns: dict[str, Column], zone: tzinfo, errors: list[Problem]
+) -> Iterator[_Row]:
     ids, stations, kinds = (
         rows.text(columns[name], required=True, tidy=plain)
         for name in ("channel", "station", "kind")
@@ -101,7 +98,8 @@ def _rows(rows: Rows, columns: dict[str, Column], zone: tzinfo) -> Iterator[_Row
     latitude, longitude = read_positions(rows, columns["latitude"], columns["longitude"])
     azimuth, dip, gain = (rows.numbers(columns.get(name)) for name in ("azimuth", "dip", "gain"))
     depth_m, dip, gain = _depths_m(rows, columns), np.nan_to_num(dip), np.nan_to_num(gain, nan=1)
-    start_us, end_us = _spans(rows, columns, zone)
+    start_us = _instants(rows, columns.get("start"), zone, DAWN_US, 0)
+    end_us = _instants(rows, columns.get("end"), zone, DUSK_US, DAY_US - 1)
     for at in range(len(rows)):
         kind = _KINDS.get(key(kinds[at]))
         faults = {
@@ -119,7 +117,7 @@ def _rows(rows: Rows, columns: dict[str, Column], zone: tzinfo) -> Iterator[_Row
             faults["unit"] = str(error)
         for name, fault in faults.items():
             if fault:
-                yield Problem(str(fault), rows.place(at, columns[name]))
+                errors.append(Problem(str(fault), rows.place(at, columns[name])))
         if kind and not any(faults.values()):
             channel = Channel(
                 ids[at],
@@ -145,19 +143,15 @@ def _depths_m(rows: Rows, columns: dict[str, Column]) -> list[float]:
     return [float(depth) for depth in np.nan_to_num(rows.numbers(column)) * scale]
 
 
-def _spans(rows: Rows, columns: dict[str, Column], zone: tzinfo) -> tuple[list[int], list[int]]:
-    """Returns each row's first and last instant. A bare date at the end includes that day."""
-
-    def instants(name: str, otherwise: int, bare_date_us: int) -> list[int]:
-        if name not in columns:
-            return [otherwise] * len(rows)
-        read = TimeReader(rows.table, zone, columns[name]).read(rows, required=False)
-        return [
-            otherwise if us == NO_TIME else us + (0 if re.search(r"[:時]|\dT", t) else bare_date_us)
-            for us, t in zip(read.tolist(), rows.text(columns[name], tidy=plain), strict=True)
-        ]
-
-    return instants("start", DAWN_US, 0), instants("end", DUSK_US, DAY_US - 1)
+def _instants(
+    rows: Rows, column: Column | None, zone: tzinfo, empty_us: int, day_us: int
+) -> list[int]:
+    """Reads the starts or the ends of epochs. A bare date is taken `day_us` into its day."""
+    if column is None:
+        return [empty_us] * len(rows)
+    times = TimeReader(rows.table, zone, column).read(rows, required=False)
+    is_bare = [not re.search(r"[:時]|\dT", text) for text in rows.text(column, tidy=plain)]
+    return list(np.where(times == NO_TIME, empty_us, times + np.where(is_bare, day_us, 0)).tolist())
 
 
 def _clashes(old: _Row, new: _Row) -> Iterator[Problem]:

@@ -14,11 +14,13 @@ from zencho.observations.series.units import kinds_in
 from zencho.observations.tables.files import open_table
 from zencho.observations.tables.layout import BLANKS, split_line
 from zencho.observations.tables.positions import POSITION_NAMES
-from zencho.observations.tables.time_columns import time_columns
+from zencho.observations.tables.times import time_columns
 from zencho.observations.waveforms.win import is_win
 
 _OF_EVENTS = {**POSITION_NAMES, "magnitude": ("mag", "マグニチュード")}
 _DATED = re.compile(r"^\W*(\w{3,9}\W+){0,2}\d|^令和|^平成")
+_PAGE_WITH_A_TABLE = re.compile(r"^[^|\s].*\n\s*\|.*\n\|( *:?-+:? *\|)+ *$", re.MULTILINE)
+"""Markdown: a line of text, then a table's headings and the rule under them."""
 _WORDS: dict[Kind, str] = {
     "areal_strain": "areal|面積歪",
     "volume_strain": "volum|dilat|体積歪",
@@ -46,6 +48,8 @@ def is_series(path: Path) -> bool:
         return is_tar(path) and _yields_channels(path)
     if special_format(head):
         return True
+    if _PAGE_WITH_A_TABLE.search(head):
+        return False
     try:
         table = open_table(path, None, {**NAMES, **_OF_EVENTS})
         if table.find("channel") and table.find("value"):

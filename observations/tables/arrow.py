@@ -100,7 +100,7 @@ def distinct(cells: Cells) -> tuple[IntArray, list[str]]:
     """Returns each cell's index in a list of the different texts, and that list. Empty is ""."""
     if not pa.types.is_dictionary(cells.type):
         cells = cast(cells, pa.string())
-        if _are_equal(cells):
+        if len(cells) and cells[1:].equals(cells[:-1]):
             return np.zeros(len(cells), np.int64), [cells[0].as_py() or ""]
         if _in_python(len(cells)):
             index: dict[str, int] = {}
@@ -112,10 +112,6 @@ def distinct(cells: Cells) -> tuple[IntArray, list[str]]:
     if cells.null_count:
         return np.where(present(cells), indices, len(texts)), [*texts, ""]
     return indices, texts
-
-
-def _are_equal(cells: Cells) -> bool:
-    return len(cells) > 0 and bool(cells[1:].equals(cells[:-1]))
 
 
 def letters(cells: Cells) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:

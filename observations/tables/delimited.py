@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -25,6 +25,8 @@ MOST_CELLS_IN_A_BLOCK = 25_000_000
 _MOST_RESERVED_BYTES = 2**24
 _NOT_PLAIN_DATA = "^\\s*(#|%|//|$)|^\ufeff"
 
+Blocks = Callable[[], Iterable[bytes]]
+"""Reads a text from its start, as blocks of whole lines in UTF-8."""
 _Block = tuple[bytes, IntArray]
 """Whole lines of text, and their line numbers."""
 
@@ -33,9 +35,9 @@ _Block = tuple[bytes, IntArray]
 class Hints:
     """How the caller will use the rows. Hints make reading quicker, and change no result."""
 
-    types: Mapping[int, pa.DataType] = field(default_factory=dict)
+    types: Mapping[int, pa.DataType]
     """By column index, the type to parse cells into at once. Other columns come as text."""
-    least_cells: int = 0
+    least_cells: int
     """Blocks are joined until a piece has this many cells."""
 
 
@@ -58,12 +60,10 @@ class Piece:
         return Piece(tuple(map(pa.concat_arrays, columns)), lines, doubts)
 
 
-def read_pieces(
-    blocks: Iterable[bytes], layout: Layout, path: Path, hints: Hints
-) -> Iterator[Piece]:
-    """Parses the rows below the header. `blocks` are whole lines in UTF-8, from the first on."""
+def read_pieces(blocks: Blocks, layout: Layout, path: Path, hints: Hints) -> Iterator[Piece]:
+    """Parses the rows below the header."""
     types = hints.types
-    for group in _grouped_blocks(blocks, layout, path, hints.least_cells):
+    for group in _grouped_blocks(blocks(), layout, path, hints.least_cells):
         as_text = partial(_parse_as_text, group, layout, path)
         if types and (piece := _parse_regular(group, layout, types)):
             yield replace(piece, as_text=cache(as_text))

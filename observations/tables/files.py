@@ -1,18 +1,21 @@
 """Opens a file as a table, whether it is text, a workbook or Parquet."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+import re
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from zencho.core.compression import ZIP, first_block, read_blocks
-from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.errors import Place, Problem, Warn, ZenchoError
 from zencho.core.text import utf8_lines
 from zencho.observations.sources import TableOptions
 from zencho.observations.tables import arrow
 from zencho.observations.tables.arrow import Cells
-from zencho.observations.tables.delimited import Hints, Piece, read_pieces
+from zencho.observations.tables.delimited import Blocks, Piece, read_pieces
 from zencho.observations.tables.headings import Aliases, key
 from zencho.observations.tables.layout import (
     SAMPLE_LINES,
@@ -30,6 +33,17 @@ Record = tuple[int, Sequence[str]]
 """A row's line number in its file, and its cells."""
 _SAMPLE_BYTES = 2**18
 _SAMPLE_CELLS = 600
+_IN_THE_FILE = {
+    r"If latitude and longitude are swapped, give columns:": "Are latitude and longitude swapped?",
+    r"Name it, as in columns:": "Add it, or mend its heading.",
+    r"Choose by heading or number, as in columns:": "Rename one.",
+    r"Give date_order:|Say what it counts, as in units:": "Write dates as 2024-01-31.",
+    r"Mend it, or (if it marks a gap, list it in missing|check date_order):": "Mend it.",
+    r"Save the file as UTF-8, or name its encoding": "Save the file as UTF-8.",
+    r"Say which mark the file has before a fraction": "Write it as 1.234 or as 1234.",
+    r"If depths are in metres, give units:": "If depths are in metres, head the column depth_m.",
+    r"If down is negative here, give units:": "Give km, positive downward.",
+}
 
 
 def open_table(
@@ -40,9 +54,6 @@ def open_table(
     With `other_names`, `columns:` and `units:` may have keys beyond `names`, such as channels.
     """
     options = options or TableOptions()
-    expected = {key(alias) for name, aliases in names.items() for alias in (name, *aliases)}
-    expected |= {key(heading) for _, heading in options.columns if not heading.isdecimal()}
-    expected.discard("")
     magic = first_block(path)[:4]
     if magic == OLD_EXCEL:
         message = (
@@ -55,37 +66,32 @@ def open_table(
         headings, pieces = read_parquet(path)
         table = Table(path, options, names, Layout("", headings, 0, 0), pieces)
     elif magic == ZIP:
-        table = _best_sheet(path, options, names, expected)
+        table = _best_sheet(path, options, names)
     else:
         notes: list[Problem] = []
         blocks = partial(text_blocks, path, options.encoding, notes.append)
-        table = _text_table(path, options, names, expected, blocks, notes)
+        table = _text_table(path, options, names, blocks, notes)
     if not other_names:
         table.check_options()
     return table
 
 
 def text_blocks(
-    path: Path, encoding: str | None, warn: Callable[[Problem], None] | None = None
+    path: Path, encoding: str | None, warn: Warn | None = None
 ) -> Generator[bytes, None, None]:
     """Yields a text file's lines in blocks, as UTF-8. `warn` hears of a doubtful encoding."""
     return utf8_lines(read_blocks(path), path, encoding, warn=warn, is_utf8=arrow.is_utf8)
 
 
-def table_of_records(
-    path: Path,
-    headings: Sequence[str],
-    records: Iterable[Record],
-    options: TableOptions | None = None,
-    names: Aliases | None = None,
-) -> Table:
+def table_of_records(path: Path, headings: Sequence[str], records: Iterable[Record]) -> Table:
     """Makes a table of the rows that another format's reader found, to meet the same checks."""
     rows = list(records)
-    columns = {
-        heading: arrow.from_texts([cells[index] for _, cells in rows])
-        for index, heading in enumerate(headings)
-    }
-    return table_of(path, options or TableOptions(), names or {}, columns, [n for n, _ in rows])
+    columns = text_columns(headings, [cells for _, cells in rows])
+    return table_of(path, TableOptions(), {}, columns, [line for line, _ in rows])
+
+
+def text_columns(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> dict[str, Cells]:
+    return {name: arrow.from_texts([row[n] for row in rows]) for n, name in enumerate(headings)}
 
 
 def table_of(
@@ -97,11 +103,11 @@ def table_of(
     return Table(path, options, names, Layout("", tuple(columns), 0, 0), lambda _: iter([piece]))
 
 
-def _best_sheet(path: Path, options: TableOptions, names: Aliases, expected: set[str]) -> Table:
+def _best_sheet(path: Path, options: TableOptions, names: Aliases) -> Table:
     from zencho.observations.tables.workbook import read_sheets
 
     tables = {
-        title: _text_table(path, options, names, expected, blocks.__iter__, [])
+        title: _text_table(path, options, names, blocks.__iter__, [])
         for title, blocks in read_sheets(path).items()
     }
     best = max(tables.values(), key=lambda table: (table.layout.known, bool(table.columns)))
@@ -123,17 +129,14 @@ def _best_sheet(path: Path, options: TableOptions, names: Aliases, expected: set
 
 
 def _text_table(
-    path: Path,
-    options: TableOptions,
-    names: Aliases,
-    expected: set[str],
-    blocks: Callable[[], Iterable[bytes]],
-    notes: list[Problem],
+    path: Path, options: TableOptions, names: Aliases, blocks: Blocks, notes: list[Problem]
 ) -> Table:
+    expected = {key(alias) for name, aliases in names.items() for alias in (name, *aliases)}
+    expected |= {key(heading) for _, heading in options.columns if not heading.isdecimal()}
     head = next(iter(blocks()), b"")
     head = head[: head.find(b"\n", _SAMPLE_BYTES) + 1 or None]
     lines = [line.decode() for line in head.split(b"\n", SAMPLE_LINES)[:SAMPLE_LINES]]
-    layout = find_layout(lines, expected)
+    layout = find_layout(lines, expected - {""})
     below = lines[layout.lines_above :][: 1 + _SAMPLE_CELLS // (len(layout.headings) or 1)]
     cells = (cell for line in below for cell in split_line(line, layout.delimiter))
     decimal = shown_decimal(cells, layout.delimiter)
@@ -143,8 +146,18 @@ def _text_table(
             "is not read. Put one header at the top, or if it is a title, start it with #."
         )
         notes.append(Problem(message, Place(path, lost[0], text=lines[lost[0] - 1][:400])))
-
-    def pieces(hints: Hints) -> Iterator[Piece]:
-        return read_pieces(blocks(), layout, path, hints)
-
+    pieces = partial(read_pieces, blocks, layout, path)
     return Table(path, options, names, layout, pieces, decimal, notes)
+
+
+@contextmanager
+def mended_in_the_file() -> Iterator[None]:
+    """Rewords errors that advise setting an option, for a table that is named by its path alone."""
+    try:
+        yield
+    except ZenchoError as error:
+        problems = error.problems
+        for advice, mend in _IN_THE_FILE.items():
+            pattern = rf"(?:{advice}).*?(?=( \(\d[\d,]* more like it\.\))?$)"
+            problems = tuple(replace(p, message=re.sub(pattern, mend, p.message)) for p in problems)
+        raise ZenchoError(*problems) from None

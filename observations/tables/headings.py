@@ -38,13 +38,14 @@ def plain(text: str) -> str:
     return text.strip() if text.isascii() else unicodedata.normalize("NFKC", text).strip()
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**14)
 def key(text: str) -> str:
     """Reduces a name to what its spellings share: `Event ID` and `#event_id` give `eventid`."""
     return re.sub(r"[\W_]+", "", plain(text).casefold())
 
 
-def possible_keys(heading: str) -> dict[str, str]:
+@lru_cache(maxsize=2**14)
+def possible_keys(heading: str) -> Mapping[str, str]:
     """Maps each key that a heading may stand for to the unit that the heading then gives."""
     text = plain(heading)[:_LONGEST]
     match = _BRACKETED.fullmatch(text) or _SUFFIXED.fullmatch(text)
@@ -56,6 +57,7 @@ def possible_keys(heading: str) -> dict[str, str]:
     return dict.fromkeys(map(key, names), unit)
 
 
+@lru_cache(maxsize=2**14)
 def column(index: int, heading: str) -> Column:
     text = plain(heading)
     if match := _BRACKETED.fullmatch(text[:_LONGEST]):

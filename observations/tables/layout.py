@@ -74,9 +74,11 @@ def rows_above(lines: Sequence[str], layout: Layout) -> list[int]:
 
     def shape(line: str) -> dict[int, bool]:
         cells = map(plain, split_line(line, layout.delimiter, len(layout.headings)))
-        filled = {} if is_comment(line) else dict(enumerate(cells))
-        return {index: bool(_NUMERIC.match(cell)) for index, cell in filled.items() if cell}
+        filled = () if is_comment(line) else enumerate(cells)
+        return {index: bool(_NUMERIC.match(cell)) for index, cell in filled if cell}
 
+    if layout.header_line < 2:
+        return []
     first = next(filter(None, map(shape, lines[layout.lines_above :])), {})
 
     def is_row(line: str) -> bool:
@@ -90,16 +92,16 @@ def rows_above(lines: Sequence[str], layout: Layout) -> list[int]:
 
 
 def _by_names(lines: list[tuple[int, str]], expected: Set[str]) -> Layout | None:
-    best: tuple[tuple[bool, int, bool], Layout] | None = None
+    best, best_rank = None, (False, 0, False)
     for position, (number, line) in enumerate(lines):
-        if best and best[0][2] and _NUMERIC.match(line) and number > best[1].header_line + 10:
+        if best and best_rank[2] and _NUMERIC.match(line) and number > best.header_line + 10:
             break
         if not re.search(r"[^\W\d_TZe]", line):
             continue
         for delimiter in DELIMITERS:
             cells = _headings(line, delimiter)
-            known = len({k for cell in cells for k in possible_keys(cell) if k in expected})
-            if not known or (best and best[0] >= (True, known, True)):
+            known = len(expected & {name for cell in cells for name in possible_keys(cell)})
+            if not known or best_rank >= (True, known, True):
                 continue
             rest = [(n, text) for n, text in lines[position + 1 :] if not is_comment(text)][:5]
             below = [split_line(text, delimiter) for _, text in rest]
@@ -107,10 +109,10 @@ def _by_names(lines: list[tuple[int, str]], expected: Set[str]) -> Layout | None
             if below and is_unit_row(below[0]):
                 cells, above = _with_units(cells, below.pop(0)), rest[0][0]
             rank = (_could_head(cells, below), known, _heads(cells, below))
-            if best is None or rank > best[0]:
-                best = rank, Layout(delimiter, tuple(cells), number, above, known)
+            if rank > best_rank:
+                best, best_rank = Layout(delimiter, tuple(cells), number, above, known), rank
     # One known word in a title, or in a row, does not make a header.
-    return best[1] if best and (best[0][0] or best[1].known > 1) else None
+    return best if best_rank[0] or best_rank[1] > 1 else None
 
 
 def _by_shape(lines: list[tuple[int, str]], count: int) -> Layout:

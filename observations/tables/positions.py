@@ -1,10 +1,11 @@
-"""Latitudes, longitudes and depths from a table, with the usual mix-ups caught."""
+"""Latitudes, longitudes, depths and angles from a table, with the usual mix-ups caught."""
 
 import re
 
 import numpy as np
 
 from zencho.core.arrays import FloatArray
+from zencho.observations.double_couple import ANGLE_LIMITS
 from zencho.observations.tables.headings import Aliases, Column, plain, possible_keys
 from zencho.observations.tables.numbers import MEND_OR_DECLARE
 from zencho.observations.tables.table import Rows
@@ -80,6 +81,17 @@ def read_depths_km(rows: Rows, column: Column | None, *, required: bool = False)
     complaint = f"is over {HIGHEST_KM} km up in the air. {upward} {gap}"
     rows.refuse(depths < -HIGHEST_KM, column, complaint)
     return depths
+
+
+def read_angles(rows: Rows, complaint: str, *, required: bool = True) -> FloatArray:
+    """Reads strike, dip and rake, as three rows. `complaint` may name {low} and {high}."""
+    angles = []
+    for name, (low, high) in ANGLE_LIMITS.items():
+        column = rows.table.require(name)
+        angles.append(degrees := rows.numbers(column, required=required))
+        outside = (degrees < low) | (degrees > high)
+        rows.refuse(outside, column, complaint.format(low=low, high=high))
+    return np.array(angles)
 
 
 def _degrees(rows: Rows, column: Column, sides: str, required: bool) -> FloatArray:

@@ -83,10 +83,25 @@ class Table:
                 return self._with_unit(replace(fitting[0][0], name=name, unit=fitting[0][1]))
         return None
 
-    def require(self, name: str, aliases: Sequence[str] = ()) -> Column:
-        if column := self.find(name, aliases):
+    def require(self, name: str) -> Column:
+        if column := self.find(name):
             return column
         raise self.lacks(name)
+
+    def require_all(self, names: Sequence[str], header: str) -> list[Column]:
+        """Finds these columns. If one is absent, the error shows `header` as an example."""
+        for name in names:
+            if not self.find(name):
+                raise self.error(f"there is no column for the {name}. Head the table as {header}.")
+        return [*map(self.require, names)]
+
+    def find_all(self, names: Iterable[str]) -> dict[str, Column]:
+        """Returns the columns of those names that the table has."""
+        return {name: column for name in names if (column := self.find(name))}
+
+    def declares(self, name: str) -> bool:
+        """Whether `columns:` gives a column for `name`, or says that there is none."""
+        return key(name) in self._chosen
 
     def headed(self, alias: str) -> list[tuple[Column, str]]:
         """Returns every column that has this heading, with the unit that the heading gives."""
@@ -160,6 +175,8 @@ class Table:
                     raise self.error(f'{option}: has no "{name}". {suggest(name, self.names)}')
 
     def _with_unit(self, column: Column) -> Column:
+        if not self._units:
+            return column
         names = map(key, (column.name, *possible_keys(column.heading)))
         return replace(column, unit=next(filter(None, map(self._units.get, names)), column.unit))
 
@@ -254,9 +271,16 @@ class Rows:
         """Reads a column as unpadded text, so 0079 keeps its zeros. `tidy` maps each text."""
         codes, texts = self.distinct(column)
         text: TextArray = np.array([*map(tidy, texts)] if tidy else texts, object)[codes]
-        if required and column:
+        if required:
             self.refuse_missing(text == "", column)
         return text
+
+    def unique_text(self, column: Column, complaint: str) -> TextArray:
+        """Reads a column of names, and refuses one that is missing or repeated."""
+        names = self.text(column, required=True)
+        _, first, same = np.unique(names, return_index=True, return_inverse=True)
+        self.refuse(first[same] != np.arange(len(self)), column, complaint)
+        return names
 
     def cell(self, row: int, column: Column) -> str:
         cell = arrow.cast(self.written(column)[row : row + 1], pa.string())[0]
@@ -285,13 +309,13 @@ class Rows:
         shown = f' "{text}"' if text.isprintable() else f" {text!r}"
         return self.error(row, column, f"the {name}{shown if text else ''} {complaint}")
 
-    def refuse(self, bad: BoolArray, column: Column, complaint: str) -> None:
-        """Raises `bad_cell` at the first row that is `bad`, if any is."""
-        if count := np.count_nonzero(bad):
+    def refuse(self, bad: BoolArray, column: Column | None, complaint: str) -> None:
+        """Raises `bad_cell` at the first row that is `bad`, if any is and there is a column."""
+        if column and (count := np.count_nonzero(bad)):
             more = f" ({count - 1:,} more like it.)" if count > 1 else ""
             raise self.bad_cell(int(bad.argmax()), column, complaint + more)
 
-    def refuse_missing(self, missing: BoolArray, column: Column) -> None:
+    def refuse_missing(self, missing: BoolArray, column: Column | None) -> None:
         self.refuse(missing, column, "is missing. Fill it in, or remove the row.")
 
     @contextmanager

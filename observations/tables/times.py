@@ -5,6 +5,10 @@ for rows in table.pieces():
     times.read(rows)
 """
 
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, tzinfo
 
 import numpy as np
@@ -14,23 +18,48 @@ from zencho.core.arrays import BoolArray, IntArray
 from zencho.core.hours import DAY_US, SECOND_US
 from zencho.core.options import parse_zone
 from zencho.observations.tables import arrow
-from zencho.observations.tables.counted_times import LOCAL_SCALES, SCALES, counted_us, guess_scale
-from zencho.observations.tables.date_order import DateOrder
-from zencho.observations.tables.headings import Column, key, plain
-from zencho.observations.tables.instants import MINUTE_US, clock_us, days_since_1970, to_utc
-from zencho.observations.tables.numbers import BadCellError
-from zencho.observations.tables.stamps import Stamps, full_year, read_stamps
-from zencho.observations.tables.table import Rows, Table
-from zencho.observations.tables.time_columns import (
-    TIME_NAMES,
-    BareClocks,
-    heading_zone,
-    needed_columns,
-    time_columns,
+from zencho.observations.tables.headings import Aliases, Column, key, plain
+from zencho.observations.tables.instants import (
+    LOCAL_SCALES,
+    MINUTE_US,
+    SCALES,
+    clock_us,
+    counted_us,
+    days_since_1970,
+    guess_scale,
+    to_utc,
 )
+from zencho.observations.tables.numbers import BadCellError
+from zencho.observations.tables.stamps import DateOrder, Fields, Stamps, full_year, read_stamps
+from zencho.observations.tables.table import Rows, Table
 
-__all__ = ["NO_TIME", "TIME_NAMES", "TimeReader"]
-
+TIME_NAMES: Aliases = {
+    "time": (
+        *("origin_time", "datetime", "timestamp", "time_string", "event_time", "origin_datetime"),
+        *("date_and_time", "utc_time", "utc_datetime", "time_of_day", "otime", "ot", "origin"),
+        *("地震の発生日時", "発生日時", "発震日時", "震源時", "発震時", "日時", "年月日時"),
+        *("観測日時", "地震の発生時刻", "発生時刻", "発震時刻", "時刻", "時分秒", "時分", "時間"),
+        *("hhmmss", "hhmm", "hrmn", "utc", "jst", "unix_time", "epoch", "mjd", "decimal_year"),
+    ),
+    "date": (
+        *("origin_date", "event_date", "utc_date", "yyyymmdd"),
+        *("地震の発生日", "発生日", "発生年月日", "年月日", "日付", "観測日"),
+    ),
+    "year": ("yr", "yyyy", "yy", "年"),
+    "month": ("mon", "mo", "月"),
+    "day": ("dy", "dd", "da", "日"),
+    "day_of_year": ("doy", "jday", "julian_day"),
+    "hour": ("hr", "hh", "hours", "時"),
+    "minute": ("min", "mi", "mn", "minutes", "分"),
+    "second": ("sec", "ss", "sc", "seconds", "秒"),
+    "timezone": ("tz", "utc_offset", "タイムゾーン"),
+}
+_ZONE = re.compile(
+    r"(?<![A-Z])(?:(?:UTC|GMT) ?[-+][\d:]+|UTC?|GMT|JST)(?![A-Z])|[-+]\d\d:\d\d|日本(?:標準時|時間)"
+)
+_CLOCK_DIGITS = {"hhmm": 4, "hrmn": 4, "時分": 4, "hhmmss": 6, "時分秒": 6}
+_PAST_MIDNIGHT = re.compile(r"[1-9]\d?:\d|:0?[1-9]")
+_CLOCK_ALONE = re.compile(r"(午[前後] ?)?(\d\d? ?[:時h ].*|\d\d?\.\d\d\.\d+|\d{1,6}([.,]\d*)?Z?)")
 NO_TIME = np.iinfo(np.int64).min
 """An empty cell. Viewed as `datetime64`, it is NaT."""
 
@@ -38,6 +67,64 @@ _SCALE_BY_HEADING = {"mjd": "mjd", "decimalyear": "year"}
 _UNIT_US = {"s": SECOND_US, "ms": 1000, "us": 1}
 _NO_SUCH_DAY = "has no such day. Mend it, or check date_order:."
 _NO_SUCH_CLOCK = "is past the end of the clock. Mend it."
+
+
+def time_columns(table: Table) -> dict[str, Column]:
+    """Finds every column that holds a part of the time, by the name of that part."""
+    columns = table.find_all(TIME_NAMES)
+    # In YYYY MM DD hh mm ss, only its neighbour tells the month from the minute.
+    for column, _ in table.headed("mm"):
+        after_hour = "hour" in columns and columns["hour"].index == column.index - 1
+        if after_hour or "year" in columns:
+            name = "minute" if after_hour else "month"
+            columns.setdefault(name, replace(column, name=name))
+    return columns
+
+
+def needed_columns(table: Table, columns: dict[str, Column]) -> dict[str, Column]:
+    """Picks the columns that together give the time, led by the one with the date or year."""
+    split_date = ["year", "month", "day"] if "month" in columns else ["year", "day_of_year"]
+    if half := table.headed("am/pm"):
+        raise table.error(
+            f'the column "{half[0][0].heading}" cannot be read apart from its time. '
+            "Join the two, as in 4:05 PM, or write hours from 0 to 23."
+        )
+    date = ["date"] if "date" in columns else split_date if columns.keys() >= {*split_date} else []
+    first = _first_cell(table, columns["time"]) if "time" in columns and date else ""
+    if "time" in columns and not (date and _CLOCK_ALONE.fullmatch(first)):
+        names = ["time"]
+    elif "time" in columns:
+        names = [*date, "time", *(["second"] if first.count(":") < 2 and len(first) < 6 else [])]
+    elif date == ["date"] and _PAST_MIDNIGHT.search(_first_cell(table, columns["date"])):
+        names = date
+    elif date:
+        if "hour" not in columns and columns.keys() & {"minute", "second"}:
+            raise table.lacks("hour")
+        if "minute" not in columns and "second" in columns:
+            raise table.lacks("minute")
+        names = [*date, "hour", "minute", "second"]
+    elif "year" in columns:
+        raise table.lacks("day" if "month" in columns else "month")
+    else:
+        raise table.lacks("time")
+    return {name: columns[name] for name in [*names, "timezone"] if name in columns}
+
+
+def _heading_zone(columns: Iterable[Column]) -> tzinfo | None:
+    """Returns the zone in a heading such as `Time (JST)`, `time_utc` or `Date [Asia/Tokyo]`."""
+    for column in columns:
+        match = _ZONE.search(plain(f"{column.heading} {column.unit}").upper())
+        name = match[0].replace(" ", "") if match else column.unit if "/" in column.unit else ""
+        name = {"UT": "UTC", "GMT": "UTC", "日本標準時": "JST", "日本時間": "JST"}.get(name, name)
+        if name:
+            with suppress(ValueError):
+                return parse_zone(name)
+    return None
+
+
+def _first_cell(table: Table, column: Column) -> str:
+    rows = next(table.pieces(), None)
+    return plain(rows.cell(0, column)) if rows else ""
 
 
 class TimeReader:
@@ -60,14 +147,15 @@ class TimeReader:
         self._lead = next(iter(self._parts.values()))
         self.columns = tuple(columns.values())
         """The columns that hold the time, so that the rest can be taken for data."""
-        known = table.options.timezone or heading_zone(self._parts.values()) or format_zone
+        known = table.options.timezone or _heading_zone(self._parts.values()) or format_zone
         self._zone, self._zone_is_default = known or zone, known is None
         self.used_default_zone = False
         """Whether any time read so far took `zone` for want of another."""
         self.has_clock = False
         """Whether any time read so far was more than a date."""
         self._order = DateOrder(table, self._lead)
-        self._bare = BareClocks(self._parts.get("time", self._lead), "second" in self._parts)
+        self._clock_digits = 0
+        """The most so far, since the last piece may hold only the minutes after midnight."""
         self._scale: str | None = None
 
     def read(self, rows: Rows, *, required: bool = True) -> IntArray:
@@ -107,7 +195,9 @@ class TimeReader:
             return times
         with rows.reading(column):
             for stamps in self._order.settled(read_stamps(cells, self.table.notation)):
-                times[stamps.rows] = _date_us(stamps) + self._clock_us(stamps, in_utc)
+                days, real = _days(stamps.fields)
+                _check(real, stamps, _NO_SUCH_DAY)
+                times[stamps.rows] = days * DAY_US + self._clock_us(stamps, in_utc)
         return times
 
     def _counted_scale(self, rows: Rows, column: Column) -> str | None:
@@ -149,23 +239,18 @@ class TimeReader:
             # Rounded, a decimal year of late December reads as the next year.
             year -= (years == year) & (_whole(rows, parts["month"]) == 12)
         year = np.where((year >= 0) & (year < 100), full_year(year), year)
-        if "day_of_year" in parts:
-            column = parts["day_of_year"]
-            days, real = _ordinal_days(year, _whole(rows, column))
-        else:
-            column = parts["day"]
-            days, real = days_since_1970(year, _whole(rows, parts["month"]), _whole(rows, column))
-        rows.refuse(~real, column, "is not a day of that year and month. Mend it.")
+        names = ["day_of_year"] if "day_of_year" in parts else ["month", "day"]
+        days, real = _days({"year": year} | {name: _whole(rows, parts[name]) for name in names})
+        rows.refuse(~real, parts[names[-1]], "is not a day of that year and month. Mend it.")
         return days * DAY_US
 
     def _with_clock(self, rows: Rows, dates: IntArray, in_utc: BoolArray) -> IntArray:
         """Adds what the columns after the date say of the time of day."""
         parts, zero = self._parts, np.zeros(len(rows), np.int64)
-        clock = parts.get("time") if parts.get("time") != self._lead else None
-        if clock:
+        if (clock := parts.get("time")) and clock != self._lead:
             codes, texts = arrow.distinct(rows.written(clock))
             with rows.reading(clock):
-                cells = arrow.take(arrow.from_texts(self._bare.padded(texts)), codes)
+                cells = arrow.take(arrow.from_texts(self._padded(texts, clock)), codes)
                 times = np.full(len(rows), NO_TIME)
                 for stamps in read_stamps(cells, self.table.notation, dated=False):
                     times[stamps.rows] = self._clock_us(stamps, in_utc)
@@ -184,6 +269,15 @@ class TimeReader:
                 rows.refuse(~credible, column, _NO_SUCH_CLOCK)
                 dates = dates + times
         return dates
+
+    def _padded(self, texts: list[str], clock: Column) -> list[str]:
+        """Gives back the zeros that a clock loses when it is taken for a number: 439 is 04:39."""
+        texts = [plain(text) for text in texts]
+        sizes = [len(m[1]) if (m := re.fullmatch(r"(\d+)([.,]\d*)?", t)) else 0 for t in texts]
+        self._clock_digits = most = max(self._clock_digits, *sizes)
+        usual = 4 if "second" in self._parts else min(6, most + most % 2)
+        width = _CLOCK_DIGITS.get(key(clock.heading), usual)
+        return ["0" * (width - n) * bool(n) + text for text, n in zip(texts, sizes, strict=True)]
 
     def _localise(self, rows: Rows, times: IntArray, local: BoolArray) -> None:
         column = self._parts.get("timezone")
@@ -205,18 +299,11 @@ class TimeReader:
                 raise rows.error(row, at, f"this local time {error}") from None
 
 
-def _date_us(stamps: Stamps) -> IntArray:
-    fields = stamps.fields
-    if "day_of_year" in fields:
-        days, real = _ordinal_days(fields["year"], fields["day_of_year"])
-    else:
-        days, real = days_since_1970(fields["year"], fields["month"], fields["day"])
-    _check(real, stamps, _NO_SUCH_DAY)
-    return days * DAY_US
-
-
-def _ordinal_days(year: IntArray, day: IntArray) -> tuple[IntArray, BoolArray]:
-    ones = np.ones_like(year)
+def _days(fields: Fields) -> tuple[IntArray, BoolArray]:
+    """As `days_since_1970`, for dates that may give the day of the year."""
+    if "day_of_year" not in fields:
+        return days_since_1970(fields["year"], fields["month"], fields["day"])
+    year, day, ones = fields["year"], fields["day_of_year"], np.ones_like(fields["year"])
     first, real = days_since_1970(year, ones, ones)
     last, _ = days_since_1970(year, 12 * ones, 31 * ones)
     return first + day - 1, real & (day >= 1) & (first + day - 1 <= last)

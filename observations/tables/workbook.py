@@ -37,26 +37,21 @@ def read_sheets(path: Path) -> dict[str, list[bytes]]:
 
 def _text(sheet: Any, path: Path) -> list[bytes]:
     sheet.reset_dimensions()  # Some programs write a wrong size, which would cut rows off.
-    rows, count = [], 0
+    rows: list[list[str]] = []
+    count = width = 0
     for row in sheet.iter_rows():
         cells = [_cell(cell) for cell in row]
         count += len(cells) + 1
-        if count > MOST_CELLS:
-            raise _too_large(path)
         while cells and not cells[-1]:
             cells.pop()
         rows.append(cells)
-    width = max(map(len, rows), default=0)
-    if width * len(rows) > MOST_CELLS:
-        raise _too_large(path)
+        width = max(width, len(cells))
+        if max(count, width * len(rows)) > MOST_CELLS:
+            message = f"a sheet is over the limit of {MOST_CELLS:,} cells. Save it as CSV."
+            raise ZenchoError(Problem(message, Place(path)))
     lines = ["\t".join(cells + [""] * (width - len(cells))) + "\n" for cells in rows]
     starts = range(0, len(lines), _BLOCK_ROWS)
     return ["".join(lines[at : at + _BLOCK_ROWS]).encode(errors="replace") for at in starts]
-
-
-def _too_large(path: Path) -> ZenchoError:
-    message = f"a sheet is over the limit of {MOST_CELLS:,} cells. Save it as CSV."
-    return ZenchoError(Problem(message, Place(path)))
 
 
 def _cell(cell: Any) -> str:

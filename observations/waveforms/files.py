@@ -109,7 +109,7 @@ def read_parts(
                 lose = _damage_reporter(file.path, part.start, warn)
                 yield from standard.read_miniseed(data, file.path, lose)
             elif file.format == "sac":
-                yield _sac(content, data, part.start)
+                yield standard.read_sac(content.head, data, part.start, file.path)
             else:
                 file_header = bytes(4 if file.format == "win32" else 0)
                 for piece in win.parse_win(file_header + data, file.path, zone):
@@ -163,14 +163,19 @@ def _parts(
 ) -> Iterator[Part]:
     while at < size:
         data = content.read(at, min(at + _PART_BYTES[kind], size))
-        runs = _runs(data, kind, zone)
+        if kind == "miniseed":
+            runs = list(standard.whole_records(data))
+        elif kind == "sac":
+            runs = [(0, len(data) // 4 * 4)] if len(data) >= 4 else []
+        else:
+            runs = win.whole_seconds(data, zone, win32=kind == "win32")[0]
         for start, end in runs:
             whole = data[start:end]
             if kind == "miniseed":
                 lose = _damage_reporter(content.path, at + start, warn)
                 spans = standard.miniseed_spans(whole, content.path, lose)
             elif kind == "sac":
-                spans = [_sac(content, whole, at).span_us]
+                spans = [standard.read_sac(content.head, whole, at, content.path).span_us]
             else:
                 spans = win.whole_seconds(whole, zone, win32=kind == "win32")[1]
             yield Part(at + start, at + end, united(spans))
@@ -181,16 +186,3 @@ def _parts(
 
 def _damage_reporter(path: Path, offset: int, warn: Warn) -> standard.Lose:
     return lambda start, end: warn(next(win.damaged(path, offset + np.array([[start, end]]), -1)))
-
-
-def _runs(data: bytes, kind: Format, zone: tzinfo) -> list[Span]:
-    if kind == "miniseed":
-        return list(standard.whole_records(data))
-    if kind == "sac":
-        return [(0, len(data) // 4 * 4)] if len(data) >= 4 else []
-    return win.whole_seconds(data, zone, win32=kind == "win32")[0]
-
-
-def _sac(content: _Content, data: bytes, offset: int) -> Waveform:
-    first = (offset - standard.SAC_HEADER_BYTES) // 4
-    return standard.read_sac(content.head, data, first, content.path)

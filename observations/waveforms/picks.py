@@ -1,7 +1,7 @@
 """Arrival times, and their files: NonLinLoc's, QuakeML, or a table."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 from pathlib import Path
@@ -10,12 +10,11 @@ from typing import Literal
 import numpy as np
 
 from zencho.core.compression import read_blocks
-from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.errors import Place, Problem, Warn, ZenchoError
 from zencho.core.text import read_text
 from zencho.observations.catalogs.quakeml import Element, event_elements
 from zencho.observations.positions.columns import STATION_NAMES
 from zencho.observations.series.reading import text_head
-from zencho.observations.tables.advice import required_columns
 from zencho.observations.tables.files import Record, open_table, table_of_records
 from zencho.observations.tables.headings import Aliases
 from zencho.observations.tables.table import Table
@@ -68,9 +67,7 @@ class PickFile:
     zone_assumed: bool
 
 
-def read_picks(
-    path: Path, stations: Stations, zone: tzinfo, warn: Callable[[Problem], None]
-) -> PickFile:
+def read_picks(path: Path, stations: Stations, zone: tzinfo, warn: Warn) -> PickFile:
     """Reads the first P and S arrivals. `zone` is for a table whose times carry none."""
     if (head := text_head(path)).lstrip().startswith("<"):
         table, format_zone = table_of_records(path, _HEADINGS, _quakeml(path)), UTC
@@ -81,22 +78,17 @@ def read_picks(
     return _picks(table, stations, TimeReader(table, zone, format_zone=format_zone), warn)
 
 
-def _picks(
-    table: Table, stations: Stations, times: TimeReader, warn: Callable[[Problem], None]
-) -> PickFile:
-    station, phase = required_columns(table, ("station", "phase"), "station,phase,time")
+def _picks(table: Table, stations: Stations, times: TimeReader, warn: Warn) -> PickFile:
+    station, phase = table.require_all(("station", "phase"), "station,phase,time")
     rows = table.read()
     error, rank, motion = map(table.find, ("error", "rank", "first_motion"))
     errors, ranks = rows.numbers(error), rows.numbers(rank)
     motions = rows.text(motion, tidy=str.lower)
-    if error:
-        errors /= 1000 if error.unit == "ms" else 1
-        rows.refuse(errors < 0, error, "is below zero. Give it in seconds.")
-    if rank:
-        odd = ~np.isnan(ranks) & ~np.isin(ranks, range(UNUSED + 1))
-        rows.refuse(odd, rank, "is not from 0, the best, to 4, which is not used.")
-    if motion:
-        rows.refuse(~np.isin(motions, [*_MOTIONS, *_NO_MOTION]), motion, "is not U or D.")
+    errors /= 1000 if error and error.unit == "ms" else 1
+    rows.refuse(errors < 0, error, "is below zero. Give it in seconds.")
+    odd = ~np.isnan(ranks) & ~np.isin(ranks, range(UNUSED + 1))
+    rows.refuse(odd, rank, "is not from 0, the best, to 4, which is not used.")
+    rows.refuse(~np.isin(motions, [*_MOTIONS, *_NO_MOTION]), motion, "is not U or D.")
     events: dict[str, list[Pick]] = {}
     unknown: dict[str, int] = {}
     later: dict[str, int] = {}

@@ -29,8 +29,7 @@ _LENGTH_BLOCKETTE = 1000
 @contextmanager
 def through_obspy(module: str, what: str, path: Path) -> Iterator[Any]:
     """Imports a module of ObsPy, and reports any error in the block as damage to the file."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # Of harmless quirks in the headers, for each record.
+    with warnings.catch_warnings(action="ignore"):  # Of harmless quirks, for each record.
         try:
             imported = importlib.import_module(module)
         except ImportError:
@@ -71,8 +70,8 @@ def sac_count(head: bytes) -> int:
     return int(struct.unpack_from(f"{sac_order(head)}i", head, 316)[0])
 
 
-def read_sac(head: bytes, samples: bytes, first: int, path: Path) -> Waveform:
-    """Decodes the bytes of a SAC file's samples, which begin at sample number `first`."""
+def read_sac(head: bytes, samples: bytes, offset: int, path: Path) -> Waveform:
+    """Decodes the bytes of a SAC file's samples, which begin at `offset` in the file."""
     with through_obspy("obspy.io.sac", "SAC", path) as sac:
         header = sac.SACTrace.read(io.BytesIO(head), headonly=True)
         if header.nzyear is None:
@@ -80,7 +79,7 @@ def read_sac(head: bytes, samples: bytes, first: int, path: Path) -> Waveform:
             raise ZenchoError(Problem(message, Place(path)))
         trace = header.to_obspy_trace()
         rate_hz = float(trace.stats.sampling_rate)
-        start_us = trace_start_us(trace) + round(first * 1e6 / rate_hz)
+        start_us = trace_start_us(trace) + round((offset - SAC_HEADER_BYTES) // 4 * 1e6 / rate_hz)
     counts = np.frombuffer(samples, f"{sac_order(head)}f4", len(samples) // 4)
     finite = np.where(np.isfinite(counts), counts, np.nan).astype(np.float32)
     return Waveform(trace.id, start_us, rate_hz, finite)

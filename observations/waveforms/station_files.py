@@ -13,17 +13,15 @@ from numpy.typing import NDArray
 
 from zencho.core.arrays import FloatArray
 from zencho.core.compression import first_block, read_bytes
-from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.errors import Place, Problem, Warn, ZenchoError, unheard
 from zencho.core.text import read_text
 from zencho.observations.positions.columns import STATION_NAMES
 from zencho.observations.series.reading import text_head
 from zencho.observations.sources import find_files
-from zencho.observations.tables.advice import required_columns
 from zencho.observations.tables.files import Record, open_table, table_of_records
 from zencho.observations.tables.headings import Aliases
 from zencho.observations.tables.positions import POSITION_NAMES, read_positions
 from zencho.observations.tables.table import Table
-from zencho.observations.waveforms.files import Warn
 from zencho.observations.waveforms.standard import through_obspy
 from zencho.observations.waveforms.stations import (
     ALWAYS,
@@ -53,7 +51,7 @@ _UNIT = re.compile(r"([cmun]?)m(/s(?:ec)?(/s|\*\*2|\^2|2)?)?")
 _SAMPLED_HZ = np.geomspace(0.005, 500, 500)
 
 
-def read_stations(paths: Iterable[Path], warn: Warn | None = None) -> Stations:
+def read_stations(paths: Iterable[Path], warn: Warn = unheard) -> Stations:
     """Reads the stations of files or patterns. Of two places for a station, the first stands.
 
     `warn` hears of a faulty response, when that is first used.
@@ -71,7 +69,7 @@ def read_stations(paths: Iterable[Path], warn: Warn | None = None) -> Stations:
     return _with_unique_codes(known)
 
 
-def _read(path: Path, known: Stations, warn: Warn | None) -> None:
+def _read(path: Path, known: Stations, warn: Warn) -> None:
     if _DATALESS.match(first_block(path)):
         _inventory(path, "SEED", "dataless SEED", known, warn)
     elif (head := text_head(path)).lstrip().startswith("<"):
@@ -107,7 +105,7 @@ def _with_unique_codes(known: Stations) -> Stations:
 
 def _stations_in(table: Table) -> list[Station]:
     names = "station", "latitude", "longitude"
-    station, latitude, longitude = required_columns(table, names, f"{','.join(names)},elevation_m")
+    station, latitude, longitude = table.require_all(names, f"{','.join(names)},elevation_m")
     rows, elevation = table.read(), table.find("elevation")
     metres = np.nan_to_num(rows.numbers(elevation))
     if elevation:
@@ -175,7 +173,7 @@ def _pendulum(channel: WinChannel, hz: FloatArray) -> NDArray[np.complex128]:
     return np.asarray(gain / channel.per_count)
 
 
-def _inventory(path: Path, kind: str, what: str, known: Stations, warn: Warn | None) -> None:
+def _inventory(path: Path, kind: str, what: str, known: Stations, warn: Warn) -> None:
     with through_obspy("obspy", what, path) as obspy:
         for network in obspy.read_inventory(io.BytesIO(read_bytes(path)), kind):
             for site in network:
@@ -189,14 +187,9 @@ def _inventory(path: Path, kind: str, what: str, known: Stations, warn: Warn | N
                         known.channels.setdefault(name, []).append(epoch)
 
 
-def _described(
-    channel: SeismicChannel, entry: Any, path: Path, warn: Warn | None
-) -> SeismicChannel:
-    def faulty() -> None:
-        if warn:
-            message = f"the response of {channel.name} cannot be evaluated, and is not used."
-            warn(Problem(f"{message} Mend its stages.", Place(path)))
-
+def _described(channel: SeismicChannel, entry: Any, path: Path, warn: Warn) -> SeismicChannel:
+    message = f"the response of {channel.name} cannot be evaluated, and is not used."
+    faulty = partial(warn, Problem(f"{message} Mend its stages.", Place(path)))
     gain = entry.response and entry.response.instrument_sensitivity
     unit = gain and gain.value and _UNIT.fullmatch(str(gain.input_units).lower())
     sign = -1 if (entry.dip or 0) > 45 else 1
@@ -216,7 +209,8 @@ def _response(stages: Any, unit: re.Match[str], faulty: Callable[[], None]) -> R
         gain = float(stages.instrument_sensitivity.value) / _METRES[unit[1]]
         return lambda hz: np.asarray(gain * (2j * np.pi * hz) ** power)
 
-    def sample() -> NDArray[np.complex128]:
+    @cache  # Evaluating the stages takes far longer than the rest of an event's work on a channel.
+    def sampled() -> NDArray[np.complex128]:
         try:
             with through_obspy("obspy", "response", Path()):
                 values = stages.get_evalresp_response_for_frequencies(
@@ -229,8 +223,6 @@ def _response(stages: Any, unit: re.Match[str], faulty: Callable[[], None]) -> R
             return np.full(len(_SAMPLED_HZ), np.nan, complex)
         return np.asarray(np.log(np.abs(values) + 1e-300) + 1j * np.unwrap(np.angle(values)))
 
-    # Evaluating the stages takes far longer than the rest of an event's work on a channel.
-    sampled: Callable[[], NDArray[np.complex128]] = cache(sample)
     return lambda hz: np.asarray(np.exp(np.interp(np.log(hz), np.log(_SAMPLED_HZ), sampled())))
 
 

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from zencho.core.arrays import FloatArray
-from zencho.observations.tables.advice import required_columns
 from zencho.observations.tables.files import open_table
 from zencho.observations.tables.headings import Aliases
 from zencho.observations.tables.positions import read_depths_km
@@ -34,14 +33,13 @@ class VelocityModel:
 
 def read_model(path: Path) -> VelocityModel:
     table = open_table(path, None, _NAMES)
-    top, p, s = required_columns(table, tuple(_NAMES), "top_km,vp,vs")
+    top, p, s = table.require_all(tuple(_NAMES), "top_km,vp,vs")
     if not len(rows := table.read()):
         raise table.error("there is no layer. Add a row for each, as in 0,5.5,3.2.")
     top_km = read_depths_km(rows, top, required=True)
     vp, vs = rows.numbers(p, required=True), rows.numbers(s, required=True)
-    rows.refuse(
-        np.diff(top_km, prepend=-np.inf) <= 0, top, "is not below the one before. Go downward."
-    )
+    thickness_km = np.diff(top_km, prepend=-np.inf)
+    rows.refuse(thickness_km <= 0, top, "is not below the one before. Go downward.")
     rows.refuse((vp < 0.3) | (vp > 14), p, "is no speed of P in rock. Give it in km/s.")
     rows.refuse((vs < 0.05) | (vs >= vp), s, "must be above zero and below vp. Give it in km/s.")
     return VelocityModel(top_km, vp, vs)

@@ -71,16 +71,14 @@ def _channel(cells: list[str]) -> tuple[str, WinChannel]:
     if not (sensitivity and volts and abs(gain) < 400):
         raise ValueError("the sensitivity and the volts per count may not be 0. Give their values.")
     per_count = volts / (sensitivity * 10 ** (gain / 20))
-    channel = WinChannel(cells[3], cells[4], cells[8], per_count, period, damping)
+    place: list[float] = []
     if len(cells) > 14 and (_number(cells, 13) or _number(cells, 14)):
-        latitude, longitude = _number(cells, 13), _number(cells, 14)
-        if abs(latitude) > 90 or abs(longitude) > 360:
+        place = [_number(cells, 13), _number(cells, 14)]
+        if abs(place[0]) > 90 or abs(place[1]) > 360:
             raise ValueError("columns 14 and 15 are latitude and then longitude, in degrees.")
-        # Names may follow at any point, since the numbers from here on are optional.
-        numbers = [*takewhile(_is_number, cells[15:18]), "0", "0", "0"]
-        height, p_correction, s_correction = map(float, numbers[:3])
-        channel = replace(channel, latitude=latitude, longitude=longitude, height_m=height)
-        channel = replace(channel, p_correction_s=p_correction, s_correction_s=s_correction)
+        # Names may follow at any point, since the height and the corrections are optional.
+        place += [*map(float, takewhile(_is_number, cells[15:18]))] or [0.0]
+    channel = WinChannel(cells[3], cells[4], cells[8], per_count, period, damping, *place)
     return f"{int(cells[0], 16):04x}", channel
 
 

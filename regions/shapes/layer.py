@@ -1,18 +1,27 @@
 """A footprint between two depths, which count from sea level or from a plate surface."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
 import shapely
+from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 from zencho.core.arrays import BoolArray, FloatArray, IntArray
-from zencho.regions.shapes.lattice import DEGREE, KM, enclosed, snap
+from zencho.regions.coordinates import western_end
+from zencho.regions.shapes.lattice import DEGREE, KM, TURN, ShapeError, enclosed, snap
 from zencho.regions.shapes.surface import Surface
 
+_NO_AREA = "the polygon has no area. Give three corners that are not in line."
 _MESH_DEGREES = 0.05
 _MOST_MESH_STEPS = 30
+Ring: TypeAlias = Sequence[tuple[float, float]]
+Parts: TypeAlias = Sequence[Sequence[Ring]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,9 +72,8 @@ class Layer:
     def coverage(self) -> float:
         """The share of the footprint under which the surface is known."""
         plan, _ = self._plan
-        return (
-            float(np.abs(np.linalg.det(plan[:, 1:] - plan[:, :1])).sum() / 2) / self.footprint.area
-        )
+        area = float(np.abs(np.linalg.det(plan[:, 1:] - plan[:, :1])).sum() / 2)
+        return area / self.footprint.area
 
     @cached_property
     def _rings(self) -> list[list[list[int]]]:
@@ -88,11 +96,64 @@ class Layer:
 
 
 def _steps(low: float, high: float) -> FloatArray:
-    return np.linspace(
-        low, high, 1 + int(np.clip((high - low) / _MESH_DEGREES, 4, _MOST_MESH_STEPS))
-    )
+    count = int(np.clip((high - low) / _MESH_DEGREES, 4, _MOST_MESH_STEPS))
+    return np.linspace(low, high, count + 1)
 
 
 def _triangulated(pieces: np.ndarray) -> FloatArray:
     triangles = shapely.constrained_delaunay_triangles(pieces[shapely.area(pieces) > 0])
     return shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
+
+
+def outline(parts: Parts) -> BaseGeometry:
+    """The union of polygons, each given as its outer ring and then its holes.
+
+    The western end lies from -180 up to 180, and longitudes rise from there without a jump.
+    """
+    polygons = [_polygon(rings) for rings in parts]
+    west = polygons[0].bounds[0]
+    if len(polygons) > 1:
+        meridians = shapely.get_coordinates(shapely.segmentize(polygons, DEGREE))[:, 0]
+        west = round(western_end(meridians / DEGREE) * DEGREE)
+    west = (west + TURN // 2) % TURN - TURN // 2
+    placed = [translate(part, -TURN * ((part.bounds[0] - west) // TURN)) for part in polygons]
+    whole = placed[0] if len(placed) == 1 else shapely.union_all(placed)
+    return shapely.transform(whole, lambda corners: np.rint(corners) / DEGREE)
+
+
+def _polygon(rings: Sequence[Ring]) -> shapely.Polygon:
+    """Makes a valid polygon in lattice units, where corners in line in decimals are exactly so."""
+    shell, *holes = map(_unwrapped, rings)
+    west = min(x for x, _ in shell)
+    holes = [[(west + (x - west) % TURN, y) for x, y in hole] for hole in holes]
+    polygon = shapely.Polygon(shell, holes)
+    if polygon.is_valid:
+        return polygon
+    if not polygon.convex_hull.area:
+        raise ShapeError(_NO_AREA)
+    reason = shapely.is_valid_reason(polygon)
+    x, y = (float(number) / DEGREE for number in re.findall(r"-?\d[\d.e+-]*", reason)[:2])
+    if "intersection" not in reason:
+        raise ShapeError(f"the polygon has a hole out of place at [{x:g}, {y:g}]. Redraw it.")
+    raise ShapeError(
+        f"the polygon crosses itself at [{x:g}, {y:g}]. List its corners in order around the edge."
+    )
+
+
+def _unwrapped(ring: Ring) -> list[tuple[int, int]]:
+    """The closed ring with each edge taking the shorter way round the Earth."""
+    written = [(round(x * DEGREE), round(y * DEGREE)) for x, y in (*ring, *ring[:1])]
+    if len(set(written)) < 3:
+        raise ShapeError(_NO_AREA)
+    corners = written[:1]
+    for (before, _), (x, y) in pairwise(written):
+        corners.append((corners[-1][0] + x - before - TURN * round((x - before) / TURN), y))
+    if corners[0] == corners[-1] and len({x for x, _ in corners}) > 1:
+        return corners
+    steps = [abs(b[0] - a[0]) for a, b in pairwise(written)]
+    if all(step <= TURN // 2 or step == TURN for step in steps):
+        return written  # A belt or a cap, drawn from -180 to 180.
+    raise ShapeError(
+        "the polygon goes round a pole, since each edge takes the shorter way round the Earth. "
+        "Add corners so that no edge spans over 180° of longitude."
+    )

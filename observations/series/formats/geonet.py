@@ -25,14 +25,13 @@ def read(text: str, path: Path, options: SeriesOptions) -> Iterator[Samples]:
         raise positions.missing_header("ID" if opened else "+DATA", path)
     lines = list(enumerate(text.split("\n"), 1))[header.count("\n") + 1 :]
     data = (line for line in lines if not line[1].lstrip().startswith(("*", "-DATA")))
-    time_us, rows = positions.daily_rows(data, _row, path, ROW_CONTENTS)
-    if not len(rows):
-        return
-    site = positions.Site(options.station or station, *rows[0, 3:].tolist())
-    axes = local_axes(site.latitude, site.longitude)
-    moved_mm = 1000 * (rows[:, :3] - rows[0, :3]) @ axes.T
-    origins = positions.origins(frame, rows[0, :3], axes)
-    yield positions.displacements(site, time_us, moved_mm, origins)
+    time_us, rows = positions.daily_rows(data, 10, _row, path, ROW_CONTENTS)
+    if len(rows):
+        start, place = rows[0, :3], rows[0, 3:].tolist()
+        axes = local_axes(*place[:2])
+        moved_mm = 1000 * (rows[:, :3] - start) @ axes.T
+        name = options.station or station
+        yield positions.displacements(name, place, time_us, moved_mm, (frame, start, axes))
 
 
 def read_header(header: str) -> tuple[str | None, str]:
@@ -42,6 +41,5 @@ def read_header(header: str) -> tuple[str | None, str]:
     return fields.get("ID"), " ".join(frame)
 
 
-def _row(line: str) -> positions.Row:
-    words = positions.fields(line, 10)
+def _row(words: list[str]) -> positions.Row:
     return date(*map(int, words[:3])), words[4:10]

@@ -34,7 +34,7 @@ def read(text: str, path: Path, options: SeriesOptions) -> Iterator[Samples]:
     month: tuple[int, int] | None = None
     unit: str | None = None
     channels: list[Description] = []
-    rows: list[tuple[int, list[tuple[str, str]]]] = []
+    rows: list[tuple[int, list[tuple[float, int]]]] = []
     for number, whole in enumerate(text.split("\n"), 1):
         line = whole.strip()
         if match := _ROW.fullmatch(line):
@@ -65,21 +65,17 @@ def read(text: str, path: Path, options: SeriesOptions) -> Iterator[Samples]:
         yield _block(channels, rows)
 
 
-def _cells(text: str, count: int) -> list[tuple[str, str]]:
+def _block(channels: list[Description], rows: list[tuple[int, list[tuple[float, int]]]]) -> Samples:
+    values, flags = np.reshape([cells for _, cells in rows], (len(rows), len(channels), 2)).T
+    return Samples.from_columns(channels, np.array([t for t, _ in rows], np.int64), values, flags)
+
+
+def _cells(text: str, count: int) -> list[tuple[float, int]]:
+    """Returns the value and the flag of each station."""
     cells = _CELL.findall(text)
     if len(cells) != count or _CELL.sub("", text).strip():
         raise ValueError(f"it must have a number for each of the {count} stations")
-    return cells
-
-
-def _block(channels: list[Description], rows: list[tuple[int, list[tuple[str, str]]]]) -> Samples:
-    columns = [[cells[column] for _, cells in rows] for column in range(len(channels))]
-    values = [
-        np.array([np.nan if mark == "LOSS" else float(number) for number, mark in column])
-        for column in columns
+    return [
+        (np.nan if mark == "LOSS" else float(number), _FLAGS.get(mark, int(Flag.MAINTENANCE)))
+        for number, mark in cells
     ]
-    flags = [
-        np.array([_FLAGS.get(mark, int(Flag.MAINTENANCE)) for _, mark in column], np.uint8)
-        for column in columns
-    ]
-    return Samples.from_columns(channels, np.array([t for t, _ in rows], np.int64), values, flags)

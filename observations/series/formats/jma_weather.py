@@ -6,6 +6,7 @@ Times are JST. Pressure, rain and temperature are read; no kind of channel holds
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ from zencho.observations.series.flags import Flag, FlagArray
 from zencho.observations.series.formats.tabular import file_name, interval_ends
 from zencho.observations.series.samples import Description, Samples
 from zencho.observations.series.source import SeriesOptions
-from zencho.observations.tables.delimited import Hints, Piece, read_pieces
+from zencho.observations.tables.delimited import read_pieces
 from zencho.observations.tables.files import text_blocks
 from zencho.observations.tables.headings import Column, plain
 from zencho.observations.tables.layout import Layout, split_line
@@ -75,21 +76,16 @@ def _top_rows(head: str) -> list[list[str]]:
 
 def _open(head: str, path: Path, options: SeriesOptions) -> Table:
     """Opens the table at its row of headings, which rows of labels part from the data."""
-    header_lines = [
-        n for n, row in enumerate(_top_rows(head), 1) if _TIME_HEADINGS.intersection(row)
-    ]
-    if not header_lines:
+    rows = enumerate(_top_rows(head), 1)
+    if not (number := next((n for n, row in rows if _TIME_HEADINGS.intersection(row)), 0)):
         message = (
             "no row of headings has 年月日時 or 時. Download it again, as hourly or daily values."
         )
         raise ZenchoError(Problem(message, Place(path)))
-    line = head.split("\n")[header_lines[0] - 1]
+    line = head.split("\n")[number - 1]
     delimiter = max(",;\t|", key=line.count)
-    layout = Layout(delimiter, tuple(split_line(line, delimiter)), header_lines[0], header_lines[0])
-
-    def pieces(hints: Hints) -> Iterator[Piece]:
-        return read_pieces(text_blocks(path, options.encoding), layout, path, hints)
-
+    layout = Layout(delimiter, tuple(split_line(line, delimiter)), number, number)
+    pieces = partial(read_pieces, partial(text_blocks, path, options.encoding), layout, path)
     return Table(path, options, TIME_NAMES, layout, pieces, decimal="")
 
 

@@ -37,7 +37,7 @@ def read(head: str, path: Path, options: SeriesOptions) -> Iterator[Samples]:
     name, reference, frame = _NAME.search(head), _REFERENCE.search(head), _FRAME.search(head)
     if not name or not reference:
         raise positions.missing_header("Reference position" if name else "4-character ID", path)
-    site = positions.Site(options.station or name[1], *_numbers(reference))
+    place = [float(text.replace(",", ".")) for text in reference.groups()]
     table = open_table(path, options.model_copy(update={"timezone": UTC, "units": ()}), _NAMES)
     columns = [table.require(part) for part in ("east", "north", "up")]
     try:
@@ -50,12 +50,7 @@ def read(head: str, path: Path, options: SeriesOptions) -> Iterator[Samples]:
     # Each release is shifted to begin at zero, so two that are shifted unlike cannot be joined.
     offset = _OFFSET.search(head)
     shift = f" shifted by {', '.join(offset.groups())} mm" if offset else ""
-    solution = f"PBO CSV {frame[1] if frame else ''}{shift}"
-    origins = positions.origins(solution, np.zeros(3), np.eye(3))
-    yield positions.displacements(site, day_ends_us, moved_mm, origins)
+    zero = f"PBO CSV {frame[1] if frame else ''}{shift}", np.zeros(3), np.eye(3)
+    yield positions.displacements(options.station or name[1], place, day_ends_us, moved_mm, zero)
     if table.notes:
         yield Samples.nothing(*table.notes)
-
-
-def _numbers(match: re.Match[str]) -> list[float]:
-    return [float(text.replace(",", ".")) for text in match.groups()]

@@ -27,19 +27,14 @@ def read(text: str, path: Path, options: SeriesOptions) -> Iterator[Samples]:
     above = max(reference.end(), text.find("End Field Description"))
     lines = list(enumerate(text.split("\n"), 1))[text.count("\n", 0, above) + 1 :]
     data = (line for line in lines if not line[1].lstrip().startswith("*"))
-    time_us, rows = positions.daily_rows(data, _row, path, "a PBO row of 24 columns or more")
-    if not len(rows):
-        return
-    site = positions.Site(options.station or name[1], *map(float, reference.groups()))
-    origins = positions.origins(
-        f"PBO .pos {frame[1] if frame else ''}".strip(),
-        earth_centred(site.latitude, site.longitude, site.height_m),
-        local_axes(site.latitude, site.longitude),
-    )
-    yield positions.displacements(site, time_us, 1000 * rows, origins)
+    time_us, rows = positions.daily_rows(data, 24, _row, path, "a PBO row of 24 columns or more")
+    if len(rows):
+        place = [*map(float, reference.groups())]
+        solution = f"PBO .pos {frame[1] if frame else ''}".strip()
+        zero = solution, earth_centred(*place), local_axes(*place[:2])
+        yield positions.displacements(options.station or name[1], place, time_us, 1000 * rows, zero)
 
 
-def _row(line: str) -> positions.Row:
-    words = positions.fields(line, 24)
+def _row(words: list[str]) -> positions.Row:
     north, east, up = words[15:18]
     return date.fromisoformat(words[0]), [east, north, up]

@@ -1,7 +1,6 @@
 """What the formats of daily GNSS positions share."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -15,22 +14,17 @@ from zencho.observations.series.samples import Description, Origin, Samples
 _COMPONENTS = (("e", 90.0, 0.0), ("n", 0.0, 0.0), ("u", None, -90.0))
 _EPOCH_DAY = EPOCH.toordinal()
 
+Lines = Iterable[tuple[int, str]]
 Row = tuple[date, list[str]]
 """A day, and the numbers that its line gives."""
-
-
-@dataclass(frozen=True)
-class Site:
-    name: str
-    latitude: float
-    longitude: float
-    height_m: float
+Zero = tuple[str, FloatArray, FloatArray]
+"""What displacements are measured from: a frame, a position in it in m, and three axes."""
 
 
 def daily_rows(
-    lines: Iterable[tuple[int, str]], parse: Callable[[str], Row], path: Path, expected: str
+    lines: Lines, width: int, parse: Callable[[list[str]], Row], path: Path, expected: str
 ) -> tuple[IntArray, FloatArray]:
-    """Returns the end of each line's day in UTC, and its numbers. Blank lines are skipped.
+    """Returns the end of each line's day in UTC, and its numbers. Each needs `width` words.
 
     A daily solution uses the whole day's observations, so it cannot be known any earlier.
     """
@@ -39,7 +33,9 @@ def daily_rows(
         if not line.strip(" \t,;"):
             continue
         try:
-            day, cells = parse(line)
+            if len(words := line.split()) < width:
+                raise ValueError
+            day, cells = parse(words)
             rows.append([float(cell) for cell in cells])
         except (ValueError, IndexError, OverflowError):
             message = f"this line is not {expected}. Mend or delete it."
@@ -48,31 +44,21 @@ def daily_rows(
     return np.array(days, np.int64) * DAY_US, np.array(rows)
 
 
-def fields(line: str, count: int) -> list[str]:
-    """Splits a line into words. Raises ValueError if it has fewer than `count`."""
-    words = line.split()
-    if len(words) < count:
-        raise ValueError
-    return words
-
-
-def origins(frame: str, position_m: FloatArray, axes: FloatArray) -> list[Origin]:
-    return [Origin(frame, tuple(position_m.tolist()), tuple(axis.tolist())) for axis in axes]
-
-
 def displacements(
-    site: Site, time_us: IntArray, east_north_up_mm: FloatArray, zeros: list[Origin]
+    station: str, place: Sequence[float], time_us: IntArray, moved_mm: FloatArray, zero: Zero
 ) -> Samples:
-    """Makes the channels NAME.e, NAME.n and NAME.u, rounded to a nanometre to shed noise."""
-    longitude = round((site.longitude + 180) % 360 - 180, 9)
-    place = (round(site.latitude, 9), longitude, site.height_m)
+    """Makes the channels STATION.e, .n and .u, rounded to a nanometre to shed noise.
+
+    `place` is latitude, longitude and height in m, and a row of `moved_mm` is east, north and up.
+    """
+    (latitude, longitude, height_m), (frame, position_m, axes) = place, zero
+    site = round(latitude, 9), round((longitude + 180) % 360 - 180, 9), height_m
+    origins = (Origin(frame, tuple(position_m.tolist()), tuple(axis)) for axis in axes.tolist())
     channels = [
-        Description(
-            f"{site.name}.{part}", site.name, "displacement", "mm", *place, azimuth, dip, origin
-        )
-        for (part, azimuth, dip), origin in zip(_COMPONENTS, zeros, strict=True)
+        Description(f"{station}.{part}", station, "displacement", "mm", *site, azimuth, dip, origin)
+        for (part, azimuth, dip), origin in zip(_COMPONENTS, origins, strict=True)
     ]
-    return Samples.from_columns(channels, time_us, list(east_north_up_mm.T.round(6) + 0.0))
+    return Samples.from_columns(channels, time_us, list(moved_mm.T.round(6) + 0.0))
 
 
 def missing_header(name: str, path: Path) -> ZenchoError:

@@ -20,8 +20,7 @@ from zencho.observations.tables import arrow
 from zencho.observations.tables.files import open_table
 from zencho.observations.tables.headings import Aliases, Column, key, plain
 from zencho.observations.tables.table import Rows, Table
-from zencho.observations.tables.time_columns import needed_columns, time_columns
-from zencho.observations.tables.times import TIME_NAMES, TimeReader
+from zencho.observations.tables.times import TIME_NAMES, TimeReader, needed_columns, time_columns
 
 NAMES: Aliases = {
     **TIME_NAMES,
@@ -61,7 +60,7 @@ def read(
     if layout is None:
         yield Samples.nothing(Problem("the file has a header and no rows.", Place(path)))
     elif isinstance(layout, _Long) and not flag:
-        yield from (Samples.nothing(doubt) for doubt in _unused_flags(table, others))
+        yield from map(Samples.nothing, _unused_flags(table, others))
     if table.notes:
         yield Samples.nothing(*table.notes)
 
@@ -124,7 +123,8 @@ class _Wide:
             for name, _ in table.options.columns
             if name not in NAMES and (column := table.find(name))
         }
-        self._read: list[tuple[Description, Column]] = []
+        self._channels: list[Description] = []
+        self._columns: list[Column] = []
         self._unread: list[Description] = []
         passed_over = []
         for column in columns:
@@ -133,10 +133,11 @@ class _Wide:
             if name and wanted is not None and name not in wanted:
                 self._unread.append(channel)
             elif name and (wanted is not None or not _is_text(first, column)):
-                self._read.append((channel, replace(column, name=f"value of {name}")))
+                self._channels.append(channel)
+                self._columns.append(replace(column, name=f"value of {name}"))
             elif any(first.distinct(column)[1]):
                 passed_over.append(name or f"column {column.index + 1}")
-        names = [channel.id for channel, _ in self._read]
+        names = [channel.id for channel in self._channels]
         if not names and not self._unread:
             raise table.lacks("value", "Or head each column of numbers with its channel.")
         if len(set(names)) < len(names):
@@ -146,13 +147,9 @@ class _Wide:
         self._warnings = (table.at_header(message),) if passed_over else ()
 
     def read(self, rows: Rows, time_us: IntArray, flags: FlagArray) -> Samples:
-        values = [rows.numbers(column) for _, column in self._read]
-        bits = [
-            self._flags(rows, column, value, flags)
-            for (_, column), value in zip(self._read, values, strict=True)
-        ]
-        channels = [channel for channel, _ in self._read]
-        samples = Samples.from_columns(channels, time_us, values, bits)
+        values = [rows.numbers(column) for column in self._columns]
+        bits = [self._flags(rows, *pair, flags) for pair in zip(self._columns, values, strict=True)]
+        samples = Samples.from_columns(self._channels, time_us, values, bits)
         warnings, self._warnings = self._warnings, ()
         return replace(samples, channels=(*samples.channels, *self._unread), warnings=warnings)
 
@@ -227,10 +224,8 @@ def _flags(rows: Rows, column: Column | None) -> FlagArray:
 
 def _unused_flags(table: Table, columns: list[Column]) -> Iterator[Problem]:
     """Warns of columns that look like flags. None is used unasked, since 1 may mean good."""
-    if "flag" in {key(name) for name, _ in table.options.columns}:
-        return
     for column in columns:
-        if _QUALITY.search(column.heading):
+        if _QUALITY.search(column.heading) and not table.declares("flag"):
             yield table.at_header(
                 f'the column "{column.heading}" is not used, so every sample counts. If it is 0, '
                 f"ok or empty for sound samples, add columns: {{flag: {column.heading}}}; "

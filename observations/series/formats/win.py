@@ -33,16 +33,13 @@ def read(
         if table and (counted := sorted({wave.channel for wave in piece.waveforms} - table.keys())):
             notes.append(f"{', '.join(counted)}: not in the win_table, so given in counts.")
         # A status channel has done its job once it has flagged others, and is no stray.
-        names = [
-            name
-            for name in described
-            if wanted is None or name in wanted or name not in status.values()
-        ]
+        spent = set() if wanted is None else {n for n in status.values() if n not in wanted}
+        names = [name for name in described if name not in spent]
         read = [pair for pair in waves if wanted is None or pair[0].id in wanted]
-        flags = [
-            _flags(wave, [other for about, other in waves if about.id == _flagger(channel, status)])
-            for channel, wave in read
-        ]
+        flags = []
+        for channel, wave in read:
+            flagger = status.get(channel.id) or status.get(channel.station or "")
+            flags.append(_flags(wave, [other for about, other in waves if about.id == flagger]))
         columns = np.array([names.index(channel.id) for channel, _ in read], dtype=np.int64)
         yield Samples(
             tuple(described[name] for name in names),
@@ -61,11 +58,6 @@ def _calibrated(wave: Waveform, channel: WinChannel | None) -> tuple[Description
     place = channel.latitude, channel.longitude, channel.height_m
     description = Description(channel.id, channel.station, None, channel.unit, *place)
     return description, replace(wave, counts=wave.counts * channel.per_count)
-
-
-def _flagger(channel: Description, status: dict[str, str]) -> str | None:
-    """Returns the id of the status channel that flags this channel, if any."""
-    return status.get(channel.id) or status.get(channel.station or "")
 
 
 def _flags(wave: Waveform, statuses: list[Waveform]) -> FlagArray:

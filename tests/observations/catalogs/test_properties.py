@@ -110,9 +110,11 @@ def test_a_value_that_cannot_be_is_refused(tmp_path, headings, cells, said):
 
 def test_a_catalogue_without_them_spends_no_memory_on_them(data):
     catalog = read(data / "catalogs/format_samples/sample_comcat_catalog.csv").catalog
-    for one in (catalog[catalog.magnitude > 3], Catalog.concat([catalog, replace(catalog)])):
-        assert one.strike.strides == one.coda.strides == one.coda_delay_us.strides == (0,)
-        assert one.rake.shape == (len(one),)
+    for derived in (catalog[catalog.magnitude > 3], Catalog.concat([catalog, replace(catalog)])):
+        assert (
+            derived.strike.strides == derived.coda.strides == derived.coda_delay_us.strides == (0,)
+        )
+        assert derived.rake.shape == (len(derived),)
 
 
 def test_a_slower_source_lends_its_mechanism_without_delaying_the_event(tmp_path):

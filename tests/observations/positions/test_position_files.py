@@ -10,8 +10,8 @@ from zencho.core.errors import ZenchoError
 from zencho.core.hours import SECOND_US, to_us
 from zencho.observations.feeds.positions import PositionFiles
 from zencho.observations.positions.epochs import station_of
-from zencho.observations.positions.gps_time import gps_to_utc
 from zencho.observations.positions.offsets import read_offsets
+from zencho.observations.positions.rtklib import gps_to_utc
 from zencho.observations.positions.source import PositionSource
 from zencho.observations.positions.stations import Stations, read_stations
 from zencho.observations.series.geodesy import earth_centred, local_axes

@@ -171,7 +171,7 @@ def test_a_fault_in_an_archive_names_its_member(tmp_path):
 
 def test_headings_tell_init_what_they_can(tmp_path):
     path = written(tmp_path, f"time,X (urad),T.rain,pressure_bar,Y (m)\n{ONE},1,2,3,4\n")
-    assert [(told.id, told.kind, told.unit) for told in describe_series(path)] == [
+    assert [(channel.id, channel.kind, channel.unit) for channel in describe_series(path)] == [
         ("X", "tilt", "urad"),
         ("T.rain", "rain", None),
         ("pressure_bar", "pressure", "bar"),

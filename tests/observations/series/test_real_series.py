@@ -143,8 +143,8 @@ def test_pbo_pos_displacements_agree_with_its_own_coordinates(data):
 def test_series_are_told_from_every_other_file(data):
     others = {"SOURCE.md", "channels.csv", "weather_station_positions.tsv"}
     daily = {"POTS.tenv3.gz", "QUEM.pos.gz", "pbo_nam08_csv.tar.xz"}
-    # A table of eruptions has dates and numbers, and this one page of prose passes for a table.
-    alike = {data / "catalogs/puu_oo/episodes.csv", data / "catalogs/san_jacinto/SOURCE.md"}
+    # A table of eruptions has dates and numbers.
+    alike = {data / "catalogs/puu_oo/episodes.csv"}
     files = [path for path in data.rglob("*") if path.is_file() and path not in alike]
     series = {p.name for p in files if p.is_relative_to(data / "series")} - others
     win = {p.name for p in files if p.parent.name == "win_samples" and p.name[0].isdigit()}
