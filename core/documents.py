@@ -7,17 +7,17 @@ otherwise; an option that wants a number then reads `1e-8` or `0.50` from that t
 
 import json
 import re
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import yaml
 from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
+from pydantic_core import ErrorDetails
 
-from zencho.core.complaints import complaints
-from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.errors import Place, Problem, ZenchoError, suggest
 from zencho.core.text import read_text
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -28,6 +28,20 @@ DEEPEST = 50
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _SURROGATES = re.compile(r"\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
 _PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_Steps = tuple[str | int, ...]
+
+_WANTED = {
+    "bool": "true or false",
+    "dict": "keys with values",
+    "model": "keys with values",
+    "finite": "a finite number",
+    "float": "a number",
+    "int": "a whole number",
+    "list": "a list",
+    "tuple": "a list",
+    "path": "a path",
+    "string": "text",
+}
 
 
 @dataclass(frozen=True)
@@ -90,7 +104,7 @@ class Node:
             return model.model_validate(self.data, context=context)
         except ValidationError as error:
             problems = []
-            for steps, message, at_key in complaints(error, model, self.data):
+            for steps, message, at_key in _complaints(error, model, self.data):
                 node = self.find(*steps)
                 place = (node.key_place if at_key else None) or node.place
                 problems.append(Problem(f"{about}: {message}" if about else message, place))
@@ -199,10 +213,8 @@ def _scalar(text: str) -> object:
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
     if re.fullmatch(r"-?\d{1,18}(\.\d+)?", text):
-        with suppress(ValueError):
-            number = float(text) if "." in text else int(text)
-            if str(number) == text:
-                return number
+        number = float(text) if "." in text else int(text)
+        return number if str(number) == text else text
     return text
 
 
@@ -220,3 +232,91 @@ def _syntax_message(error: yaml.MarkedYAMLError, place: Place) -> str:
     else:
         mend = "Check the indent and the quotes, here and on the line before."
     return f"this is not valid YAML ({error.problem}). {mend}"
+
+
+def _complaints(
+    error: ValidationError, model: type[BaseModel], data: object
+) -> Iterator[tuple[_Steps, str, bool]]:
+    """Yields each wrong value's path, what is wrong in plain words, and whether to mark its key."""
+    by_value: dict[_Steps, list[ErrorDetails]] = {}
+    for detail in error.errors():
+        by_value.setdefault(_steps(detail, data), []).append(detail)
+    misspelt = {
+        steps: suggest(str(steps[-1]), _keys_at(model, steps[:-1]))
+        for steps, details in by_value.items()
+        if details[0]["type"] == "extra_forbidden"
+    }
+    for steps, details in by_value.items():
+        name = next((step for step in reversed(steps) if isinstance(step, str)), "")
+        if steps in misspelt:
+            yield steps, f'there is no key "{name}". {misspelt[steps]}', True
+        elif details[0]["type"] == "missing" and isinstance(steps[-1], str):
+            if f'Did you mean "{name}"?' not in misspelt.values():
+                yield steps[:-1], f'"{name}" is missing. Add it.', True
+        elif not any(other[: len(steps)] == steps and other != steps for other in by_value):
+            # Each member of a union complains, and one that got further in says it best.
+            yield steps, _message(name, details), False
+
+
+def _steps(detail: ErrorDetails, data: Any) -> _Steps:
+    """Returns the error's path, less the names that pydantic adds for members of a union."""
+    steps = []
+    for step in detail["loc"]:
+        in_list = isinstance(data, list) and isinstance(step, int) and step < len(data)
+        if in_list or (isinstance(data, dict) and step in data):
+            data = data[step]
+            steps.append(step)
+    if detail["type"] == "missing":
+        steps.append(detail["loc"][-1])
+    return tuple(steps)
+
+
+def _keys_at(model: type[BaseModel], steps: _Steps) -> list[str]:
+    models = [model]
+    for step in steps:
+        inner = [field.annotation for key, field in _fields(models) if key == step]
+        models = [model for annotation in inner for model in models_in(annotation)] or models
+    return [key for key, _ in _fields(models)]
+
+
+def _fields(models: list[type[BaseModel]]) -> Iterator[tuple[str, FieldInfo]]:
+    for model in models:
+        yield from ((field.alias or name, field) for name, field in model.model_fields.items())
+
+
+def models_in(annotation: object) -> list[type[BaseModel]]:
+    """Lists the models that a type annotation names, at any depth."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return [annotation]
+    return [model for argument in get_args(annotation) for model in models_in(argument)]
+
+
+def _message(name: str, details: list[ErrorDetails]) -> str:
+    subject = f'"{name}"' if name else "this"
+    choices = [
+        d["ctx"]["expected"].replace("'", "") for d in details if d["type"] == "literal_error"
+    ]
+    wanted = []
+    for detail in details:
+        if detail["type"] == "value_error":
+            also = f" It may also be {' or '.join(choices)}." if choices else ""
+            return f"{name}{': ' if name else ''}{detail['ctx']['error']}{also}"
+        if detail["type"] == "missing":
+            return f"{subject} has too few values."
+        if detail["type"] != "literal_error":
+            text = detail["msg"].removeprefix("Input should be ")
+            kind = _WANTED.get(detail["type"].split("_")[0])
+            if not kind and text == detail["msg"]:
+                return f"{subject}: {text.replace('Tuple', 'It').replace(' after validation', '')}."
+            wanted.append(kind or text)
+    allowed = " or ".join(dict.fromkeys(wanted + choices))
+    return f"{subject} must be {allowed}, {_given(details[0])}."
+
+
+def _given(detail: ErrorDetails) -> str:
+    value = detail["input"]
+    if value is None:
+        return "but is empty"
+    if isinstance(value, list | dict):
+        return "not a list" if isinstance(value, list) else "not keys with values"
+    return f'not "{value}"'

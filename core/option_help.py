@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from pydantic import BaseModel
 
-from zencho.core.complaints import models_in
+from zencho.core.documents import models_in
 
 
 def add_help(model: type[BaseModel]) -> None:

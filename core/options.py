@@ -4,7 +4,7 @@ import os
 import re
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import (
@@ -102,8 +102,7 @@ def _instant(*, end: bool) -> PlainValidator:
 
 
 def _in_project(path: Path, info: ValidationInfo) -> Path:
-    folder: Path = (info.context or {}).get("folder", Path())
-    return folder / path
+    return Path((info.context or {}).get("folder", ""), path)
 
 
 def _expand(value: object) -> object:
@@ -124,10 +123,6 @@ def _zone(value: object) -> tzinfo:
     return value if isinstance(value, tzinfo) else parse_zone(str(value))
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 Delay = Annotated[
     timedelta,
     PlainValidator(_duration),
@@ -140,6 +135,6 @@ Zone = Annotated[tzinfo, PlainValidator(_zone, json_schema_input_type=str), Plai
 StartUs = Annotated[int, _instant(end=False)]
 EndUs = Annotated[int, _instant(end=True)]
 ProjectPath = Annotated[Path, BeforeValidator(_expand), AfterValidator(_in_project)]
-OneOrMany = BeforeValidator(_listed)
+OneOrMany = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
 """Lets a user write `x` for `[x]`."""
 Names = Annotated[tuple[str, ...], OneOrMany]

@@ -89,9 +89,8 @@ def lay_cells(
         f"{'NS'[north < 0]}{abs(north):.{digits}f}_{'EW'[east < 0]}{abs(east):.{digits}f}"
         for east, north in zip(x.tolist(), y.tolist(), strict=True)
     )
-    return Cells(
-        ids, x, y, depth_km[wanted], strike, dip, rake_against(motion_azimuth, strike, dip)
-    )
+    rake = rake_against(motion_azimuth, strike, dip)
+    return Cells(ids, x, y, depth_km[wanted], strike, dip, rake)
 
 
 def _rows(surface: Surface, spacing_km: float) -> tuple[FloatArray, FloatArray]:

@@ -1,4 +1,4 @@
-"""Distances, azimuths and flat local coordinates on a spherical Earth.
+"""Distances and flat local coordinates on a spherical Earth.
 
 Angles are in degrees, and every function broadcasts its arguments. The sphere differs from WGS84
 by at most 0.6 % in distance and 0.2° in azimuth.
@@ -33,14 +33,6 @@ def distance_km(
     """The distance between two points along the great circle."""
     east, north, up = _direction(longitude, latitude, to_longitude, to_latitude)
     return np.asarray(EARTH_RADIUS_KM * np.arctan2(np.hypot(east, north), up))
-
-
-def azimuth(
-    longitude: ArrayLike, latitude: ArrayLike, to_longitude: ArrayLike, to_latitude: ArrayLike
-) -> FloatArray:
-    """The direction of the second point from the first: clockwise from north, 0 to 360."""
-    east, north, _ = _direction(longitude, latitude, to_longitude, to_latitude)
-    return np.asarray(np.degrees(np.arctan2(east, north)) % 360)
 
 
 def to_local(

@@ -100,7 +100,7 @@ class LayerEntry(_Watched):
         above, below = self.offset or (0, 0)
         return self.depth or self.below or (-above, below)
 
-    def _check_depths(self) -> None:
+    def _check_depths(self) -> Self:
         keys = [key for key in ("depth", "surface", "offset", "below") if getattr(self, key)]
         if keys not in (["depth"], ["surface", "offset"], ["surface", "below"]):
             has = f" It has {' and '.join(keys)}." if keys else ""
@@ -108,6 +108,7 @@ class LayerEntry(_Watched):
                 'a polygon needs either "depth: [top, bottom]", or "surface" with '
                 f'"offset: [above, below]".{has}'
             )
+        return self
 
 
 class FeatureEntry(LayerEntry):
@@ -118,8 +119,7 @@ class FeatureEntry(LayerEntry):
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
-        self._check_depths()
-        return self
+        return self._check_depths()
 
 
 class RegionEntry(LayerEntry):
@@ -141,9 +141,7 @@ class RegionEntry(LayerEntry):
             if getattr(self, key) is not None:
                 shape = "polygon" if self.polygon else "vertices"
                 raise ValueError(f'"{key}" does not go with "{shape}". Remove one of the two.')
-        if self.polygon:
-            self._check_depths()
-        return self
+        return self._check_depths() if self.polygon else self
 
 
 class Grid(Options):

@@ -9,6 +9,7 @@ from zencho.core.compression import first_block, read_blocks
 from zencho.core.errors import ZenchoError
 from zencho.core.text import marked_encoding, read_text
 from zencho.observations.catalogs.batch import Batch
+from zencho.observations.catalogs.geojson import read_geojson
 from zencho.observations.catalogs.jma import is_jma, read_jma
 from zencho.observations.catalogs.ndk import is_ndk, read_ndk
 from zencho.observations.catalogs.tabular import CATALOG_NAMES, JST, holds_events, read_events
@@ -30,8 +31,6 @@ def read_format(path: Path, options: CatalogSource, zone: tzinfo) -> Batch:
 
         return read_quakeml(read_blocks(path), path, options)
     if name == "geojson":
-        from zencho.observations.catalogs.geojson import read_geojson
-
         return read_geojson(read_text(path, options.encoding), path, options)
     if name == "ndk":
         return read_ndk(read_text(path, options.encoding), path, options)

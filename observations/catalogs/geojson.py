@@ -32,9 +32,8 @@ def read_geojson(text: str, path: Path, options: TableOptions) -> Batch:
     points = [_point(feature, path) for feature in features]
     values["longitude"], values["latitude"] = ([p[axis] for p in points] for axis in (0, 1))
     # EMSC's third coordinate is a height, so a property comes first.
-    values["depth"] = [
-        p[2] if d is None else d for d, p in zip(values["depth"], points, strict=True)
-    ]
+    depths = zip(values["depth"], points, strict=True)
+    values["depth"] = [point[2] if depth is None else depth for depth, point in depths]
     values["id"] = [name or f.get("id") for name, f in zip(values["id"], features, strict=True)]
     columns = {
         _heading(name, cells): arrow.from_texts(["" if c is None else str(c) for c in cells])

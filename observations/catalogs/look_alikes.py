@@ -1,6 +1,6 @@
 """Events so close in time, place and size that they may be one earthquake. The limits are ours."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,7 @@ NEIGHBOURS = 8
 """How many events either side in time are compared, which keeps the work linear."""
 
 
-@dataclass(frozen=True)
-class Tolerance:
+class Tolerance(NamedTuple):
     seconds: float
     km: float
     magnitude: float
@@ -81,12 +80,9 @@ def _unlikeness(first: Catalog, second: Catalog, limits: Tolerance) -> FloatArra
     east = np.radians(first.longitude - second.longitude)
     haversine = np.sin((north - second_north) / 2) ** 2
     haversine += np.cos(north) * np.cos(second_north) * np.sin(east / 2) ** 2
-    shares = np.array(
-        [
-            np.abs(first.origin_us - second.origin_us) / (limits.seconds * SECOND_US),
-            2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1))) / limits.km,
-            np.nan_to_num(np.abs(first.magnitude - second.magnitude) / limits.magnitude, nan=1),
-        ]
-    )
+    in_time = np.abs(first.origin_us - second.origin_us) / (limits.seconds * SECOND_US)
+    in_place = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1))) / limits.km
+    in_size = np.nan_to_num(np.abs(first.magnitude - second.magnitude) / limits.magnitude, nan=1)
+    shares = np.array([in_time, in_place, in_size])
     exist = (first.type != NOT_EXISTING) & (second.type != NOT_EXISTING)
     return np.where(exist & (shares <= 1 + 1e-9).all(axis=0), shares.sum(axis=0), np.inf)

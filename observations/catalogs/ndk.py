@@ -48,16 +48,7 @@ def _record(hypocentre: str, name: str, centroid: str, tensor: str, axes: str) -
     after_midnight = timedelta(hours=hour, minutes=minute, seconds=second + float(centroid[9:18]))
     moment_newton_m = float(axes[49:56]) * 10.0 ** (int(tensor[:2]) - 7)
     strike, dip, rake, *_ = axes[56:].split()
-    return (
-        (datetime(year, month, day) + after_midnight).isoformat(),
-        centroid[22:29],
-        centroid[34:42],
-        centroid[47:53],
-        f"{(math.log10(moment_newton_m) - 9.1) / 1.5:.2f}",
-        "Mwc",
-        name[:16],
-        hypocentre[56:],
-        strike,
-        dip,
-        rake,
-    )
+    time = (datetime(year, month, day) + after_midnight).isoformat()
+    position = centroid[22:29], centroid[34:42], centroid[47:53]
+    magnitude = f"{(math.log10(moment_newton_m) - 9.1) / 1.5:.2f}"
+    return time, *position, magnitude, "Mwc", name[:16], hypocentre[56:], strike, dip, rake

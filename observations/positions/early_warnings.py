@@ -113,21 +113,16 @@ def _checked(fields: dict[str, str], path: Path, zone: tzinfo) -> EarlyWarning:
     magnitude = rows.numbers(column("magnitude"), required=True)
     rows.refuse(magnitude > 10, column("magnitude"), "is over 10.")
     place = north.item(), east.item(), depth.item()
-    return EarlyWarning(
-        fields["id"] or path.stem, int(issued), int(origin), *place, magnitude.item()
-    )
+    name = fields["id"] or path.stem
+    return EarlyWarning(name, int(issued), int(origin), *place, magnitude.item())
 
 
 def _of_quakeml(text: str, path: Path) -> Iterator[EarlyWarning]:
     """Yields cancellations, and events whose preferred origin has the evaluationStatus final."""
-    from lxml import etree
+    from zencho.observations.catalogs.quakeml import event_elements, read_quakeml
 
-    from zencho.observations.catalogs.quakeml import read_quakeml
-
-    # This refuses entities and damage, so that what follows parses only sound XML.
     events = read_quakeml([text.encode()], path, TableOptions()).catalog
-    parser = etree.XMLParser(encoding="utf-8", resolve_entities=False, no_network=True)
-    for event in etree.fromstring(text.encode(), parser).iter("{*}event"):
+    for event in event_elements([text.encode()], path, "utf-8"):
         name, origins = event.get("publicID", ""), event.findall("{*}origin")
         wanted = (event.findtext("{*}preferredOriginID") or "").strip()
         origins.sort(key=lambda origin: origin.get("publicID") != wanted)

@@ -1,7 +1,6 @@
 """What the text formats with a line an epoch share: their numbers, times and station names."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -19,24 +18,17 @@ _DATE = re.compile(
 _RADIUS_M = (6.3e6, 6.4e6)
 
 
-@dataclass(frozen=True, eq=False)
 class Epochs:
-    """The leading numbers of some lines of a file, a row a line."""
+    """The first `count` numbers of some lines of a file, a row a line."""
 
-    path: Path
-    lines: list[tuple[int, str]]
-    numbers: FloatArray
-
-    @classmethod
-    def of(cls, path: Path, lines: list[tuple[int, str]], count: int, expected: str) -> "Epochs":
+    def __init__(self, path: Path, lines: list[tuple[int, str]], count: int, expected: str) -> None:
+        self.path, self.lines = path, lines
         spaced = "\n".join(line for _, line in lines).translate(_SEPARATORS).split("\n")
         try:
-            numbers = np.loadtxt(spaced, usecols=range(count), ndmin=2, comments=None)
+            self.numbers = np.loadtxt(spaced, usecols=range(count), ndmin=2, comments=None)
         except ValueError:
-            numbers = np.array([_leading(line, count) for line in spaced])
-        epochs = cls(path, lines, numbers)
-        epochs.refuse(np.asarray(~(np.abs(numbers) < 1e9).all(axis=1)), f"is not {expected}")
-        return epochs
+            self.numbers = np.array([_leading(line, count) for line in spaced])
+        self.refuse(np.asarray(~(np.abs(self.numbers) < 1e9).all(axis=1)), f"is not {expected}")
 
     def refuse(self, bad: BoolArray, complaint: str) -> None:
         if bad.any():

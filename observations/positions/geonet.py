@@ -34,7 +34,7 @@ def tracks(text: str, path: Path, options: SeriesOptions) -> Iterator[Track]:
     header, _, body = text.rpartition("+DATA")
     station, frame = read_header(header)
     if lines := data_lines(body, ("*", "#", "-DATA"), header.count("\n") + 1):
-        epochs = Epochs.of(path, lines, 12, ROW_CONTENTS)
+        epochs = Epochs(path, lines, 12, ROW_CONTENTS)
         station = options.station or station or station_of(path)
         time_us = to_utc(epochs.calendar_us(), options.timezone or UTC)
         xyz_m = epochs.on_earth(epochs.numbers[:, 6:9])

@@ -51,9 +51,8 @@ class Offsets:
 def read_offsets(path: Path, options: TableOptions | None = None) -> tuple[Offsets, list[Problem]]:
     """Reads a table of `station,latitude,longitude,east_m,north_m,up_m`, with its warnings."""
     table = open_table(path, options, _NAMES)
-    station, latitude, longitude, east, north = map(
-        table.require, ("station", "latitude", "longitude", "east", "north")
-    )
+    station, latitude, longitude = map(table.require, ("station", *POSITION_NAMES))
+    east, north = table.require("east"), table.require("north")
     if not len(rows := table.read()):
         raise table.error("the table has no rows. It needs one for each station.")
     names = rows.unique_text(station, "is listed twice. Keep one of its rows.")

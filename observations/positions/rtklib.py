@@ -25,8 +25,8 @@ _COLUMNS = re.compile(
 _BASE = re.compile(r"^[ \t]*% *ref pos *:(.*)$", re.MULTILINE)
 _CARRIER_PHASE = (1, 2, 6)
 """Of the quality Q: fixed, float and PPP."""
-GPS_EPOCH_US = to_us(datetime(1980, 1, 6, tzinfo=UTC))
-WEEK_US = 7 * DAY_US
+_GPS_EPOCH_US = to_us(datetime(1980, 1, 6, tzinfo=UTC))
+_WEEK_US = 7 * DAY_US
 
 
 def matches(head: str) -> bool:
@@ -70,7 +70,7 @@ def _track(
     clock = 6 if "/" in lines[0][1] else 2
     width = 7 if form.endswith("'") else 3
     expected = "a time, a position, a quality and a count of satellites, as the header has them"
-    epochs = Epochs.of(path, lines, clock + width + 2, expected)
+    epochs = Epochs(path, lines, clock + width + 2, expected)
     given = epochs.numbers[:, clock : clock + width]
     base = _base(preamble)
     if form == "e-baseline":
@@ -101,7 +101,7 @@ def _times(epochs: Epochs, fields: int, system: str) -> IntArray:
         week, second = epochs.numbers[:, :2].T
         bad = (week % 1 > 0) | (week < 0) | (week > 9999) | (second < 0) | (second > 604_801)
         epochs.refuse(bad, "does not begin with a GPS week and a second of that week")
-        times = GPS_EPOCH_US + week.astype(np.int64) * WEEK_US
+        times = _GPS_EPOCH_US + week.astype(np.int64) * _WEEK_US
         times += np.round(second * SECOND_US).astype(np.int64)
     return gps_to_utc(times) if system == "GPST" else times - 9 * HOUR_US * (system == "JST")
 
@@ -140,5 +140,5 @@ def _leaps_gps_us() -> IntArray:
         datetime(int(year) + (month == "Dec"), 1 if month == "Dec" else 7, 1, tzinfo=UTC)
         for _, year, month, *_ in rows
     ]
-    since = np.array([end for end in map(to_us, ends) if end > GPS_EPOCH_US])
+    since = np.array([end for end in map(to_us, ends) if end > _GPS_EPOCH_US])
     return np.asarray(since + SECOND_US * np.arange(len(since)), np.int64)

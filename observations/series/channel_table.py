@@ -3,14 +3,16 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, tzinfo
 from difflib import get_close_matches
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from zencho.core.arrays import FloatArray
 from zencho.core.errors import Place, Problem, ZenchoError, suggest
 from zencho.core.hours import DAY_US
 from zencho.observations.channels import DAWN_US, DUSK_US, UNITS, Channel, ChannelTable, Epoch
@@ -41,8 +43,7 @@ _OPTIONAL: Aliases = {
 _KINDS = {key(kind): kind for kind in UNITS}
 
 
-@dataclass(frozen=True)
-class _Row:
+class _Row(NamedTuple):
     channel: Channel
     epoch: Epoch
     place: Place
@@ -97,7 +98,8 @@ def _rows(
     units, ends = rows.text(columns["unit"]), rows.text(columns.get("to_station"), tidy=plain)
     latitude, longitude = read_positions(rows, columns["latitude"], columns["longitude"])
     azimuth, dip, gain = (rows.numbers(columns.get(name)) for name in ("azimuth", "dip", "gain"))
-    depth_m, dip, gain = _depths_m(rows, columns), np.nan_to_num(dip), np.nan_to_num(gain, nan=1)
+    dip, gain = np.nan_to_num(dip), np.nan_to_num(gain, nan=1)
+    depth_m = _depths_m(rows, columns.get("depth_m"))
     start_us = _instants(rows, columns.get("start"), zone, DAWN_US, 0)
     end_us = _instants(rows, columns.get("end"), zone, DUSK_US, DAY_US - 1)
     for at in range(len(rows)):
@@ -119,28 +121,20 @@ def _rows(
             if fault:
                 errors.append(Problem(str(fault), rows.place(at, columns[name])))
         if kind and not any(faults.values()):
-            channel = Channel(
-                ids[at],
-                stations[at],
-                kind,
-                float(latitude[at]),
-                float(longitude[at]),
-                depth_m[at],
-                None if math.isnan(azimuth[at]) else float(azimuth[at] % 360),
-                float(dip[at]),
-                None if rows.table.notation.is_missing(ends[at]) else ends[at],
-            )
+            site = float(latitude[at]), float(longitude[at]), float(depth_m[at])
+            heading = None if math.isnan(azimuth[at]) else float(azimuth[at] % 360)
+            far_end = None if rows.table.notation.is_missing(ends[at]) else ends[at]
+            channel = Channel(ids[at], stations[at], kind, *site, heading, float(dip[at]), far_end)
             epoch = Epoch(units[at], float(gain[at]), start_us[at], end_us[at])
             yield _Row(channel, epoch, rows.place(at))
 
 
-def _depths_m(rows: Rows, columns: dict[str, Column]) -> list[float]:
-    column = columns.get("depth_m")
+def _depths_m(rows: Rows, column: Column | None) -> FloatArray:
     try:
         scale = conversion((column and column.unit) or "m", "distance").scale / 1000
     except ValueError as error:
         raise rows.table.error(str(error)) from None
-    return [float(depth) for depth in np.nan_to_num(rows.numbers(column)) * scale]
+    return np.nan_to_num(rows.numbers(column)) * scale
 
 
 def _instants(

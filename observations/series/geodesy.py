@@ -24,13 +24,10 @@ def local_axes(latitude: float, longitude: float) -> FloatArray:
     """The unit vectors east, north and up, as rows, in earth-centred coordinates."""
     sin_lat, sin_lon = np.sin(np.radians([latitude, longitude]))
     cos_lat, cos_lon = np.cos(np.radians([latitude, longitude]))
-    return np.array(
-        [
-            [-sin_lon, cos_lon, 0],
-            [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat],
-            [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat],
-        ]
-    )
+    east = -sin_lon, cos_lon, 0
+    north = -sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat
+    up = cos_lat * cos_lon, cos_lat * sin_lon, sin_lat
+    return np.array([east, north, up])
 
 
 def from_arcs(meridian: float, east_m: float, north_m: float) -> tuple[float, float]:

@@ -64,9 +64,11 @@ def read_samples(
 
         if not archives.is_tar(path):
             raise
-        yield from archives.read(path, lambda member: _read(member, options, zone, wanted))
+        yield from archives.read(
+            path, lambda file: _read(file, text_head(file, options.encoding), options, zone, wanted)
+        )
     else:
-        yield from _read(path, options, zone, wanted, head)
+        yield from _read(path, head, options, zone, wanted)
 
 
 def text_head(path: Path, encoding: str | None = None) -> str:
@@ -84,16 +86,10 @@ def special_format(head: str) -> str | None:
 
 
 def _read(
-    path: Path,
-    options: SeriesOptions,
-    zone: tzinfo,
-    wanted: Container[str] | None,
-    head: str | None = None,
+    path: Path, head: str, options: SeriesOptions, zone: tzinfo, wanted: Container[str] | None
 ) -> Iterator[Samples]:
-    head = text_head(path, options.encoding) if head is None else head
     name = options.format or special_format(head) or "csv"
-    is_plain = name not in _OF_LINES | _OF_TABLES
-    _check_keys(path, options, name, is_plain=is_plain)
+    _check_keys(path, options, name)
     batches: Iterator[Samples]
     if name in _OF_LINES:
         batches = _OF_LINES[name].read(read_text(path, options.encoding), path, options)
@@ -101,7 +97,7 @@ def _read(
         batches = _OF_TABLES[name].read(head, path, options)
     else:
         batches = tabular.read(path, options, zone, wanted)
-    units = {key(channel): unit for channel, unit in options.units} if is_plain else {}
+    units = {key(channel): unit for channel, unit in options.units}
     has_rows = False
     for samples in batches:
         has_rows |= bool(samples.channels or samples.warnings)
@@ -113,8 +109,9 @@ def _read(
         yield Samples.nothing(Problem(f"it has no rows in the format {name}.", Place(path)))
 
 
-def _check_keys(path: Path, options: SeriesOptions, name: str, *, is_plain: bool) -> None:
+def _check_keys(path: Path, options: SeriesOptions, name: str) -> None:
     """Refuses a key that would have no effect on this format."""
+    is_plain = name not in _OF_LINES | _OF_TABLES
     if options.win_table or options.status:
         message = "win_table: and status: are for WIN files, which this is not. Remove them."
     elif is_plain and options.station:

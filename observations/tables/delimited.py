@@ -25,20 +25,12 @@ MOST_CELLS_IN_A_BLOCK = 25_000_000
 _MOST_RESERVED_BYTES = 2**24
 _NOT_PLAIN_DATA = "^\\s*(#|%|//|$)|^\ufeff"
 
+Types = Mapping[int, pa.DataType]
+"""By column index, the type to parse cells into at once. Other columns come as text."""
 Blocks = Callable[[], Iterable[bytes]]
 """Reads a text from its start, as blocks of whole lines in UTF-8."""
 _Block = tuple[bytes, IntArray]
 """Whole lines of text, and their line numbers."""
-
-
-@dataclass(frozen=True)
-class Hints:
-    """How the caller will use the rows. Hints make reading quicker, and change no result."""
-
-    types: Mapping[int, pa.DataType]
-    """By column index, the type to parse cells into at once. Other columns come as text."""
-    least_cells: int
-    """Blocks are joined until a piece has this many cells."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +42,7 @@ class Piece:
     doubts: Sequence[tuple[str, int]] = ()
     """What the user should hear of a line, and that line's number."""
     as_text: Callable[[], "Piece"] | None = None
-    """Returns the same rows as they are written, if `Hints` gave some columns another type."""
+    """Returns the same rows as they are written, if some columns were parsed as other types."""
 
     @staticmethod
     def concat(pieces: Sequence["Piece"]) -> "Piece":
@@ -60,10 +52,11 @@ class Piece:
         return Piece(tuple(map(pa.concat_arrays, columns)), lines, doubts)
 
 
-def read_pieces(blocks: Blocks, layout: Layout, path: Path, hints: Hints) -> Iterator[Piece]:
-    """Parses the rows below the header."""
-    types = hints.types
-    for group in _grouped_blocks(blocks(), layout, path, hints.least_cells):
+def read_pieces(
+    blocks: Blocks, layout: Layout, path: Path, types: Types, least_cells: int
+) -> Iterator[Piece]:
+    """Parses the rows below the header. The last two arguments are as for `Table.pieces`."""
+    for group in _grouped_blocks(blocks(), layout, path, least_cells):
         as_text = partial(_parse_as_text, group, layout, path)
         if types and (piece := _parse_regular(group, layout, types)):
             yield replace(piece, as_text=cache(as_text))
@@ -128,9 +121,7 @@ def _opens_quote(line: bytes, block: bytes) -> bool:
     return bool(re.search(rb'[,;|\t] *"([^"]|"")*+$', line))
 
 
-def _parse_regular(
-    group: list[_Block], layout: Layout, types: Mapping[int, pa.DataType]
-) -> Piece | None:
+def _parse_regular(group: list[_Block], layout: Layout, types: Types) -> Piece | None:
     """Parses with Arrow. Returns None unless each line is empty, or one full row of `types`."""
     block = b"".join(text for text, _ in group)
     lines = np.concatenate([numbers for _, numbers in group])

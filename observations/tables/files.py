@@ -100,7 +100,7 @@ def table_of(
     """As `table_of_records`, from columns by heading and each row's line number."""
     piece = Piece(tuple(columns.values()), np.array(lines, np.int64))
     options = options.model_copy(update={"columns": (), "decimal": None})
-    return Table(path, options, names, Layout("", tuple(columns), 0, 0), lambda _: iter([piece]))
+    return Table(path, options, names, Layout("", tuple(columns), 0, 0), lambda *_: iter([piece]))
 
 
 def _best_sheet(path: Path, options: TableOptions, names: Aliases) -> Table:

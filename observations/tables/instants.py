@@ -52,11 +52,9 @@ def clock_us(hour: IntArray, minute: IntArray, second_us: IntArray) -> tuple[Int
 
 def decimal_year_us(years: FloatArray) -> IntArray:
     whole = np.floor(years).astype(np.int64)
-    start, end = (
-        (whole - 1970 + n).astype("M8[Y]").astype("M8[us]").view(np.int64) for n in (0, 1)
-    )
-    milliseconds: IntArray = np.round((years - whole) * (end - start) / 1e3).astype(np.int64)
-    return start + milliseconds * 1000
+    start, end = np.array([whole - 1970, whole - 1969], "M8[Y]").astype("M8[us]").view(np.int64)
+    milliseconds = np.round((years - whole) * (end - start) / 1e3).astype(np.int64)
+    return np.asarray(start + milliseconds * 1000)
 
 
 def to_utc(local_us: IntArray, zone: tzinfo) -> IntArray:

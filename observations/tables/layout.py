@@ -108,8 +108,7 @@ def _by_names(lines: list[tuple[int, str]], expected: Set[str]) -> Layout | None
             above = number
             if below and is_unit_row(below[0]):
                 cells, above = _with_units(cells, below.pop(0)), rest[0][0]
-            rank = (_could_head(cells, below), known, _heads(cells, below))
-            if rank > best_rank:
+            if (rank := _rank(cells, below, known)) > best_rank:
                 best, best_rank = Layout(delimiter, tuple(cells), number, above, known), rank
     # One known word in a title, or in a row, does not make a header.
     return best if best_rank[0] or best_rank[1] > 1 else None
@@ -153,12 +152,10 @@ def _with_units(headings: list[str], units: list[str]) -> list[str]:
     return [f"{name} ({unit})" if unit else name for name, unit in zip_longest(headings, bare)]
 
 
-def _could_head(cells: list[str], below: list[list[str]]) -> bool:
-    return not below or any(2 * abs(len(row) - len(cells)) < len(cells) for row in below)
-
-
-def _heads(cells: list[str], below: list[list[str]]) -> bool:
-    """Whether the very next line is a row of data under these cells."""
-    return not below or (
-        len(below[0]) == len(cells) and any(_NUMERIC.match(plain(cell)) for cell in below[0])
-    )
+def _rank(cells: list[str], below: list[list[str]], known: int) -> tuple[bool, int, bool]:
+    """Ranks a header: rows of about its width follow; `known` names; the next line is data."""
+    if not below:
+        return True, known, True
+    fits = any(2 * abs(len(row) - len(cells)) < len(cells) for row in below)
+    heads = len(below[0]) == len(cells) and any(_NUMERIC.match(plain(cell)) for cell in below[0])
+    return fits, known, heads

@@ -12,12 +12,12 @@ from zencho.core.compression import LARGEST_FILE_BYTES, check_size, read_bytes
 from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.tables import arrow
 from zencho.observations.tables.arrow import Cells
-from zencho.observations.tables.delimited import Hints, Piece
+from zencho.observations.tables.delimited import Piece, Types
 
 _BATCH_CELLS = 2**19
 
 
-def read_parquet(path: Path) -> tuple[tuple[str, ...], Callable[[Hints], Iterator[Piece]]]:
+def read_parquet(path: Path) -> tuple[tuple[str, ...], Callable[[Types, int], Iterator[Piece]]]:
     """Returns the headings, and a function that reads the rows."""
     with path.open("rb") as file:
         source = path if file.read(4) == b"PAR1" else pa.py_buffer(read_bytes(path))
@@ -27,8 +27,8 @@ def read_parquet(path: Path) -> tuple[tuple[str, ...], Callable[[Hints], Iterato
         size = parquet.metadata.num_rows * len(headings)
         check_size(path, path.stat().st_size, size, LARGEST_FILE_BYTES)
 
-    def pieces(hints: Hints) -> Iterator[Piece]:
-        row, cells = 1, max(_BATCH_CELLS, hints.least_cells)
+    def pieces(_types: Types, least_cells: int) -> Iterator[Piece]:
+        row, cells = 1, max(_BATCH_CELLS, least_cells)
         with _explained(path), pq.ParquetFile(source, pre_buffer=False) as parquet:
             for batch in parquet.iter_batches(1 + cells // (len(headings) or 1)):
                 yield Piece(tuple(map(_simple, batch.columns)), np.arange(row, row + len(batch)))

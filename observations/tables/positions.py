@@ -104,9 +104,7 @@ def _degrees(rows: Rows, column: Column, sides: str, required: bool) -> FloatArr
         text = plain(text.replace("º", "°").replace("˚", "°")).upper().replace("−", "-")
         if not (match := _ANGLE.fullmatch(text)):
             return rows.table.notation.number(text)
-        degrees, minutes, seconds = (
-            float((n or "0").replace(",", ".")) for n in match.group(2, 3, 4)
-        )
+        degrees, minutes, seconds = (float(n.replace(",", ".")) for n in match.groups("0")[1:4])
         marks = [mark for mark in match.group(1, 5) if mark]
         if any(mark not in allowed for mark in marks):
             raise ValueError("points the wrong way. If two columns are swapped, give columns:.")

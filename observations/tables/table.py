@@ -20,7 +20,7 @@ from zencho.core.errors import Place, Problem, ZenchoError, suggest
 from zencho.observations.sources import TableOptions
 from zencho.observations.tables import arrow, headings
 from zencho.observations.tables.arrow import Cells
-from zencho.observations.tables.delimited import Hints, Piece
+from zencho.observations.tables.delimited import Piece, Types
 from zencho.observations.tables.headings import Aliases, Column, key, plain, possible_keys
 from zencho.observations.tables.layout import Layout
 from zencho.observations.tables.numbers import BadCellError, Notation, read_numbers
@@ -40,7 +40,7 @@ class Table:
         options: TableOptions,
         names: Aliases,
         layout: Layout,
-        pieces: Callable[[Hints], Iterator[Piece]],
+        pieces: Callable[[Types, int], Iterator[Piece]],
         decimal: str = ".",
         file_notes: list[Problem] | None = None,
     ) -> None:
@@ -53,9 +53,8 @@ class Table:
         self._chosen = {key(name): heading for name, heading in options.columns}
         self._units = {key(name): unit for name, unit in options.units}
         self._doubts: dict[str, set[int]] = {}
-        self.columns = tuple(
-            self._with_unit(headings.column(*numbered)) for numbered in enumerate(layout.headings)
-        )
+        columns = (headings.column(*numbered) for numbered in enumerate(layout.headings))
+        self.columns = tuple(map(self._with_unit, columns))
         self._by_key: dict[str, list[tuple[Column, str]]] = {}
         for column in self.columns:
             for name, unit in possible_keys(column.heading).items():
@@ -134,7 +133,7 @@ class Table:
         types = {column.index: _REPEATING_TEXT for column in repeating if column}
         if self.notation.decimal != ",":
             types |= {column.index: pa.float64() for column in numeric if column}
-        for piece in self._pieces(Hints(types, least_cells)):
+        for piece in self._pieces(types, least_cells):
             for doubt, line in piece.doubts:
                 self._doubts.setdefault(doubt, set()).add(line)
             if len(piece.lines):
@@ -151,13 +150,11 @@ class Table:
     @property
     def notes(self) -> list[Problem]:
         """Warnings about the rows read so far, each at the first line that it concerns."""
-        return list(dict.fromkeys(self.file_notes)) + [
-            Problem(
-                f"{len(lines):,} {'row is' if len(lines) == 1 else 'rows are'} {doubt}.",
-                Place(self.path, min(lines)),
-            )
-            for doubt, lines in self._doubts.items()
-        ]
+        notes = list(dict.fromkeys(self.file_notes))
+        for doubt, lines in self._doubts.items():
+            message = f"{len(lines):,} {'row is' if len(lines) == 1 else 'rows are'} {doubt}."
+            notes.append(Problem(message, Place(self.path, min(lines))))
+        return notes
 
     def error(self, message: str) -> ZenchoError:
         """An error at the header, with the warnings that may tell its cause."""
@@ -202,7 +199,6 @@ class Rows:
     lines: IntArray
     """Each row's line in the file."""
     as_text: Callable[[], Piece] | None = None
-    """See `Piece.as_text`."""
 
     def __len__(self) -> int:
         return len(self.lines)

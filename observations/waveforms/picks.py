@@ -17,7 +17,6 @@ from zencho.observations.positions.columns import STATION_NAMES
 from zencho.observations.series.reading import text_head
 from zencho.observations.tables.files import Record, open_table, table_of_records
 from zencho.observations.tables.headings import Aliases
-from zencho.observations.tables.table import Table
 from zencho.observations.tables.times import TIME_NAMES, TimeReader
 from zencho.observations.waveforms.stations import Station, Stations
 
@@ -75,10 +74,7 @@ def read_picks(path: Path, stations: Stations, zone: tzinfo, warn: Warn) -> Pick
         table, format_zone = table_of_records(path, _HEADINGS, _nonlinloc(path)), UTC
     else:
         table, format_zone = open_table(path, None, _NAMES), None
-    return _picks(table, stations, TimeReader(table, zone, format_zone=format_zone), warn)
-
-
-def _picks(table: Table, stations: Stations, times: TimeReader, warn: Warn) -> PickFile:
+    times = TimeReader(table, zone, format_zone=format_zone)
     station, phase = table.require_all(("station", "phase"), "station,phase,time")
     rows = table.read()
     error, rank, motion = map(table.find, ("error", "rank", "first_motion"))

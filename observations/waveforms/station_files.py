@@ -113,16 +113,11 @@ def _stations_in(table: Table) -> list[Station]:
             raise table.error(f'"{elevation.unit}" is no unit for the elevation. Give it in m.')
         metres *= 1000 if unit == "km" else 1
         rows.refuse(np.abs(metres) > 11_000, elevation, "is not on the Earth. Give it in metres.")
-    columns = (
-        rows.text(station, required=True),
-        *read_positions(rows, latitude, longitude),
-        metres,
-        rows.text(table.find("network")),
-    )
+    codes, networks = rows.text(station, required=True), rows.text(table.find("network"))
+    places = np.column_stack([*read_positions(rows, latitude, longitude), metres]).tolist()
     stations: dict[tuple[str, str], Station] = {}
-    for row, cells in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
-        site = Station(*cells)
-        site = replace(site, network=site.network or split_label(site.code)[0])
+    for row, (code, (north, east, up)) in enumerate(zip(codes, places, strict=True)):
+        site = Station(code, north, east, up, networks[row] or split_label(code)[0])
         first = stations.setdefault((site.network, site.code), site)
         if abs(first.latitude - site.latitude) + abs(first.longitude - site.longitude) > 0.002:
             raise rows.bad_cell(row, station, "is listed at two places. Keep one of them.")

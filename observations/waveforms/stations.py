@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,7 +68,7 @@ class Stations:
 
     def station(self, label: str, time_us: int) -> Station | None:
         """Finds a station by CODE, NETWORK.CODE or NETWORK_CODE_LOCATION. None if in doubt."""
-        current = [site for site in self.stations if _holds(site.span_us, time_us)]
+        current = _current(self.stations, time_us)
         network, code = split_label(label)
         fitting = [site for site in current if site.code == label] or [
             site
@@ -104,6 +104,7 @@ class Stations:
 
 
 _NOWHERE = Station("", 0, 0)
+_Epoch = TypeVar("_Epoch", Station, SeismicChannel)
 
 
 @lru_cache(maxsize=4096)
@@ -121,9 +122,8 @@ def seed_channel(station: Station, name: str) -> SeismicChannel | None:
     if not component or (is_seed and letters[1] not in _SEISMOMETERS + _ACCELEROMETERS):
         return None
     sensor = name[:-1] if is_seed else name.rpartition(".")[0]
-    return SeismicChannel(
-        station, name, sensor, component, is_seed and letters[1] in _ACCELEROMETERS
-    )
+    is_accelerometer = is_seed and letters[1] in _ACCELEROMETERS
+    return SeismicChannel(station, name, sensor, component, is_accelerometer)
 
 
 def win_component(text: str) -> tuple[str, Component] | None:
@@ -132,9 +132,5 @@ def win_component(text: str) -> tuple[str, Component] | None:
     return (match[1] + match[3], _LETTERS[match[2]]) if match else None
 
 
-def _holds(span: Span, time_us: int) -> bool:
-    return span[0] <= time_us < span[1]
-
-
-def _current(channels: Iterable[SeismicChannel], time_us: int) -> list[SeismicChannel]:
-    return [epoch for epoch in channels if _holds(epoch.span_us, time_us)]
+def _current(epochs: Iterable[_Epoch], time_us: int) -> list[_Epoch]:
+    return [epoch for epoch in epochs if epoch.span_us[0] <= time_us < epoch.span_us[1]]

@@ -1,9 +1,10 @@
 """WIN and WIN32 files as waveforms. Gaps stay gaps."""
 
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import tzinfo
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +18,7 @@ PIECE_SAMPLES = 8_000_000
 _DAMAGES_NAMED = 5
 
 
-@dataclass(frozen=True)
-class WinPiece:
+class WinPiece(NamedTuple):
     """Some whole seconds of a file. Channels are named by four hexadecimal digits."""
 
     waveforms: tuple[Waveform, ...]
@@ -51,7 +51,7 @@ def parse_win(content: bytes, path: Path, zone: tzinfo) -> Iterator[WinPiece]:
         message = f"there is no whole second of WIN data here, from offset {damage[0, 0]} on."
         raise ZenchoError(Problem(f"{message} Get the file again.", Place(path)))
     warnings = tuple(damaged(path, damage, len(data)))
-    names = _names(np.unique(blocks[:, win.CHANNEL]))
+    names = _names(np.unique(blocks[:, win.CHANNEL]).tolist())
     # Pieces end between seconds, so that a status channel comes with the channels that it flags.
     new_second = np.flatnonzero(np.diff(blocks[:, win.CLOCK_US], prepend=-1))
     piece = (np.cumsum(blocks[:, win.SAMPLES]) // PIECE_SAMPLES)[new_second]
@@ -61,9 +61,8 @@ def parse_win(content: bytes, path: Path, zone: tzinfo) -> Iterator[WinPiece]:
         counts = np.empty(samples.sum(), dtype=np.int32)
         win.decode(data, offset, counts)
         start_us, rate = _in_utc(clock_us, zone), samples * SECOND_US / span_us
-        follows = (
-            (np.diff(channel) == 0) & (np.diff(rate) == 0) & (np.diff(start_us) == span_us[:-1])
-        )
+        alike = (np.diff(channel) == 0) & (np.diff(rate) == 0)
+        follows = alike & (np.diff(start_us) == span_us[:-1])
         firsts = np.flatnonzero(np.append(True, ~follows))[: len(part)]
         pieces = np.split(counts, (np.cumsum(samples) - samples)[firsts[1:]])
         waves = (
@@ -98,14 +97,10 @@ def damaged(path: Path, damage: IntArray, size: int) -> Iterator[Problem]:
         yield Problem(message, Place(path))
 
 
-def _names(channels: IntArray) -> dict[int, str]:
+def _names(channels: list[int]) -> dict[int, str]:
     """Names channels in hexadecimal. Organisation and network lead only if two would clash."""
-    short = (channels & 0xFFFF).tolist()
-    repeated = set(np.flatnonzero(np.bincount(channels & 0xFFFF) > 1).tolist())
-    return {
-        full: f"{full:08x}" if low in repeated else f"{low:04x}"
-        for full, low in zip(channels.tolist(), short, strict=True)
-    }
+    uses = Counter(full & 0xFFFF for full in channels)
+    return {n: f"{n:08x}" if uses[n & 0xFFFF] > 1 else f"{n & 0xFFFF:04x}" for n in channels}
 
 
 def _in_utc(clock_us: IntArray, zone: tzinfo) -> IntArray:

@@ -18,10 +18,8 @@ from zencho.core.arrays import BoolArray, IntArray
 DEGREE = 1_000_000
 KM = 1_000
 TURN = 360 * DEGREE
-UNITS = np.array([DEGREE, DEGREE, KM])
 
 Point: TypeAlias = tuple[int, int, int]
-Triangle: TypeAlias = tuple[Point, Point, Point]
 
 
 class ShapeError(ValueError):
@@ -30,22 +28,6 @@ class ShapeError(ValueError):
 
 def snap(values: ArrayLike, unit: ArrayLike) -> IntArray:
     return np.asarray(np.rint(np.multiply(values, unit)), dtype=np.int64)
-
-
-def normal(a: Point, b: Point, c: Point) -> Point:
-    """(b − a) × (c − a), in Python's unbounded integers."""
-    ux, uy, uz = b[0] - a[0], b[1] - a[1], b[2] - a[2]
-    vx, vy, vz = c[0] - a[0], c[1] - a[1], c[2] - a[2]
-    return uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx
-
-
-def height(point: Point, origin: Point, direction: Point) -> int:
-    """(point − origin) · direction: zero on the plane through `origin` with that normal."""
-    return (
-        (point[0] - origin[0]) * direction[0]
-        + (point[1] - origin[1]) * direction[1]
-        + (point[2] - origin[2]) * direction[2]
-    )
 
 
 def not_behind(x: IntArray, y: IntArray, z: IntArray, direction: Point) -> BoolArray:

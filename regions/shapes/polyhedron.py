@@ -12,21 +12,10 @@ from shapely.geometry.base import BaseGeometry
 
 from zencho.core.arrays import BoolArray, FloatArray, IntArray
 from zencho.regions.coordinates import western_end
-from zencho.regions.shapes.lattice import (
-    DEGREE,
-    KM,
-    TURN,
-    UNITS,
-    Point,
-    ShapeError,
-    Triangle,
-    enclosed,
-    height,
-    normal,
-    not_behind,
-)
+from zencho.regions.shapes.lattice import DEGREE, KM, TURN, Point, ShapeError, enclosed, not_behind
 from zencho.regions.shapes.meshes import self_crossing
 
+Triangle = tuple[Point, Point, Point]
 # A degree is about 100 km, so a step of the lattice in depth is as long as ten across.
 _AREA_SCALE = (10, 10, 1)
 
@@ -39,7 +28,7 @@ class Polyhedron:
 
     @cached_property
     def triangles(self) -> FloatArray:
-        return np.asarray(np.array(self.faces) / UNITS)
+        return np.asarray(np.array(self.faces) / [DEGREE, DEGREE, KM])
 
     @cached_property
     def corners(self) -> frozenset[Point]:
@@ -76,7 +65,7 @@ class Polyhedron:
     @cached_property
     def _lids(self) -> list[tuple[Triangle, Point]]:
         """The faces that are not vertical, each with its downward normal."""
-        normals = ((face, normal(*face)) for face in self.faces)
+        normals = ((face, _normal(*face)) for face in self.faces)
         return [(face, (a, b, c) if c > 0 else (-a, -b, -c)) for face, (a, b, c) in normals if c]
 
 
@@ -112,7 +101,7 @@ def _closed_surface(
             )
     rings, triangles = [], []
     for face in faces:
-        ring = _without_repeats([points[index] for index in face])
+        ring = [points[at] for i, at in enumerate(face) if points[at] != points[face[i - 1]]]
         if len(ring) < 3 <= len(set(face)):
             continue  # Where a slab thins to nothing, a face shrinks to an edge.
         if not (pieces := _triangulated(ring)):
@@ -134,7 +123,7 @@ def _check_closed(points: Sequence[Point], rings: list[list[Point]]) -> None:
     ends = sorted({end for edge in loose for end in edge})
     for a, b in loose:
         uses[frozenset((a, b))] -= 1
-        on_edge = [end for end in ends if a <= end <= b and not any(normal(a, b, end))]
+        on_edge = [end for end in ends if a <= end <= b and not any(_normal(a, b, end))]
         uses.update(map(frozenset, pairwise(on_edge)))
     for edge, count in uses.items():
         if count not in (0, 2):
@@ -143,10 +132,6 @@ def _check_closed(points: Sequence[Point], rings: list[list[Point]]) -> None:
             if count == 1:
                 raise ShapeError(f"the shape is open: {where} has one face. Add the missing face.")
             raise ShapeError(f"{where} has {count} faces, and needs two. Remove the extra face.")
-
-
-def _without_repeats(ring: list[Point]) -> list[Point]:
-    return [point for i, point in enumerate(ring) if point != ring[i - 1]]
 
 
 def _triangulated(ring: list[Point]) -> list[Triangle]:
@@ -159,7 +144,7 @@ def _triangulated(ring: list[Point]) -> list[Triangle]:
         return []
     first = ring.index(min(ring))
     ring = ring[first:] + ring[:first]
-    fan = [normal(ring[0], ring[i - 1], ring[i]) for i in range(2, len(ring))]
+    fan = [_normal(ring[0], ring[i - 1], ring[i]) for i in range(2, len(ring))]
     area = [sum(piece[axis] for piece in fan) * _AREA_SCALE[axis] for axis in range(3)]
     axis = max(range(3), key=lambda axis: abs(area[axis]))
     if not area[axis] or not shapely.LinearRing([p[:axis] + p[axis + 1 :] for p in ring]).is_simple:
@@ -177,8 +162,8 @@ def _triangulated(ring: list[Point]) -> list[Triangle]:
 def _is_ear(ring: list[Point], tip: int, axis: int) -> bool:
     """Whether the corner is convex, seen along the axis, with no other vertex in or on it."""
     a, b, c = ring[tip - 1], ring[tip], ring[(tip + 1) % len(ring)]
-    return normal(a, b, c)[axis] > 0 and not any(
-        all(normal(start, end, point)[axis] >= 0 for start, end in ((a, b), (b, c), (c, a)))
+    return _normal(a, b, c)[axis] > 0 and not any(
+        all(_normal(start, end, point)[axis] >= 0 for start, end in ((a, b), (b, c), (c, a)))
         for point in ring
         if point not in (a, b, c)
     )
@@ -190,15 +175,15 @@ def _convex_hull(points: Sequence[Point]) -> tuple[Triangle, ...]:
     Qhull, in SciPy, is slow to import, and rounds: two hulls could disagree about a shared face.
     """
     a, b, c, d = _tetrahedron(points)
-    outward = {face: normal(*face) for face in ((a, b, c), (b, a, d), (c, b, d), (a, c, d))}
+    outward = {face: _normal(*face) for face in ((a, b, c), (b, a, d), (c, b, d), (a, c, d))}
     for point in points:
-        seen = [face for face, out in outward.items() if height(point, face[0], out) > 0]
+        seen = [face for face, out in outward.items() if _height(point, face[0], out) > 0]
         edges = dict.fromkeys((face[i - 1], face[i]) for face in seen for i in range(3))
         for face in seen:
             del outward[face]
         for start, end in edges:
             if (end, start) not in edges:
-                outward[start, end, point] = normal(start, end, point)
+                outward[start, end, point] = _normal(start, end, point)
     return tuple(outward)
 
 
@@ -206,9 +191,22 @@ def _tetrahedron(points: Sequence[Point]) -> tuple[Point, Point, Point, Point]:
     """Four of the points that enclose a volume, the last behind the face of the first three."""
     a = points[0]
     b = next((point for point in points if point != a), a)
-    c = next((point for point in points if any(normal(a, b, point))), a)
-    direction = normal(a, b, c)
+    c = next((point for point in points if any(_normal(a, b, point))), a)
+    direction = _normal(a, b, c)
     for d in points:
-        if side := height(d, a, direction):
+        if side := _height(d, a, direction):
             return (a, b, c, d) if side < 0 else (b, a, c, d)
     raise ShapeError("the vertices lie in one plane and enclose nothing. Give it a thickness.")
+
+
+def _normal(a: Point, b: Point, c: Point) -> Point:
+    """(b − a) × (c − a), in Python's unbounded integers."""
+    ux, uy, uz = b[0] - a[0], b[1] - a[1], b[2] - a[2]
+    vx, vy, vz = c[0] - a[0], c[1] - a[1], c[2] - a[2]
+    return uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx
+
+
+def _height(point: Point, origin: Point, direction: Point) -> int:
+    """(point − origin) · direction: zero on the plane through `origin` with that normal."""
+    x, y, z = point[0] - origin[0], point[1] - origin[1], point[2] - origin[2]
+    return x * direction[0] + y * direction[1] + z * direction[2]

@@ -80,10 +80,8 @@ def surface_through(longitude: FloatArray, latitude: FloatArray, depth_km: Float
     x, y = wrap_longitude(longitude, western_end(longitude)).round(6), latitude.round(6)
     (meridians, column), (parallels, row) = (np.unique(v, return_inverse=True) for v in (x, y))
     known = np.isfinite(depth_km)
-    if (
-        known.sum() < 3
-        or np.linalg.matrix_rank(np.c_[x - x[known][0], y - y[known][0]][known], 1e-6) < 2
-    ):
+    points = np.c_[x, y][known]
+    if len(points) < 3 or np.linalg.matrix_rank(points - points[0], 1e-6) < 2:
         raise ValueError("a surface needs at least three points that are not in line.")
     if len(meridians) * len(parallels) <= 20 * len(x):
         nodes = np.full((len(parallels), len(meridians)), np.nan)

@@ -2,7 +2,7 @@ import numpy as np
 import pyproj
 import pytest
 
-from zencho.regions.coordinates import EARTH_RADIUS_KM, azimuth, distance_km, from_local, to_local
+from zencho.regions.coordinates import EARTH_RADIUS_KM, distance_km, from_local, to_local
 
 ORIGINS = [(138, 35), (179.9, -37), (-150, 85), (0, 0)]
 
@@ -17,7 +17,8 @@ def around(longitude, latitude):
 def test_distance_and_azimuth_are_close_to_those_on_wgs84(origin):
     x, y, heading, km = around(*origin)
     assert distance_km(*origin, x, y) == pytest.approx(km, rel=0.006)
-    assert np.abs((azimuth(*origin, x, y) - heading + 180) % 360 - 180).max() < 0.2
+    azimuth = np.degrees(np.arctan2(*to_local(x, y, *origin)))
+    assert np.abs((azimuth - heading + 180) % 360 - 180).max() < 0.2
 
 
 @pytest.mark.parametrize("origin", ORIGINS)

@@ -218,8 +218,7 @@ def _unit(column: Column, table: Table) -> str | None:
 def _flags(rows: Rows, column: Column | None) -> FlagArray:
     codes, texts = rows.distinct(column)
     well = [rows.table.notation.is_missing(t) or _ALL_WELL.fullmatch(plain(t)) for t in texts]
-    flags: FlagArray = np.array([0 if ok else Flag.MAINTENANCE for ok in well], np.uint8)[codes]
-    return flags
+    return np.array([0 if ok else Flag.MAINTENANCE for ok in well], np.uint8).take(codes)
 
 
 def _unused_flags(table: Table, columns: list[Column]) -> Iterator[Problem]:
