@@ -20,6 +20,8 @@ _WORD = re.compile(
     r"|(\S+(?:\s[(\[][^()\[\]]*[)\]](?!\S))?)"  # Bare, with any unit: Depth (km).
 )
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+_WITHOUT_NUMBERS = str.maketrans("", "", "0123456789.,;- \t")
+"""A wide row is far quicker to search for a letter once its numbers are deleted."""
 _CLOCK = re.compile(r"\d\d?:\d\d|[AP]M$")
 
 
@@ -96,7 +98,7 @@ def _by_names(lines: list[tuple[int, str]], expected: Set[str]) -> Layout | None
     for position, (number, line) in enumerate(lines):
         if best and best_rank[2] and _NUMERIC.match(line) and number > best.header_line + 10:
             break
-        if not re.search(r"[^\W\d_TZe]", line):
+        if not re.search(r"[^\W\d_TZe]", line.translate(_WITHOUT_NUMBERS)):
             continue
         for delimiter in DELIMITERS:
             cells = _headings(line, delimiter)
