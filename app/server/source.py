@@ -8,7 +8,6 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from zencho.core.hours import HOUR_US
 from zencho.engine.live.following import FollowedProject, running_project
 from zencho.engine.results.stored import Recall, StoredFindings
 from zencho.engine.store.store import STATE_FOLDER
@@ -34,7 +33,7 @@ class View:
 
 class Source:
     def __init__(self, folder: Path, now_us: Callable[[], int]) -> None:
-        self._followed = FollowedProject(*running_project(folder), now_us() // HOUR_US)
+        self._followed = FollowedProject(*running_project(folder), now_us())
         self.folder = self._followed.project.folder
         self.reports = self.folder / STATE_FOLDER / "reports"
         self._now_us, self._lock = now_us, threading.Lock()
@@ -44,7 +43,7 @@ class Source:
     @contextmanager
     def view(self) -> Iterator[View]:
         with self._lock:
-            self._followed.refresh(self._now_us() // HOUR_US)
+            self._followed.refresh(self._now_us())
             if self._followed.project is not self._recall.project:
                 self._recall = Recall(self._followed.project)
             recall, problem = self._recall, " ".join(self._followed.refused.splitlines()[:2])

@@ -37,7 +37,7 @@ _ROUTE_PATIENCE_US = HOUR_US // 6
 
 
 @dataclass
-class Outcome:
+class CycleResult:
     assessed: Hours = field(default_factory=lambda: Hours(0, -1))
     changes: list[LevelChange] = field(default_factory=list)
     begun: list[HealthAlarm] = field(default_factory=list)
@@ -57,7 +57,7 @@ class Cycle:
     cache: Cache
     now_us: int
     warn: Warn
-    outcome: Outcome = field(default_factory=Outcome)
+    outcome: CycleResult = field(default_factory=CycleResult)
 
     @cached_property
     def decisions(self) -> Decisions:

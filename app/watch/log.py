@@ -7,7 +7,7 @@ from contextlib import suppress
 from zencho.core.errors import Problem
 from zencho.core.hours import DAY_US, format_hour, format_instant
 from zencho.core.wording import counted
-from zencho.watch.cycle import Outcome
+from zencho.watch.cycle import CycleResult
 from zencho.watch.notices import no_longer
 
 
@@ -35,7 +35,7 @@ class Log:
             self._heard = {line: at for line, at in self._heard.items() if at == day} | {text: day}
             self.event("warning", text, "warning")
 
-    def outcome(self, outcome: Outcome, rule_base: str) -> None:
+    def outcome(self, outcome: CycleResult, rule_base: str) -> None:
         if hours := outcome.assessed:
             first, last = format_hour(hours.first), format_hour(hours.last)
             message = f"Assessed {counted(len(hours), 'hour')}, up to {last}."

@@ -12,7 +12,7 @@ from zencho.engine.live.following import FollowedProject, keep_project
 from zencho.engine.live.heartbeat import Heartbeat, read_heartbeat, write_heartbeat
 from zencho.engine.live.hourly import hours_due
 from zencho.engine.store.store import open_store
-from zencho.watch.cycle import Cycle, Outcome, open_cycle
+from zencho.watch.cycle import Cycle, CycleResult, open_cycle
 from zencho.watch.failures import Failures
 from zencho.watch.jobs import turn
 from zencho.watch.log import Log
@@ -47,7 +47,7 @@ def beat(folder: Path, now_us: int, interval_s: int | None, problem: str = "") -
         write_heartbeat(folder, Heartbeat(now_us, last, not problem, interval_s, problem))
 
 
-def unsent(outcome: Outcome) -> str:
+def unsent(outcome: CycleResult) -> str:
     """Says why messages are stuck, if they are: then a standby should take over."""
     return " ".join(outcome.delivery.problems) if outcome.delivery.stuck else ""
 
@@ -58,7 +58,7 @@ class Watch:
     ) -> None:
         """`refused` says why this is the last good project, and not the one that is written."""
         self._first, self._time, self._log = first, time, log
-        self._followed = FollowedProject(project, refused, time.now_us() // HOUR_US)
+        self._followed = FollowedProject(project, refused, time.now_us())
         self._offset_us = time.now_us() - time.steady_us()
         """What the steady clock lacks of the last time that there was no cause to doubt."""
         self._failures = Failures()
@@ -81,7 +81,7 @@ class Watch:
     def step(self) -> None:
         """One cycle. No fault ends the watch: it is tried again, and people are told."""
         now_us = self._time.now_us()
-        self._reload(now_us // HOUR_US)
+        self._reload(now_us)
         if not (refused := self._followed.refused):
             keep_project(self._project)
         try:
@@ -137,9 +137,9 @@ class Watch:
         cycle.check({"clock": {"clock": doubt} if doubt else {}})
         return now_us
 
-    def _reload(self, hour: int) -> None:
+    def _reload(self, now_us: int) -> None:
         followed, refused_before = self._followed, self._followed.refused
-        if followed.refresh(hour):
+        if followed.refresh(now_us):
             message = "The project has been read again."
             self._log.event("reloaded", message, rule_base=followed.project.version)
         elif refused_before and followed.refused not in ("", refused_before):

@@ -25,7 +25,7 @@ from zencho.engine.definition.survey import survey
 from zencho.engine.definition.watch_options import LOCATED
 from zencho.engine.language.checker import Declared
 from zencho.observations.channels import ChannelTable
-from zencho.observations.feeds.feed import Site, SourceFeed
+from zencho.observations.feeds.feed import FeedContext, SourceFeed
 from zencho.observations.feeds.registry import CatalogEntry, make_feeds
 from zencho.observations.rows import KINDS, Kind
 from zencho.observations.sources import find_files
@@ -83,10 +83,10 @@ class Project:
     def feeds(self) -> dict[Kind, dict[str, SourceFeed]]:
         """The feeds of events and of samples, by the names that the archive knows them by."""
         settings = self.settings
-        site = Site(self.folder, settings.timezone, self.channels)
+        context = FeedContext(self.folder, settings.timezone, self.channels)
         return {
-            "events": make_feeds("events", settings.catalog, site),
-            "samples": make_feeds("samples", settings.series, site),
+            "events": make_feeds("events", settings.catalog, context),
+            "samples": make_feeds("samples", settings.series, context),
         }
 
     def sources(self, kind: Kind) -> Mapping[str, Any]:

@@ -13,11 +13,13 @@ from pathlib import Path
 from zencho.core.documents import Node
 from zencho.core.durable import write_durably
 from zencho.core.errors import Place, ZenchoError
+from zencho.core.hours import HOUR_US, SECOND_US
 from zencho.engine.definition.project import Project, load_project, project_file, rebuilt_project
 from zencho.engine.store.store import STATE_FOLDER
 from zencho.observations.sources import find_files
 
 KEPT_PROJECT = "last-good.json"
+_RETRY_US = 10 * SECOND_US
 
 
 def keep_project(project: Project) -> None:
@@ -51,19 +53,23 @@ def refusal(error: BaseException) -> str:
 class FollowedProject:
     """The watch and the server both keep their project up to date with this."""
 
-    def __init__(self, project: Project, refused: str, hour: int) -> None:
+    def __init__(self, project: Project, refused: str, now_us: int) -> None:
         self.project = project
         self.refused = refused
         """Why this is the last good project, and not the one that is written."""
-        self._stamps, self._hour = _stamps(project), hour
+        self._stamps, self._read_us = _stamps(project), now_us
 
-    def refresh(self, hour: int) -> bool:
-        """Reads the project again if a file of it has changed, and each hour for those that they
-        name in turn. Returns whether an edit has been accepted."""
+    def refresh(self, now_us: int) -> bool:
+        """Reads the project again if it may have changed. Returns whether an edit was accepted.
+
+        That is when one of its files has changed, and each hour for the files that those name in
+        turn. While an edit is refused it is far more often, since the mend may lie in any of them.
+        """
         before, stamps = self.project, _stamps(self.project)
-        if stamps == self._stamps and hour == self._hour and not self.refused:
+        period_us = _RETRY_US if self.refused else HOUR_US
+        if stamps == self._stamps and now_us // period_us == self._read_us // period_us:
             return False
-        edited, self._stamps, self._hour = stamps != self._stamps, stamps, hour
+        edited, self._stamps, self._read_us = stamps != self._stamps, stamps, now_us
         try:
             self.project, self.refused = load_project(Path(before.document.place.path)), ""
         except (Exception, SystemExit) as error:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -36,28 +37,40 @@ def name_source(archive: Archive, kind: Kind, name: str, source: int | None) -> 
     return source
 
 
-def has_rows(archive: Archive, source: int) -> bool:
-    query = "SELECT 1 FROM parts WHERE source = ? AND has_rows LIMIT 1"
-    return archive.index.execute(query, (source,)).fetchone() is not None
+@dataclass(frozen=True)
+class Parts:
+    """The parts of one source, by name. A feed is given this as its `Bookmarks`."""
 
+    archive: Archive
+    source: int
 
-def bookmarks(archive: Archive, source: int) -> dict[str, Any]:
-    """Returns the bookmark of each of a source's parts, by the part's name."""
-    query = "SELECT json_group_object(name, json(bookmark)) FROM parts WHERE source = ?"
-    return dict(json.loads(archive.index.execute(query, (source,)).fetchone()[0]))
+    @property
+    def has_rows(self) -> bool:
+        return bool(self._select("1", "has_rows LIMIT 1"))
 
+    def get(self, part: str) -> Any:
+        return next(
+            (json.loads(text) for (text,) in self._select("bookmark", "name = ?", part)), None
+        )
 
-def part_id(archive: Archive, source: int, name: str) -> int:
-    """Returns the id of a part, which is entered if it is new."""
-    key = source, name
-    archive.index.execute("INSERT OR IGNORE INTO parts (source, name) VALUES (?, ?)", key)
-    query = "SELECT id FROM parts WHERE source = ? AND name = ?"
-    return int(archive.index.execute(query, key).fetchone()[0])
+    def having(self, key: str, value: str) -> dict[str, Any]:
+        condition = f"json_extract(bookmark, '$.{key}') = ? ORDER BY id"
+        found = self._select("name, bookmark", condition, value)
+        return {name: json.loads(text) for name, text in found}
 
+    def id(self, part: str) -> int:
+        """Returns the id of a part, which is entered if it is new."""
+        query = "INSERT OR IGNORE INTO parts (source, name) VALUES (?, ?)"
+        self.archive.index.execute(query, (self.source, part))
+        return int(self._select("id", "name = ?", part)[0][0])
 
-def save_bookmark(archive: Archive, part: int, bookmark: Mapping[str, Any]) -> None:
-    query = "UPDATE parts SET bookmark = ? WHERE id = ?"
-    archive.index.execute(query, (json.dumps(bookmark), part))
+    def save(self, part: str, bookmark: Mapping[str, Any]) -> None:
+        query = "UPDATE parts SET bookmark = :text WHERE id = :id AND bookmark != :text"
+        self.archive.index.execute(query, {"text": json.dumps(bookmark), "id": self.id(part)})
+
+    def _select(self, columns: str, condition: str, *values: str) -> list[Any]:
+        query = f"SELECT {columns} FROM parts WHERE source = ? AND {condition}"
+        return self.archive.index.execute(query, (self.source, *values)).fetchall()
 
 
 def reading_order(

@@ -11,7 +11,7 @@ from zencho.core.errors import Place, Problem, ZenchoError, suggest
 from zencho.observations.catalogs import look_alikes
 from zencho.observations.catalogs.merge import settle
 from zencho.observations.channels import DAWN_US, DUSK_US
-from zencho.observations.feeds.feed import Site
+from zencho.observations.feeds.feed import FeedContext
 from zencho.observations.rows import OUT_OF_ORDER, Rows
 from zencho.observations.series.fills import suspected_fills
 from zencho.observations.series.samples import Description, Samples
@@ -28,9 +28,9 @@ def _digest(source: FileSource, *more: object) -> str:
 
 
 class EventFiles:
-    def __init__(self, source: CatalogSource, site: Site) -> None:
-        self._source, self._zone = source, site.zone
-        self.options = _digest(source, site.zone)
+    def __init__(self, source: CatalogSource, context: FeedContext) -> None:
+        self._source, self._zone = source, context.zone
+        self.options = _digest(source, context.zone)
 
     def read(self, path: Path, notes: list[Problem]) -> Iterator[Rows]:
         from zencho.observations.catalogs.formats import read_format
@@ -55,14 +55,14 @@ class EventFiles:
 
 
 class SampleFiles:
-    def __init__(self, source: SeriesSource, site: Site) -> None:
-        channels = site.channels.channels
-        self._source, self._zone = source, site.zone
+    def __init__(self, source: SeriesSource, context: FeedContext) -> None:
+        channels = context.channels.channels
+        self._source, self._zone = source, context.zone
         self._wanted = dict.fromkeys(channel.id for channel in channels)
         lines = [line for line in channels if line.kind == "distance" and line.to_station]
         self._baseline_ends = {end for line in lines for end in (line.station, line.to_station)}
         self._streams: dict[Description, int] = {}
-        self.options = _digest(source, site.zone, sorted(self._wanted))
+        self.options = _digest(source, context.zone, sorted(self._wanted))
 
     def read(self, path: Path, notes: list[Problem]) -> Iterator[Rows]:
         from zencho.observations.series.reading import read_samples

@@ -5,7 +5,7 @@ have been revised. An event is withdrawn if the service marks it as deleted, or 
 time no longer lists it.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar, Self
@@ -18,7 +18,7 @@ from zencho.core.arrays import BoolArray
 from zencho.core.errors import Place, Problem
 from zencho.core.hours import DAY_US, HOUR_US, SECOND_US
 from zencho.core.options import Options, StartUs
-from zencho.observations.feeds.feed import Bookmark, Change, Restatement, SourceFeed, Unread, Visit
+from zencho.observations.feeds.feed import Bookmarks, Change, Restatement, SourceFeed, Unread, Visit
 from zencho.observations.rows import Kind, Rows
 from zencho.observations.sources import Box
 
@@ -82,16 +82,14 @@ class FdsnFeed(SourceFeed):
     def name(self) -> str:
         return f"{self.source.fdsn} {','.join(f'{edge:g}' for edge in self.source.box)}"
 
-    def has_given(self, bookmarks: Mapping[str, Bookmark]) -> bool:
-        return any(bookmark["filled"] for bookmark in bookmarks.values())
+    def has_given(self, bookmarks: Bookmarks) -> bool:
+        return bool((bookmark := bookmarks.get(_PART)) and bookmark["filled"])
 
-    def changes(
-        self, bookmarks: Mapping[str, Bookmark], visit: Visit
-    ) -> Iterator[Change[Rows] | Unread]:
+    def changes(self, bookmarks: Bookmarks, visit: Visit) -> Iterator[Change[Rows] | Unread]:
         now_us, from_us = visit.now_us // SECOND_US * SECOND_US, self.source.from_
         first_us = now_us - _DEFAULT_REACH_US if from_us is None else from_us
-        progress = _Progress(first_us, first_us, now_us)
-        progress = _Progress(**bookmarks[_PART]) if _PART in bookmarks else progress
+        bookmark = bookmarks.get(_PART)
+        progress = _Progress(**bookmark) if bookmark else _Progress(first_us, first_us, now_us)
         resting = progress.filled and abs(now_us - progress.until_us) < visit.pause_s * SECOND_US
         if not (resting or 0 < progress.retry_us - now_us <= _LONGEST_ASKED_S * SECOND_US):
             if from_us is not None and from_us < progress.first_us:

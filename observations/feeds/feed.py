@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from pathlib import Path
-from typing import Any, ClassVar, Generic, Literal, TypeVar
+from typing import Any, ClassVar, Generic, Literal, Protocol, TypeVar
 
 from zencho.core.arrays import BoolArray
 from zencho.core.errors import Problem
@@ -20,6 +20,20 @@ from zencho.observations.rows import KINDS, Kind, Rows
 Bookmark = Mapping[str, Any]
 """Whatever a feed needs to go on with a part, as JSON."""
 Content = TypeVar("Content")
+Kept = TypeVar("Kept")
+
+
+class Bookmarks(Protocol):
+    """Those that the archive has of one source. Each that a feed yields is there at once."""
+
+    @property
+    def has_rows(self) -> bool:
+        """Whether any part has ever given a row."""
+
+    def get(self, part: str) -> Bookmark | None: ...
+
+    def having(self, key: str, value: str) -> Mapping[str, Bookmark]:
+        """Finds those that have this value under this key, by their parts' names."""
 
 
 @dataclass(frozen=True)
@@ -76,16 +90,14 @@ class Visit:
     """Whether the warnings of parts that have not changed are wanted again."""
 
 
-class Feed(ABC, Generic[Content]):
+class Feed(ABC, Generic[Content, Kept]):
     @abstractmethod
-    def changes(
-        self, bookmarks: Mapping[str, Bookmark], visit: Visit
-    ) -> Iterator[Change[Content] | Unread]:
+    def changes(self, bookmarks: Kept, visit: Visit) -> Iterator[Change[Content] | Unread]:
         """Yields what is new or changed since the bookmarks, and what could not be read."""
 
 
 @dataclass(frozen=True)
-class Site:
+class FeedContext:
     """What the feeds need to know of their project."""
 
     folder: Path
@@ -95,7 +107,7 @@ class Site:
 
 
 @dataclass(frozen=True, eq=False)
-class SourceFeed(Feed[Rows]):
+class SourceFeed(Feed[Rows, Bookmarks]):
     """The feed of an entry under `catalog:` or `series:`. feeds/registry.py lists the kinds."""
 
     key: ClassVar[str]
@@ -109,17 +121,17 @@ class SourceFeed(Feed[Rows]):
     kind: Kind
     source: Any
     """The entry: a `CatalogSource` or a `SeriesSource`, with `keys`."""
-    site: Site
+    context: FeedContext
 
     @property
     def name(self) -> str:
         """What the archive and health alarms know the source by."""
         return str(getattr(self.source, self.key))
 
-    def has_given(self, bookmarks: Mapping[str, Bookmark]) -> bool:
+    def has_given(self, bookmarks: Bookmarks) -> bool:
         """Whether enough has ever been read for hours to be assessed while the rest cannot be."""
-        return bool(bookmarks)
+        return bookmarks.has_rows
 
-    def continues(self, bookmarks: Mapping[str, Bookmark]) -> bool:
+    def continues(self, bookmarks: Bookmarks) -> bool:
         """Whether these bookmarks, of a source that is no longer listed, are this one's."""
         return False

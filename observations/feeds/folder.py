@@ -16,9 +16,9 @@ from typing import IO, ClassVar
 from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.channels import DUSK_US
 from zencho.observations.feeds.contents import EventFiles, SampleFiles
-from zencho.observations.feeds.feed import Bookmark, Change, SourceFeed, Unread, Visit
+from zencho.observations.feeds.feed import Bookmarks, Change, SourceFeed, Unread, Visit
 from zencho.observations.feeds.rereading import KnownFile, Rereading, packed, unpacked
-from zencho.observations.feeds.snapshots import Snapshot, file_status, look
+from zencho.observations.feeds.snapshots import FileSnapshot, file_status, look
 from zencho.observations.rows import Rows
 
 News = Change[Rows] | Unread
@@ -38,20 +38,16 @@ class FolderFeed(SourceFeed):
 
     @property
     def name(self) -> str:
-        return short_name(self.source.path, self.site.folder)
+        return short_name(self.source.path, self.context.folder)
 
-    def has_given(self, bookmarks: Mapping[str, Bookmark]) -> bool:
-        return any(bookmark["first_us"] is not None for bookmark in bookmarks.values())
-
-    def continues(self, bookmarks: Mapping[str, Bookmark]) -> bool:
+    def continues(self, bookmarks: Bookmarks) -> bool:
         """A source whose pattern was edited is recognised by its files."""
         with suppress(ZenchoError):
-            paths = self._paths()
-            return any(bookmark.get("path") in paths for bookmark in bookmarks.values())
+            return any(bookmarks.having("path", name) for name in self._paths())
         return False
 
-    def changes(self, bookmarks: Mapping[str, Bookmark], visit: Visit) -> Iterator[News]:
-        has_given = self.has_given(bookmarks)
+    def changes(self, bookmarks: Bookmarks, visit: Visit) -> Iterator[News]:
+        has_given = bookmarks.has_rows
         try:
             paths = self._paths()
         except ZenchoError as error:
@@ -64,22 +60,21 @@ class FolderFeed(SourceFeed):
         yield from _Scan(self, bookmarks, visit).news(paths, follow_renames=has_given)
 
     def _paths(self) -> dict[str, Path]:
-        return {short_name(path, self.site.folder): path for path in self.source.files()}
+        return {short_name(path, self.context.folder): path for path in self.source.files()}
 
 
 class _Scan:
     """One visit to the files of a source."""
 
-    def __init__(self, feed: FolderFeed, bookmarks: Mapping[str, Bookmark], visit: Visit) -> None:
+    def __init__(self, feed: FolderFeed, bookmarks: Bookmarks, visit: Visit) -> None:
         reader = EventFiles if feed.kind == "events" else SampleFiles
-        self.contents = reader(feed.source, feed.site)
-        self.folder, self.visit, self.bookmarks = feed.site.folder, visit, dict(bookmarks)
-        self.part_at = {bookmark["path"]: part for part, bookmark in bookmarks.items()}
+        self.contents = reader(feed.source, feed.context)
+        self.folder, self.visit, self.bookmarks = feed.context.folder, visit, bookmarks
 
     def news(self, paths: Mapping[str, Path], *, follow_renames: bool) -> Iterator[News]:
         changed = {}
         for name, path in paths.items():
-            known = self._known(part := self.part_at.get(name, ""), name)
+            part, known = self._file_at(name)
             with suppress(FileNotFoundError):  # It was rotated away just now.
                 if (known.status, known.options) != (
                     file_status(path.stat()),
@@ -99,36 +94,34 @@ class _Scan:
                 yield from self._take(name, path, Path(scratch, path.name))
                 Path(scratch, path.name).unlink(missing_ok=True)
 
-    def _known(self, part: str, name: str) -> KnownFile:
-        return KnownFile(**self.bookmarks[part]) if part in self.bookmarks else KnownFile(name)
+    def _file_at(self, name: str) -> tuple[str, KnownFile]:
+        """Returns the part that was last at this path with its bookmark, or else a new one."""
+        for part, bookmark in self.bookmarks.having("path", name).items():
+            return part, KnownFile(**bookmark)
+        names = (f"{name}#{number}" if number > 1 else name for number in count(1))
+        return next(part for part in names if self.bookmarks.get(part) is None), KnownFile(name)
 
     def _follow_rename(self, name: str, path: Path) -> Iterator[News]:
         """A file is an old one renamed if it begins as that did, and that is no longer in place."""
-        inode = str(path.stat().st_ino)
-        if self._known(self.part_at.get(name, ""), name).inode == inode:
+        inode, (displaced, before) = str(path.stat().st_ino), self._file_at(name)
+        if before.inode == inode:
             return
         for key, value in (("inode", inode), ("digest", _look(path, KnownFile(name)).digest)):
-            for part in [p for p, bookmark in self.bookmarks.items() if bookmark[key] == value]:
-                if (known := self._known(part, name)).path == name:
+            for part, bookmark in self.bookmarks.having(key, value).items():
+                if (known := KnownFile(**bookmark)).path == name:
                     return
                 old = self.folder / known.path if known.path else None
                 in_place = old and old.is_file() and _look(old, known).grew
                 if not in_place and _look(path, known).grew:
-                    if displaced := self.part_at.get(name):
-                        yield self._moved(displaced, path=None)
-                    yield self._moved(part, path=name, status="", digest="")
+                    if before.inode:
+                        yield Change(displaced, bookmark=vars(before) | {"path": None})
+                    yield Change(
+                        part, bookmark=vars(replace(known, path=name, status="", digest=""))
+                    )
                     return
 
-    def _moved(self, part: str, **fields: str | None) -> Change[Rows]:
-        self.part_at.pop(self.bookmarks[part]["path"], None)
-        self.bookmarks[part] = {**self.bookmarks[part], **fields}
-        self.part_at[fields["path"]] = part
-        return Change(part, bookmark=self.bookmarks[part])
-
     def _take(self, name: str, path: Path, copy: Path) -> Iterator[News]:
-        unused = (f"{name}#{number}" if number > 1 else name for number in count(1))
-        part = self.part_at.get(name) or next(p for p in unused if p not in self.bookmarks)
-        known = self._known(part, name)
+        part, known = self._file_at(name)
         try:
             file = path.open("rb")
         except FileNotFoundError:
@@ -165,7 +158,7 @@ class _Scan:
         file: IO[bytes],
         status: os.stat_result,
         paths: tuple[Path, Path],
-    ) -> Generator[News, None, tuple[KnownFile, Snapshot]]:
+    ) -> Generator[News, None, tuple[KnownFile, FileSnapshot]]:
         """Yields the file's rows, and returns its bookmark. `paths` are its own, and a copy's."""
         idle_us = self.visit.now_us - status.st_mtime_ns // 1000 if self.visit.patient else DUSK_US
         before = known.size, known.digest
@@ -193,7 +186,7 @@ class _Scan:
             yield Unread(part, part, [], None)  # What has come of it so far is void.
 
 
-def _look(path: Path, known: KnownFile) -> Snapshot:
+def _look(path: Path, known: KnownFile) -> FileSnapshot:
     with path.open("rb") as file:
         return look(file, os.fstat(file.fileno()).st_size, (known.size, known.digest), DUSK_US)
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from zencho.core.errors import Problem
-from zencho.observations.archive import parts
 from zencho.observations.archive.archive import Archive
+from zencho.observations.archive.parts import Parts, name_source, present_names
 from zencho.observations.archive.streams import with_descriptions, with_stream_ids
 from zencho.observations.feeds.feed import Change, SourceFeed, Unread, Visit
 from zencho.observations.rows import Kind, Rows, shared
@@ -52,58 +52,55 @@ class Intake:
         """Brings the archive up to date with all of a project's feeds of one kind, by name."""
         with archive.arriving(visit.now_us):
             for source, feed in self._registered(archive, kind, feeds).items():
-                self._take_feed(archive, source, feed, visit)
+                self._take_feed(Parts(archive, source), feed, visit)
 
     def _registered(
         self, archive: Archive, kind: Kind, feeds: Mapping[str, SourceFeed]
     ) -> dict[int, SourceFeed]:
         """Returns the feeds by their sources' ids. A source that was edited keeps what it has."""
-        ids = parts.present_names(archive, kind)
+        ids = present_names(archive, kind)
         dropped = {id_: name for name, id_ in ids.items() if name not in feeds}
         for name, feed in feeds.items():
             if name not in ids:
-                earlier = (id_ for id_ in dropped if feed.continues(parts.bookmarks(archive, id_)))
-                ids[name] = parts.name_source(archive, kind, name, next(earlier, None))
+                earlier = (id_ for id_ in dropped if feed.continues(Parts(archive, id_)))
+                ids[name] = name_source(archive, kind, name, next(earlier, None))
                 dropped.pop(ids[name], None)
         archive.keep()
         for id_, name in dropped.items():
-            if parts.has_rows(archive, id_):
+            if Parts(archive, id_).has_rows:
                 message = f'the archive has {kind} from "{name}", which is no longer a source.'
                 self.notes.append(Problem(f"{message} They count only while it is listed."))
         return {ids[name]: feed for name, feed in feeds.items()}
 
-    def _take_feed(self, archive: Archive, source: int, feed: SourceFeed, visit: Visit) -> None:
-        bookmarks, unread = parts.bookmarks(archive, source), dict[str, Unread]()
-        for news in feed.changes(dict(bookmarks), visit):
+    def _take_feed(self, parts: Parts, feed: SourceFeed, visit: Visit) -> None:
+        unread, notes = dict[str, Unread](), dict[object, Problem]()
+        for news in feed.changes(parts, visit):
             if isinstance(news, Unread):
-                archive.undo()
+                parts.archive.undo()
                 unread[news.part] = news
             else:
-                # What is said of a channel is said once, however many files give cause.
-                heard = {note.message for note in self.notes} if feed.kind == "samples" else ()
-                self.notes += [
-                    n for n in news.notes if n.message not in heard or (n.place and n.place.line)
-                ]
-                _apply(archive, feed.kind, source, news)
+                for note in news.notes:
+                    # What is said of a channel is said once, however many files give cause.
+                    of_channel = feed.kind == "samples" and not (note.place and note.place.line)
+                    notes.setdefault(note.message if of_channel else note, note)
+                _apply(parts, feed.kind, news)
                 if news.bookmark is not None:
                     unread.pop(news.part, None)
             if news.bookmark is not None:
-                if news.bookmark != bookmarks.get(news.part):
-                    part = parts.part_id(archive, source, news.part)
-                    parts.save_bookmark(archive, part, news.bookmark)
-                bookmarks[news.part] = news.bookmark
-                archive.keep()
+                parts.save(news.part, news.bookmark)
+                parts.archive.keep()
+        self.notes += notes.values()
         self.unread += unread.values()
-        if not feed.has_given(bookmarks):
+        if unread and not feed.has_given(parts):
             self.useless += [problem for fault in unread.values() for problem in fault.problems]
 
 
-def _apply(archive: Archive, kind: Kind, source: int, change: Change[Rows]) -> None:
+def _apply(parts: Parts, kind: Kind, change: Change[Rows]) -> None:
     if not (rows := change.content):
         return
-    part = parts.part_id(archive, source, change.part)
+    archive, part = parts.archive, parts.id(change.part)
     if kind == "samples":
-        rows = with_stream_ids(archive, source, part, rows)
+        rows = with_stream_ids(archive, parts.source, part, rows)
     restates = change.restates
     if restates and (held := archive.read(kind, span_us=restates.span_us, part=part)):
         if kind == "samples":

@@ -29,7 +29,7 @@ _bookmarks: dict[tuple[PositionSource, tzinfo], dict[str, Bookmark]] = defaultdi
 
 
 @dataclass(frozen=True, eq=False)
-class PositionFeed(Feed[list[Track]]):
+class PositionFeed(Feed[list[Track], Mapping[str, Bookmark]]):
     """Each file is a part, and its bookmark says which span it covers."""
 
     source: PositionSource

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import create_model, model_validator
 
 from zencho.observations.feeds.fdsn import FdsnFeed
-from zencho.observations.feeds.feed import Site, SourceFeed
+from zencho.observations.feeds.feed import FeedContext, SourceFeed
 from zencho.observations.feeds.folder import FolderFeed
 from zencho.observations.rows import Kind
 from zencho.observations.series.source import SeriesSource
@@ -19,11 +19,13 @@ FEEDS: list[type[SourceFeed]] = [
 ]
 
 
-def make_feeds(kind: Kind, sources: Sequence[FileSource], site: Site) -> dict[str, SourceFeed]:
+def make_feeds(
+    kind: Kind, sources: Sequence[FileSource], context: FeedContext
+) -> dict[str, SourceFeed]:
     """Returns the feed of each source by its name, which is numbered if two share it."""
     feeds, seen = {}, Counter[str]()
     for source in sources:
-        feed = _chosen(source, FEEDS)[0](kind, source, site)
+        feed = _chosen(source, FEEDS)[0](kind, source, context)
         seen[feed.name] += 1
         feeds[feed.name if seen[feed.name] == 1 else f"{feed.name} ({seen[feed.name]})"] = feed
     return feeds

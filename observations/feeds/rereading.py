@@ -17,7 +17,7 @@ from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.channels import DAWN_US
 from zencho.observations.feeds.contents import EventFiles, SampleFiles
 from zencho.observations.feeds.feed import Change, Restatement
-from zencho.observations.feeds.snapshots import Snapshot, copy_parts, head_size
+from zencho.observations.feeds.snapshots import FileSnapshot, copy_parts, head_size
 from zencho.observations.rows import Rows, shared
 
 _THIS_FILE = "{file}"
@@ -71,7 +71,7 @@ class Rereading:
     known: KnownFile
     contents: EventFiles | SampleFiles
     file: IO[bytes]
-    snapshot: Snapshot
+    snapshot: FileSnapshot
     path: Path
     copy: Path
     """A path to work on. Readers open a file several times, so it has to hold still."""

@@ -21,7 +21,7 @@ _PAUSE_US, _LONG_PAUSE_US = 60 * SECOND_US, 2 * HOUR_US
 
 
 @dataclass(frozen=True)
-class Snapshot:
+class FileSnapshot:
     size: int
     """How many bytes are fit to read."""
     digest: str
@@ -40,7 +40,7 @@ def file_status(status: os.stat_result) -> str:
 
 def look(
     file: IO[bytes], size: int, known: tuple[int, str], idle_us: int, *, wary: bool = False
-) -> Snapshot:
+) -> FileSnapshot:
     """Finds how much of a file's first `size` bytes is whole, and whether it has only grown.
 
     `known` is the size and digest of what was read before, and `idle_us` the file's age.
@@ -73,7 +73,7 @@ def look(
     for block in _blocks(file, fit - done):
         digest.update(block)
     appended = grew and is_text and seam[:1] == b"\n"
-    return Snapshot(fit, digest.hexdigest(), grew, appended, fit < size)
+    return FileSnapshot(fit, digest.hexdigest(), grew, appended, fit < size)
 
 
 def _patience_us(before: bytes, last: bytes, ends_its_lines: bool) -> int:

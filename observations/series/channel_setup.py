@@ -18,7 +18,7 @@ from zencho.observations.series.units import Conversion, conversion
 
 
 @dataclass
-class Column:
+class AssembledChannel:
     """A channel that is assembled: one of the table, or a displacement at a baseline's end."""
 
     channel: Channel
@@ -76,7 +76,7 @@ class ChannelSetup:
         self, table: ChannelTable, sources: Mapping[int, SeriesSource], streams: Sequence[Stream]
     ) -> None:
         self._table = table
-        self.columns = {c.id: Column(c, table.epochs_of(c)) for c in table.channels}
+        self.columns = {c.id: AssembledChannel(c, table.epochs_of(c)) for c in table.channels}
         self.units: dict[int, list[Conversion]] = {}
         """For each stream that is used: how its values are converted in each sensor epoch."""
         self.refused: dict[Stream, Problem] = {}
@@ -89,7 +89,7 @@ class ChannelSetup:
             given = stream.description
             if source := sources.get(stream.source):
                 if given.id not in self.columns and given.station in ends and (end := _end(given)):
-                    self.columns[given.id] = Column(end, table.epochs_of(end))
+                    self.columns[given.id] = AssembledChannel(end, table.epochs_of(end))
                 if given.id in self.columns:
                     self._add(self.columns[given.id], stream, source)
         self.baselines = {line.id: w for line in lines if (w := self._weights(line))}
@@ -99,7 +99,7 @@ class ChannelSetup:
     def warnings(self) -> list[Problem]:
         return list(self._warnings.values())
 
-    def _add(self, column: Column, stream: Stream, source: SeriesSource) -> None:
+    def _add(self, column: AssembledChannel, stream: Stream, source: SeriesSource) -> None:
         given, place = stream.description, Place(stream.part or source.path)
         try:
             self._check_frame(column, given)
@@ -116,7 +116,9 @@ class ChannelSetup:
         if column.channel.azimuth is None and given.dip is not None:
             column.channel = replace(column.channel, azimuth=given.azimuth, dip=given.dip)
 
-    def _units(self, column: Column, given: Description, place: Place) -> list[Conversion]:
+    def _units(
+        self, column: AssembledChannel, given: Description, place: Place
+    ) -> list[Conversion]:
         """The unit that a file states is believed before the table's."""
         channel = column.channel
         try:
@@ -134,7 +136,7 @@ class ChannelSetup:
                 )
         return [stated] if stated else units
 
-    def _check_frame(self, column: Column, given: Description) -> None:
+    def _check_frame(self, column: AssembledChannel, given: Description) -> None:
         for stream in column.streams if given.origin else ():
             if given.origin and (first := stream.description.origin):
                 if first.frame != given.origin.frame:

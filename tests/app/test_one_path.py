@@ -323,9 +323,9 @@ class InboxFeed(SourceFeed):
     key, keys, serves, kinds = "inbox", InboxKeys, "an inbox", ("events",)
 
     def changes(self, bookmarks, visit):
-        for path in sorted((self.site.folder / self.source.inbox).iterdir()):
-            if path.name not in bookmarks:
-                batch = read_catalog_file(path, self.source, self.site.zone)
+        for path in sorted((self.context.folder / self.source.inbox).iterdir()):
+            if bookmarks.get(path.name) is None:
+                batch = read_catalog_file(path, self.source, self.context.zone)
                 yield Change(path.name, Rows.of_events(batch), {"done": True})
 
 line = "    FdsnFeed,\\n"

@@ -10,7 +10,7 @@ from zencho.observations.archive.archive import draft_archive
 from zencho.observations.archive.assembling import archived_series
 from zencho.observations.archive.events import archived_catalog
 from zencho.observations.channels import ChannelTable
-from zencho.observations.feeds.feed import Site, Visit
+from zencho.observations.feeds.feed import FeedContext, Visit
 from zencho.observations.feeds.intake import Intake
 from zencho.observations.feeds.registry import make_feeds
 from zencho.observations.series.source import SeriesSource
@@ -19,7 +19,7 @@ NOWHERE = Path("no such folder")
 
 
 def _take_in(archive, kind, sources, zone, table):
-    intake, feeds = Intake(), make_feeds(kind, sources, Site(NOWHERE, zone, table))
+    intake, feeds = Intake(), make_feeds(kind, sources, FeedContext(NOWHERE, zone, table))
     intake.take(archive, kind, feeds, Visit(0, patient=False, repeats_notes=True))
     if intake.errors:
         raise ZenchoError(*intake.errors)

@@ -25,6 +25,11 @@ SELECT source, 'replies', json_object(
 )
 FROM feeds WHERE true
 ON CONFLICT (source, name) DO UPDATE SET bookmark = excluded.bookmark;
+-- A folder may have had a million files, of which its feed looks up a few by these keys.
+CREATE INDEX parts_by_path ON parts (source, json_extract(bookmark, '$.path'));
+CREATE INDEX parts_by_inode ON parts (source, json_extract(bookmark, '$.inode'));
+CREATE INDEX parts_by_digest ON parts (source, json_extract(bookmark, '$.digest'));
+CREATE INDEX parts_with_rows ON parts (source) WHERE has_rows;
 DROP TABLE files;
 DROP TABLE feeds;
 

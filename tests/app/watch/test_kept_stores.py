@@ -138,13 +138,14 @@ def test_the_files_and_services_of_format_1_become_parts_with_their_bookmarks(tm
             INSERT INTO feeds VALUES (2, 1, 2, 3, 1, 0, 0, NULL), (3, 1, 1, 3, 0, 2, 9, 'down');
         """)
     with open_archive(tmp_path) as archive:
-        files, filled, failing = (parts.bookmarks(archive, source) for source in (1, 2, 3))
-        assert parts.part_id(archive, 2, "replies") == 3
+        files = parts.Parts(archive, 1).having("options", "o")
+        filled, failing = (parts.Parts(archive, source).get("replies") for source in (2, 3))
+        assert parts.Parts(archive, 2).id("replies") == 3
     assert [
         (name, file["path"], file["last_us"], file["problems"]) for name, file in files.items()
     ] == [
         ("a", "old", 20, []),
         ("a#2", "a", None, [json.loads(problem)]),
     ]
-    assert (filled["replies"]["until_us"], filled["replies"]["filled"]) == (2, 1)
-    assert (failing["replies"]["failures"], failing["replies"]["problem"]) == (2, "down")
+    assert (filled["until_us"], filled["filled"]) == (2, 1)
+    assert (failing["failures"], failing["problem"]) == (2, "down")

@@ -3,6 +3,7 @@
 import gzip
 import os
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -28,6 +29,7 @@ from zencho.engine.assessing.observing import take_in
 from zencho.engine.definition.project import load_project
 from zencho.observations.archive.archive import open_archive
 from zencho.observations.archive.cache import open_cache
+from zencho.observations.archive.parts import Parts
 from zencho.observations.feeds.contents import SampleFiles
 from zencho.observations.feeds.feed import Visit
 
@@ -98,6 +100,49 @@ def test_a_renamed_file_is_the_same_file_when_it_is_then_corrected(tmp_path, cat
     assert taken(tmp_path).hours == [1, 2, 3, 4, 5, 6]
     write(old, EVENT_HEADER + events(1, 3, 4, 5))
     assert taken(tmp_path).hours == [1, 3, 4, 5, 6]
+
+
+def test_files_that_are_rotated_through_numbered_names_count_once(tmp_path, catalog):
+    for turn in range(1, 4):
+        for number in range(turn - 1, -1, -1):
+            old = catalog.with_name(f"now.{number}.csv") if number else catalog
+            old.rename(catalog.with_name(f"now.{number + 1}.csv"))
+        write(catalog, EVENT_HEADER + events(10 * turn, 10 * turn + 1, 10 * turn + 2))
+        taken(tmp_path)
+    write(catalog.with_name("now.2.csv"), EVENT_HEADER + events(10, 12))
+    assert taken(tmp_path).hours == [1, 2, 3, 4, 10, 12, 20, 21, 22, 30, 31, 32]
+
+
+def test_a_visit_reads_no_bookmark_of_the_files_that_have_gone(tmp_path, catalog):
+    """A logger that writes a file a minute leaves half a million of them a year."""
+    project = load_project(tmp_path)
+    with open_archive(tmp_path / "a") as archive:
+        steps = []
+        for gone in (0, 3000):
+            with archive.arriving(0):
+                for number in range(gone):
+                    Parts(archive, 1).save(f"gone/{number}", {"path": f"gone/{number}"})
+                archive.keep()
+            write(catalog.with_name(f"new{gone}.csv"), EVENT_HEADER + events(9 + gone))
+            counted = []
+            archive.index.set_progress_handler(partial(counted.append, 1), 1)
+            take_in(project, archive, Visit(0))
+            archive.index.set_progress_handler(None, 0)
+            steps.append(len(counted))
+    assert steps[1] < 2 * steps[0]
+
+
+def test_a_file_that_changes_while_it_is_read_is_read_again(tmp_path, series, monkeypatch):
+    write(series, SAMPLE_HEADER + samples(range(100), value=lambda hour: 5))
+    read = SampleFiles.read
+
+    def overtaken(*given):
+        monkeypatch.setattr(SampleFiles, "read", read)
+        append(series, f"{at(100)},A,12")
+        return read(*given)
+
+    monkeypatch.setattr(SampleFiles, "read", overtaken)
+    assert list(taken(tmp_path).values.items())[-1] == (99, 5.14)
 
 
 def test_copied_packed_and_deleted_files_count_once(tmp_path, catalog):
