@@ -13,6 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO, ClassVar
 
+from zencho.core.compression import LARGEST_FILE_BYTES, check_size
 from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.channels import DUSK_US
 from zencho.observations.feeds.contents import EventFiles, SampleFiles
@@ -123,8 +124,12 @@ class _Scan:
     def _take(self, name: str, path: Path, copy: Path) -> Iterator[News]:
         part, known = self._file_at(name)
         try:
+            check_size(path, size := path.stat().st_size, size, LARGEST_FILE_BYTES)
             file = path.open("rb")
         except FileNotFoundError:
+            return
+        except ZenchoError as error:
+            yield Unread(part, name, error.problems, "bad_file")
             return
         except OSError as error:
             problem = Problem(f"cannot be read: {str(error.strerror).lower()}.", Place(path))

@@ -123,8 +123,8 @@ def test_a_budget_that_cannot_be_met_leaves_the_rule_as_it_was(tmp_path):
 
 
 def test_the_probability_shows_only_while_it_is_calibrated_for_these_rules(folder):
-    def explained():
-        return zencho(folder, "explain", "west", *AT, "--json").json["probability"]
+    def explained(*flags):
+        return zencho(folder, "explain", "west", *AT, "--json", *flags).json["probability"]
 
     assert explained() is None
     assert "requency" not in zencho(folder, "explain", "west", *AT).out
@@ -149,7 +149,8 @@ def test_the_probability_shows_only_while_it_is_calibrated_for_these_rules(folde
 
     path = folder / "zencho.yaml"
     path.write_text(path.read_text().replace(">= 8", ">= 9"))
-    assert explained() is None
+    assert explained("--from", "2024-10-26") is None
+    assert explained() == probability, "the stored hour keeps the rules that it had"
 
 
 def test_an_hour_stored_under_older_rules_has_no_probability(folder):
