@@ -173,7 +173,8 @@ def run_once(folder, python, number):
 def watch(folder, first, count):
     """Prints the seconds and the CPU seconds of a watch's cycles, each of which finds a new hour.
 
-    The cycle with which the watch starts is left out.
+    The cycle with which the watch starts is left out. So is the one on the hour, which reads the
+    project again and assesses nothing, since a watch waits two minutes for the hour's data.
     """
     from zencho.engine.definition.project import load_project
     from zencho.watch.log import Log
@@ -183,6 +184,9 @@ def watch(folder, first, count):
     clock = Time(lambda: now_us, lambda: now_us, lambda seconds: False)
     running = None
     for number in range(int(first), int(first) + int(count) + 1):
+        if running:
+            now_us = (END + pd.Timedelta(hours=number)).value // 1000
+            running.step()
         hour = add_hour(folder, number)
         now_us = (hour + pd.Timedelta(minutes=5)).value // 1000
         log = Log(lines.append, clock.now_us, as_json=True)
