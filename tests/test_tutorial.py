@@ -9,6 +9,7 @@ PAGE = Path(__file__).parents[1] / "docs/tutorial.md"
 
 
 def test_the_tutorial_works_exactly_as_printed(tmp_path):
+    """What it prints is a snapshot of our own output."""
     blocks = re.findall(r"(.*)\n\n```(\w+)\n((?s:.*?))```", PAGE.read_text(encoding="utf-8"))
     assert len(blocks) == PAGE.read_text(encoding="utf-8").count("```") / 2
     for before, language, text in blocks:

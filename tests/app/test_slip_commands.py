@@ -120,6 +120,7 @@ def test_the_names_of_close_stations_do_not_cover_each_other():
 
 
 def test_the_pack_takes_the_real_rain_of_tokai_for_slip_but_raises_no_level(tmp_path, data):
+    """A snapshot of our own result."""
     month = data / "series/jma_volume_strain_2023_03"
     project = {
         "timezone": "Asia/Tokyo",

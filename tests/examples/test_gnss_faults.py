@@ -67,6 +67,7 @@ def test_kumamoto_from_its_series(data, example):
 
 
 def test_tohoku_from_its_offsets(data, tmp_path):
+    """The magnitude is known. Which model is preferred is a snapshot of our own result."""
     given = "--hypocenter", "38.297,142.373,29", "--magnitude", "8.1", "--json"
     result = zencho(tmp_path, "fault", data / "gnss/hr_tohoku_2011/offsets.csv", *given).json
     assert all(8.7 <= model["mw"] <= 9.1 for model in result["models"])

@@ -62,6 +62,7 @@ def begun_in(firings, days):
 
 
 def test_the_step_at_higash_is_one_station_s_anomaly_and_not_the_region_s(replay, values):
+    """The step is in the record. The levels are a snapshot of our own result."""
     firings, levels = replay("tokai-strain", "2023-03-01", "2023-03-31")
     step = pd.Timestamp("2023-03-03T04:00+09:00")
     during = firings[(firings.start <= step + DAY) & (firings.end >= step - DAY)]
@@ -77,6 +78,7 @@ def test_the_step_at_higash_is_one_station_s_anomaly_and_not_the_region_s(replay
 
 
 def test_sta_lta_finds_kilauea_s_nine_deflations_with_a_max_step_of_5(replay):
+    """The deflations are known. The count of all firings is a snapshot of our own result."""
     firings, _ = replay("kilauea", "2025-01-01", "2025-03-31")
     assert set(firings.rule) == {"tilt_unsteady"}
     assert begun_in(firings, DEFLATIONS) == [1] * 9
@@ -85,6 +87,7 @@ def test_sta_lta_finds_kilauea_s_nine_deflations_with_a_max_step_of_5(replay):
 
 @pytest.mark.parametrize("pack", ["tilt@1", "combined@1"])
 def test_by_default_the_operator_is_told_that_steps_are_thrown_away(replay, zencho, tmp_path, pack):
+    """The deflations are known. The levels are a snapshot of our own result."""
     project = shutil.copytree(EXAMPLES / "kilauea", tmp_path / "default")
     text = (project / "zencho.yaml").read_text(encoding="utf-8").split("parameters:")[0]
     (project / "zencho.yaml").write_text(text.replace("tilt@1", pack), encoding="utf-8")
@@ -96,6 +99,7 @@ def test_by_default_the_operator_is_told_that_steps_are_thrown_away(replay, zenc
 
 
 def test_several_stations_together_find_cascadia_s_slow_slips_and_little_else(replay):
+    """The slow slips are known. The one other episode is a snapshot of our own result."""
     firings, _ = replay("cascadia", "2005-01-01", "2016-12-31")
     firings = firings.sort_values("start")
     number = (firings.start > firings.end.cummax().shift() + 14 * DAY).cumsum()

@@ -82,6 +82,7 @@ def test_a_person_can_exclude_a_seismometer(project):
 
 
 def test_in_new_zealand_only_the_thrusts_off_christchurch_are_a_turn(data, tmp_path, monkeypatch):
+    """A snapshot of our own result."""
     monkeypatch.setenv("ZENCHO_DATA", str(data))
     span = "--from", "2004-01-01", "--to", "2026-06-30"
     example = Path(__file__).parents[2] / "examples/new-zealand"
