@@ -23,7 +23,7 @@ def reports(folder, first, last):
 
 
 def slowest(what, made):
-    seconds = [one for _, one in made]
+    seconds = [cost for _, cost in made]
     kilobytes = max(len(page.encode()) for page, _ in made) / 1000
     beside = f"median of {len(made)}: {median(seconds):.2f} s; at most {kilobytes:.0f} kB"
     figure(f"Slowest incident report, {what}, CPU", max(seconds), "s", most=1, beside=beside)

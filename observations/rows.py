@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from zencho.core.arrays import BoolArray, IntArray
 from zencho.observations.catalog import Catalog
-from zencho.observations.catalogs.batch import Batch
+from zencho.observations.catalogs.batch import EventBatch
 from zencho.observations.series.samples import Description
 
 Kind = Literal["events", "samples"]
@@ -37,7 +37,7 @@ class Rows:
     """Of samples that a feed gives: the channel that each number in `stream` stands for."""
 
     @staticmethod
-    def of_events(batch: Batch) -> "Rows":
+    def of_events(batch: EventBatch) -> "Rows":
         columns = {name: getattr(batch.catalog, name) for name in EVENT_BLANKS}
         return Rows({"time": batch.catalog.origin_us, **columns, "updated_us": batch.updated_us})
 

@@ -15,7 +15,7 @@ from zencho.observations.tables.positions import (
     read_depths_km,
     read_positions,
 )
-from zencho.observations.tables.table import Rows
+from zencho.observations.tables.table import TableRows
 
 _POINT_NAMES: Aliases = {
     "longitude": (*POSITION_NAMES["longitude"], "x"),
@@ -71,7 +71,7 @@ def read_cell_columns(path: Path) -> tuple[tuple[str, ...], list[FloatArray]]:
     return tuple(ids), [east, north, depth_km, *angles]
 
 
-def _columns(rows: Rows, names: Aliases) -> dict[str, Column]:
+def _columns(rows: TableRows, names: Aliases) -> dict[str, Column]:
     """Finds all the named columns. A table that is empty, or has a doubtful row, is refused."""
     table = rows.table
     columns = table.find_all(names)

@@ -15,8 +15,8 @@ from zencho.observations.positions.columns import COMPONENTS, metres_in
 from zencho.observations.positions.offsets import read_offsets
 from zencho.observations.positions.reading import holds_positions
 from zencho.observations.positions.source import PositionSource
-from zencho.observations.positions.stations import Stations, read_stations
-from zencho.observations.positions.track import Track
+from zencho.observations.positions.stations import StationPlaces, read_stations
+from zencho.observations.positions.track import PositionTrack
 from zencho.observations.sources import TableOptions, find_files
 from zencho.processors.gnss.estimate import Estimate, estimate_fault
 from zencho.processors.gnss.from_series import Fixed, estimate_from_series, relative_to
@@ -75,12 +75,12 @@ def fit_files(
 
 def _tracks(
     paths: Sequence[Path], window: Window, zone: tzinfo | None, table: Path | None, unit: str | None
-) -> list[Track]:
+) -> list[PositionTrack]:
     """Reads the positions. A damaged file is only a warning, so as not to hold up the model."""
     problems: list[Problem] = []
     warn_once = cache(lambda: None if zone else warn_of_utc(paths[0]))
     sources = [PositionSource(path=path, unit=unit) for path in paths]
-    stations = read_stations(table) if table else Stations()
+    stations = read_stations(table) if table else StationPlaces()
     files = PositionFiles(sources, stations, zone or UTC, problems.append, lambda _: warn_once())
     tracks = files.read([window.span])
     if not any(len(track) for track in tracks):

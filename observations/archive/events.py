@@ -9,7 +9,7 @@ from zencho.core.hours import to_us
 from zencho.observations.archive.archive import LATEST, Archive
 from zencho.observations.archive.parts import reading_order
 from zencho.observations.catalog import Catalog
-from zencho.observations.catalogs.batch import Batch
+from zencho.observations.catalogs.batch import EventBatch
 from zencho.observations.catalogs.merge import merge_sources, settle
 from zencho.observations.catalogs.revisions import find_repeats
 from zencho.observations.sources import CatalogSource
@@ -32,6 +32,6 @@ def archived_catalog(
             is_all = np.array_equal(chosen, np.arange(len(rows)))
             events = rows if is_all else rows.where(chosen)
             catalog = events.as_catalog(to_us(source.latency))
-            batch = Batch(name, catalog, events["updated_us"])
+            batch = EventBatch(name, catalog, events["updated_us"])
             batches[number] = settle(batch, find_repeats(catalog, rank[chosen]))
     return merge_sources(batches)

@@ -12,7 +12,7 @@ NEVER_UPDATED = -(2**63)
 
 
 @dataclass(frozen=True, eq=False)
-class Batch:
+class EventBatch:
     """Events in order of time, with one row for each id.
 
     A withdrawn event stays, as type `not_existing`, so that it can replace its old self in an

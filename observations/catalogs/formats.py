@@ -8,7 +8,7 @@ from pathlib import Path
 from zencho.core.compression import first_block, read_blocks
 from zencho.core.errors import ZenchoError
 from zencho.core.text import marked_encoding, read_text
-from zencho.observations.catalogs.batch import Batch
+from zencho.observations.catalogs.batch import EventBatch
 from zencho.observations.catalogs.geojson import read_geojson
 from zencho.observations.catalogs.jma import is_jma, read_jma
 from zencho.observations.catalogs.ndk import is_ndk, read_ndk
@@ -23,7 +23,7 @@ _HEAD_BYTES = 8192
 _FORMAT_ZONES: dict[str | None, tzinfo] = {"fdsn": UTC, "jma_felt": JST}
 
 
-def read_format(path: Path, options: CatalogSource, zone: tzinfo) -> Batch:
+def read_format(path: Path, options: CatalogSource, zone: tzinfo) -> EventBatch:
     """Reads a file's events, in its order. `zone` is for times that nothing else gives one."""
     name = options.format or _format_of(_head(path))
     if name == "quakeml":

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from zencho.core.errors import Place, Problem, ZenchoError
-from zencho.observations.catalogs.batch import Batch
+from zencho.observations.catalogs.batch import EventBatch
 from zencho.observations.catalogs.tabular import CATALOG_NAMES, events_of
 from zencho.observations.sources import TableOptions
 from zencho.observations.tables import arrow
@@ -17,7 +17,7 @@ _PROPERTIES = (
 )
 
 
-def read_geojson(text: str, path: Path, options: TableOptions) -> Batch:
+def read_geojson(text: str, path: Path, options: TableOptions) -> EventBatch:
     features = _features(text, path)
     written = {key(name): name for feature in features for name in feature["properties"]}
     values: dict[str, list[Any]] = {}

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from zencho.core.arrays import FloatArray
 from zencho.core.errors import Place, Problem, ZenchoError
-from zencho.observations.catalogs.batch import Batch
+from zencho.observations.catalogs.batch import EventBatch
 from zencho.observations.catalogs.tabular import JST, events_of
 from zencho.observations.sources import TableOptions
 from zencho.observations.tables import arrow
@@ -36,7 +36,7 @@ def is_jma(head: str) -> bool:
     return bool(_START.search(head))
 
 
-def read_jma(path: Path, options: TableOptions) -> Batch:
+def read_jma(path: Path, options: TableOptions) -> EventBatch:
     by_number = dict(_event_lines(path, options.encoding))
     lines = by_number.values()
     joined = "".join(line[:_NUMBERS_WIDTH] for line in lines).encode("ascii", "replace")

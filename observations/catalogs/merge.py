@@ -11,11 +11,11 @@ from zencho.core.errors import Place, Problem
 from zencho.core.hours import format_instant
 from zencho.observations.catalog import EARTHQUAKE, PROPERTIES, Catalog
 from zencho.observations.catalogs import look_alikes
-from zencho.observations.catalogs.batch import Batch, events
+from zencho.observations.catalogs.batch import EventBatch, events
 from zencho.observations.catalogs.revisions import Revisions, find_revisions
 
 
-def merge_sources(sources: Mapping[int, Batch]) -> tuple[Catalog, list[Problem]]:
+def merge_sources(sources: Mapping[int, EventBatch]) -> tuple[Catalog, list[Problem]]:
     """Merges each source's events, by its number. Of look-alikes, the earlier source's stands."""
     merged, notes = Catalog.empty(), []
     for index, batch in sources.items():
@@ -36,7 +36,7 @@ def merge_sources(sources: Mapping[int, Batch]) -> tuple[Catalog, list[Problem]]
     return merged.in_order(), notes
 
 
-def settle(batch: Batch, repeats: BoolArray | None = None) -> Batch:
+def settle(batch: EventBatch, repeats: BoolArray | None = None) -> EventBatch:
     """From rows in the order in which they were read to one row an event, in order of time."""
     catalog = batch.catalog
     revisions = find_revisions(catalog, batch.updated_us)

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from zencho.core.errors import Place, Problem, ZenchoError
-from zencho.observations.catalogs.batch import Batch
+from zencho.observations.catalogs.batch import EventBatch
 from zencho.observations.catalogs.tabular import events_of
 from zencho.observations.sources import TableOptions
 from zencho.observations.tables.files import text_columns
@@ -22,7 +22,7 @@ def is_ndk(head: str) -> bool:
     return bool(re.search(r"^CENTROID: ", head, re.MULTILINE))
 
 
-def read_ndk(text: str, path: Path, options: TableOptions) -> Batch:
+def read_ndk(text: str, path: Path, options: TableOptions) -> EventBatch:
     lines = [
         (number, line)
         for number, line in enumerate(text.split("\n"), 1)

@@ -12,7 +12,7 @@ from zencho.observations.double_couple import ANGLE_LIMITS
 from zencho.observations.tables.headings import Aliases, Column, key, plain
 from zencho.observations.tables.numbers import MEND_OR_DECLARE
 from zencho.observations.tables.positions import read_angles
-from zencho.observations.tables.table import Rows, Table
+from zencho.observations.tables.table import Table, TableRows
 
 QUAKEML_NAMESPACE = "urn:zencho:quakeml:1"
 """Of an event's `corner_hz`, `stress_drop` and `coda_inverse_q`, for which QuakeML has no place."""
@@ -50,7 +50,7 @@ class PropertyColumns:
                 self.unread.append(column.heading)
         self.lacking_angles = [name for name in ANGLE_LIMITS if name not in self.named]
 
-    def read(self, rows: Rows) -> dict[str, NDArray[Any]]:
+    def read(self, rows: TableRows) -> dict[str, NDArray[Any]]:
         """Reads the properties that the table has, as keyword arguments for `Catalog`."""
         columns: dict[str, NDArray[Any]] = {
             name: _positive(rows, self.named[name]) for name in _UNITS if name in self.named
@@ -61,7 +61,7 @@ class PropertyColumns:
             columns["coda"] = self._coda(rows)
         return columns
 
-    def _coda(self, rows: Rows) -> TextArray:
+    def _coda(self, rows: TableRows) -> TextArray:
         readings: list[list[CodaReading]] = [[] for _ in range(len(rows))]
         if column := self.named.get("coda_inverse_q"):
             for row, text in enumerate(rows.text(column)):
@@ -80,7 +80,7 @@ class PropertyColumns:
         return np.array([*map(format_coda, readings)], object)
 
 
-def _mechanisms(rows: Rows) -> dict[str, FloatArray]:
+def _mechanisms(rows: TableRows) -> dict[str, FloatArray]:
     angles = read_angles(rows, "is not from {low}° to {high}°. " + MEND_OR_DECLARE, required=False)
     # Programs write 0, 0, 0 for no mechanism.
     angles[:, np.isnan(angles).any(axis=0) | (angles == 0).all(axis=0)] = np.nan
@@ -89,7 +89,7 @@ def _mechanisms(rows: Rows) -> dict[str, FloatArray]:
     return {"strike": strike % 360, "dip": dip, "rake": rake}
 
 
-def _positive(rows: Rows, column: Column) -> FloatArray:
+def _positive(rows: TableRows, column: Column) -> FloatArray:
     units = _UNITS[column.name]
     factors = {"": 1.0} | {key(unit): factor for unit, factor in units.items()}
     if key(column.unit) not in factors:

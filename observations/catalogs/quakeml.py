@@ -14,7 +14,7 @@ from lxml import etree
 from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.core.text import utf8_lines
 from zencho.observations.catalog import NOT_EXISTING
-from zencho.observations.catalogs.batch import Batch, events
+from zencho.observations.catalogs.batch import EventBatch, events
 from zencho.observations.catalogs.event_types import event_type
 from zencho.observations.catalogs.properties import QUAKEML_NAMESPACE
 from zencho.observations.catalogs.tabular import events_of, with_notes
@@ -38,7 +38,7 @@ _DECLARED_ENCODING = re.compile(
 _CHUNK_BYTES = 2**16
 
 
-def read_quakeml(blocks: Iterable[bytes], path: Path, options: TableOptions) -> Batch:
+def read_quakeml(blocks: Iterable[bytes], path: Path, options: TableOptions) -> EventBatch:
     records, lines, unlocated = [], [], []
     for event in event_elements(blocks, path, options.encoding):
         record = _record(event)

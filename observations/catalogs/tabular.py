@@ -11,7 +11,7 @@ import numpy as np
 from zencho.core.arrays import FloatArray, TextArray
 from zencho.core.errors import Place, Problem
 from zencho.observations.catalog import NOT_EXISTING, Catalog
-from zencho.observations.catalogs.batch import Batch, events
+from zencho.observations.catalogs.batch import EventBatch, events
 from zencho.observations.catalogs.event_types import are_magnitude_types, event_type, review_status
 from zencho.observations.catalogs.properties import PROPERTY_NAMES, PropertyColumns
 from zencho.observations.sources import TableOptions
@@ -25,7 +25,7 @@ from zencho.observations.tables.positions import (
     read_depths_km,
     read_positions,
 )
-from zencho.observations.tables.table import ABSENT, Rows, Table
+from zencho.observations.tables.table import ABSENT, Table, TableRows
 from zencho.observations.tables.times import NO_TIME, TIME_NAMES, TimeReader, time_columns
 
 SCALES = ("Mj", "Mjma", "Mw", "ML", "MLv", "Md", "mb", "Ms")
@@ -107,11 +107,11 @@ def holds_events(table: Table) -> bool:
     return has("latitude") and has("longitude") and sized
 
 
-def read_events(table: Table, zone: tzinfo, format_zone: tzinfo | None = None) -> Batch:
+def read_events(table: Table, zone: tzinfo, format_zone: tzinfo | None = None) -> EventBatch:
     """Reads a table's events in its order, with no latency. The zones are as for `TimeReader`."""
     if not table.columns:
         note = Problem("the file is empty.", Place(table.path))
-        return Batch(table.path, Catalog.empty(), np.empty(0, np.int64), (note,))
+        return EventBatch(table.path, Catalog.empty(), np.empty(0, np.int64), (note,))
     for headings, agency_zone in _AGENCY_ZONES.items():
         if format_zone is None and all(map(table.headed, headings)):
             format_zone = agency_zone
@@ -141,12 +141,14 @@ def read_events(table: Table, zone: tzinfo, format_zone: tzinfo | None = None) -
     doubts = _header_doubts(properties, lacks_clock=count > 0 and not origins.has_clock)
     notes += map(table.at_header, doubts)
     catalog = Catalog.concat(parts)
-    return Batch(table.path, catalog, np.concatenate(updated), (*notes,), origins.used_default_zone)
+    return EventBatch(
+        table.path, catalog, np.concatenate(updated), (*notes,), origins.used_default_zone
+    )
 
 
 def events_of(
     path: Path, options: TableOptions, cells: dict[str, Cells], lines: list[int], zone: tzinfo = UTC
-) -> Batch:
+) -> EventBatch:
     """Reads the events that another format's reader found, from columns by heading."""
     return read_events(table_of(path, options, CATALOG_NAMES, cells, lines), zone, zone)
 
@@ -170,7 +172,7 @@ def _header_doubts(properties: PropertyColumns, *, lacks_clock: bool) -> Iterato
 
 
 def _events(
-    rows: Rows, columns: dict[str, Column], scales: list[Column], origins: TimeReader
+    rows: TableRows, columns: dict[str, Column], scales: list[Column], origins: TimeReader
 ) -> Catalog:
     def identifier(text: str) -> str:
         if (text := plain(text)) in _NO_ID or rows.table.notation.is_missing(text):
@@ -205,7 +207,7 @@ def _events(
     )
 
 
-def _statuses(rows: Rows, columns: dict[str, Column]) -> TextArray:
+def _statuses(rows: TableRows, columns: dict[str, Column]) -> TextArray:
     """Merges QuakeML's status and mode. A preliminary solution in automatic mode is automatic."""
     status = rows.text(columns.get("status"), tidy=review_status)
     if "mode" not in columns:
@@ -215,7 +217,7 @@ def _statuses(rows: Rows, columns: dict[str, Column]) -> TextArray:
 
 
 def _magnitudes(
-    rows: Rows, columns: dict[str, Column], scales: list[Column]
+    rows: TableRows, columns: dict[str, Column], scales: list[Column]
 ) -> tuple[FloatArray, TextArray]:
     """Returns the magnitudes and their types, filling gaps from columns on other scales."""
     notation, scale = rows.table.notation, _scale_of(columns.get("magnitude"))
@@ -231,7 +233,7 @@ def _magnitudes(
     return magnitudes, types
 
 
-def _sizes(rows: Rows, column: Column | None) -> FloatArray:
+def _sizes(rows: TableRows, column: Column | None) -> FloatArray:
     def lettered(text: str) -> float:
         """Reads a magnitude such as M5.3, or 5.3V, where JMA's letter gives the method."""
         match = re.fullmatch(r"(?:M[A-Za-z]{0,3} ?)?(.*\d)[A-Za-z]?", plain(text))
@@ -243,5 +245,5 @@ def _sizes(rows: Rows, column: Column | None) -> FloatArray:
     return sizes
 
 
-def with_notes(batch: Batch, *notes: Problem) -> Batch:
+def with_notes(batch: EventBatch, *notes: Problem) -> EventBatch:
     return replace(batch, notes=(*batch.notes, *notes))

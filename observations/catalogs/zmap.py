@@ -7,7 +7,7 @@ import numpy as np
 
 from zencho.core.errors import ZenchoError
 from zencho.core.hours import SECOND_US
-from zencho.observations.catalogs.batch import Batch
+from zencho.observations.catalogs.batch import EventBatch
 from zencho.observations.catalogs.tabular import CATALOG_NAMES, read_events
 from zencho.observations.tables.files import open_table
 from zencho.observations.tables.instants import MINUTE_US, decimal_year_us
@@ -34,7 +34,7 @@ def is_zmap(table: Table) -> bool:
     return bool((year >= 1000 or year < 100) and month in range(1, 13) and day in range(1, 32))
 
 
-def read_zmap(table: Table, zone: tzinfo) -> Batch:
+def read_zmap(table: Table, zone: tzinfo) -> EventBatch:
     if 0 < len(table.columns) < _FEWEST_COLUMNS:
         raise table.error(f"ZMAP has the columns {', '.join(ORDER)}; here are too few.")
     numbered = {name: str(index + 1) for index, name in enumerate(ORDER[: len(table.columns)])}
@@ -45,7 +45,7 @@ def read_zmap(table: Table, zone: tzinfo) -> Batch:
     return _with_fractions(batch, table)
 
 
-def _with_fractions(batch: Batch, table: Table) -> Batch:
+def _with_fractions(batch: EventBatch, table: Table) -> EventBatch:
     """Restores the fractions of seconds that some programs keep only in the decimal year."""
     origin_us = batch.catalog.origin_us
     if not len(origin_us) or (origin_us % SECOND_US).any():

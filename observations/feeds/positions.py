@@ -21,24 +21,24 @@ from zencho.observations.feeds.feed import Bookmark, Change, Feed, Unread, Visit
 from zencho.observations.feeds.snapshots import file_status
 from zencho.observations.positions.reading import Span, read_tracks, span_of, span_of_ends
 from zencho.observations.positions.source import PositionSource
-from zencho.observations.positions.stations import Stations
-from zencho.observations.positions.track import Track, join
+from zencho.observations.positions.stations import StationPlaces
+from zencho.observations.positions.track import PositionTrack, join
 
 _bookmarks: dict[tuple[PositionSource, tzinfo], dict[str, Bookmark]] = defaultdict(dict)
 """They last as long as the process, so that a year of files is not read for each earthquake."""
 
 
 @dataclass(frozen=True, eq=False)
-class PositionFeed(Feed[list[Track], Mapping[str, Bookmark]]):
+class PositionFeed(Feed[list[PositionTrack], Mapping[str, Bookmark]]):
     """Each file is a part, and its bookmark says which span it covers."""
 
     source: PositionSource
-    read: Callable[[Path], Iterator[Track]]
+    read: Callable[[Path], Iterator[PositionTrack]]
     spans: Sequence[Span]
 
     def changes(
         self, bookmarks: Mapping[str, Bookmark], visit: Visit
-    ) -> Iterator[Change[list[Track]] | Unread]:
+    ) -> Iterator[Change[list[PositionTrack]] | Unread]:
         for path in self.source.files():
             try:
                 with suppress(FileNotFoundError):  # It was rotated away since it was listed.
@@ -46,7 +46,7 @@ class PositionFeed(Feed[list[Track], Mapping[str, Bookmark]]):
             except ZenchoError as error:
                 yield Unread(str(path), str(path), error.problems, "bad_file")
 
-    def _of_file(self, path: Path, known: Bookmark) -> Iterator[Change[list[Track]]]:
+    def _of_file(self, path: Path, known: Bookmark) -> Iterator[Change[list[PositionTrack]]]:
         status = path.stat()
         # A file holds nothing from after it was written. The day allows for a wrong clock.
         covers = DAWN_US, status.st_mtime_ns // 1000 + DAY_US
@@ -63,23 +63,23 @@ class PositionFeed(Feed[list[Track], Mapping[str, Bookmark]]):
 @dataclass(frozen=True, eq=False)
 class PositionFiles:
     sources: Sequence[PositionSource]
-    stations: Stations
+    stations: StationPlaces
     zone: tzinfo
     """For times that carry none."""
     on_bad_file: Warn | None = None
     """Hears of a file that cannot be read, so that the rest still count. Default: an error."""
     on_assumed_zone: Callable[[Path], None] = lambda _path: None
 
-    def read(self, spans: Sequence[Span]) -> list[Track]:
+    def read(self, spans: Sequence[Span]) -> list[PositionTrack]:
         """Returns the usable epochs within any of the spans, by station."""
         return self._joined(self._changes(spans), spans)
 
-    def read_each(self, spans: Sequence[Span]) -> Iterator[list[Track]]:
+    def read_each(self, spans: Sequence[Span]) -> Iterator[list[PositionTrack]]:
         """Yields what `read` gives for each span by itself, from one pass over the files."""
         changes = self._changes(spans)
         return (self._joined(changes, [span]) for span in spans)
 
-    def _changes(self, spans: Sequence[Span]) -> list[Change[list[Track]]]:
+    def _changes(self, spans: Sequence[Span]) -> list[Change[list[PositionTrack]]]:
         changes = []
         for source in self.sources:
             bookmarks = _bookmarks[source, self.zone]
@@ -92,7 +92,9 @@ class PositionFiles:
                     changes.append(news)
         return changes
 
-    def _joined(self, changes: list[Change[list[Track]]], spans: Sequence[Span]) -> list[Track]:
+    def _joined(
+        self, changes: list[Change[list[PositionTrack]]], spans: Sequence[Span]
+    ) -> list[PositionTrack]:
         """A station that a file of that time names is listed, even if it has no usable epoch."""
         pieces, tracks = defaultdict(list), []
         for change in changes:
@@ -106,7 +108,7 @@ class PositionFiles:
                 self._failed(error)
         return tracks
 
-    def _placed(self, track: Track) -> Track:
+    def _placed(self, track: PositionTrack) -> PositionTrack:
         if np.isnan(track.latitude) and (place := self.stations.places.get(track.station)):
             return replace(track, latitude=place[0], longitude=place[1])
         return track
@@ -118,7 +120,7 @@ class PositionFiles:
             self.on_bad_file(problem)
 
 
-def _cut(track: Track, spans: Sequence[Span]) -> Track:
+def _cut(track: PositionTrack, spans: Sequence[Span]) -> PositionTrack:
     """Keeps the usable epochs within any of the spans."""
     times, rough = track.time_us, track.rough
     wanted = np.any([(times >= first) & (times <= last) for first, last in spans], axis=0)

@@ -3,7 +3,7 @@
 from zencho.core.arrays import FloatArray
 from zencho.observations.series.units import conversion
 from zencho.observations.tables.headings import Aliases, Column
-from zencho.observations.tables.table import Rows
+from zencho.observations.tables.table import TableRows
 
 COMPONENTS = ("east", "north", "up")
 STATION_NAMES: Aliases = {
@@ -21,7 +21,7 @@ def metres_in(unit: str) -> float:
     return conversion(unit, "displacement").scale / 1000
 
 
-def metres(rows: Rows, column: Column, usual_unit: str = "") -> FloatArray:
+def metres(rows: TableRows, column: Column, usual_unit: str = "") -> FloatArray:
     """Reads a column of lengths as metres. The unit is never guessed: it would skew Mw by 2."""
     try:
         scale = metres_in(column.unit or usual_unit)

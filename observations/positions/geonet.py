@@ -7,7 +7,7 @@ from datetime import UTC
 from pathlib import Path
 
 from zencho.observations.positions.epochs import Epochs, data_lines, station_of
-from zencho.observations.positions.track import Track
+from zencho.observations.positions.track import PositionTrack
 from zencho.observations.series.formats.geonet import ROW_CONTENTS, read_header
 from zencho.observations.series.samples import Samples
 from zencho.observations.series.source import SeriesOptions
@@ -30,7 +30,7 @@ def read(text: str, path: Path, options: SeriesOptions) -> Iterator[Samples]:
     return (track.samples() for track in tracks(text, path, options))
 
 
-def tracks(text: str, path: Path, options: SeriesOptions) -> Iterator[Track]:
+def tracks(text: str, path: Path, options: SeriesOptions) -> Iterator[PositionTrack]:
     header, _, body = text.rpartition("+DATA")
     station, frame = read_header(header)
     if lines := data_lines(body, ("*", "#", "-DATA"), header.count("\n") + 1):
@@ -38,7 +38,7 @@ def tracks(text: str, path: Path, options: SeriesOptions) -> Iterator[Track]:
         station = options.station or station or station_of(path)
         time_us = to_utc(epochs.calendar_us(), options.timezone or UTC)
         xyz_m = epochs.on_earth(epochs.numbers[:, 6:9])
-        yield Track.from_earth_centred(station, time_us, xyz_m, frame)
+        yield PositionTrack.from_earth_centred(station, time_us, xyz_m, frame)
 
 
 def _is_bare(head: str) -> bool:

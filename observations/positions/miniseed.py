@@ -9,7 +9,7 @@ import numpy as np
 
 from zencho.core.compression import read_bytes
 from zencho.core.errors import Place, Problem, ZenchoError
-from zencho.observations.positions.track import Track
+from zencho.observations.positions.track import PositionTrack
 from zencho.observations.waveforms.standard import miniseed_reader, through_obspy, trace_start_us
 from zencho.observations.waveforms.waveform import Waveform
 
@@ -22,7 +22,9 @@ def matches(head: bytes) -> bool:
     return bool(_RECORD.match(head)) and b"\0" in head[:128]
 
 
-def tracks(path: Path, scale: float | None, by_station: Mapping[str, float]) -> Iterator[Track]:
+def tracks(
+    path: Path, scale: float | None, by_station: Mapping[str, float]
+) -> Iterator[PositionTrack]:
     """Yields a track for each trace. `scale`, or else `by_station`, gives the metres a count."""
     data = io.BytesIO(read_bytes(path))
     with through_obspy("obspy.io.mseed.core", "miniSEED", path):
@@ -42,4 +44,4 @@ def tracks(path: Path, scale: float | None, by_station: Mapping[str, float]) -> 
         wave = Waveform(trace.id, trace_start_us(trace), stats.sampling_rate, trace.data)
         moved = np.full((stats.npts, 3), np.nan)
         moved[:, axis] = trace.data * (metres or np.nan)
-        yield Track(stats.station, wave.times_us, moved, frame="miniSEED")
+        yield PositionTrack(stats.station, wave.times_us, moved, frame="miniSEED")

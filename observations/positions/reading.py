@@ -14,8 +14,8 @@ from zencho.core.text import read_text
 from zencho.observations.positions import geonet, miniseed, rtklib, tabular
 from zencho.observations.positions.columns import metres_in
 from zencho.observations.positions.source import PositionSource
-from zencho.observations.positions.stations import Stations
-from zencho.observations.positions.track import Track
+from zencho.observations.positions.stations import StationPlaces
+from zencho.observations.positions.track import PositionTrack
 from zencho.observations.series.formats import archives
 from zencho.observations.series.reading import text_head
 from zencho.observations.series.source import SeriesOptions
@@ -29,11 +29,11 @@ _TEXTS = {"rtklib": rtklib, "geonet_epochs": geonet}
 
 def read_tracks(
     source: PositionSource,
-    stations: Stations,
+    stations: StationPlaces,
     zone: tzinfo,
     on_assumed_zone: Callable[[Path], None],
     path: Path,
-) -> Iterator[Track]:
+) -> Iterator[PositionTrack]:
     """Yields every track of a file, or of a tar archive. `zone` is for times that carry none."""
     try:
         first_block(path)
@@ -87,6 +87,6 @@ def span_of_ends(path: Path, source: PositionSource) -> Span | None:
     return None
 
 
-def span_of(tracks: Sequence[Track]) -> Span | None:
+def span_of(tracks: Sequence[PositionTrack]) -> Span | None:
     times = [int(end(track.time_us)) for track in tracks for end in (np.min, np.max)]
     return (min(times), max(times)) if times else None

@@ -14,7 +14,7 @@ from zencho.core.arrays import FloatArray, IntArray
 from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.core.hours import DAY_US, HOUR_US, SECOND_US, to_us
 from zencho.observations.positions.epochs import Epochs, data_lines, station_of
-from zencho.observations.positions.track import Track, earth_centred, geodetic
+from zencho.observations.positions.track import PositionTrack, earth_centred, geodetic
 from zencho.observations.series.geodesy import local_axes
 from zencho.observations.series.samples import Samples
 from zencho.observations.series.source import SeriesOptions
@@ -41,7 +41,7 @@ def read(text: str, path: Path, options: SeriesOptions) -> Iterator[Samples]:
         yield replace(track.samples(), warnings=notes)
 
 
-def tracks(text: str, path: Path, options: SeriesOptions) -> Iterator[Track]:
+def tracks(text: str, path: Path, options: SeriesOptions) -> Iterator[PositionTrack]:
     """Yields a track for each header. A restarted receiver writes another, maybe in a new form."""
     headers = list(_COLUMNS.finditer(text))
     if not headers or data_lines(text[: headers[0].start()], ("%", "#")):
@@ -65,7 +65,7 @@ def tracks(text: str, path: Path, options: SeriesOptions) -> Iterator[Track]:
 
 def _track(
     station: str, path: Path, header: re.Match[str], preamble: str, lines: list[tuple[int, str]]
-) -> Track:
+) -> PositionTrack:
     system, form = header.groups()
     clock = 6 if "/" in lines[0][1] else 2
     width = 7 if form.endswith("'") else 3
@@ -90,7 +90,7 @@ def _track(
         fixed = (round(longitude, 5), round(latitude, 5))
         frame += f" from a base at {latitude:.6f}, {longitude:.6f}, {height:.1f} m"
     times = _times(epochs, clock, system)
-    track = Track.from_earth_centred(station, times, epochs.on_earth(xyz), frame)
+    track = PositionTrack.from_earth_centred(station, times, epochs.on_earth(xyz), frame)
     return replace(track, fixed=fixed, rough=~np.isin(epochs.numbers[:, -2], _CARRIER_PHASE))
 
 

@@ -23,13 +23,13 @@ _SAME_PLACE_DEGREES = 0.01
 
 
 @dataclass(frozen=True)
-class Stations:
+class StationPlaces:
     places: dict[str, tuple[float, float]] = field(default_factory=dict)
     """Latitude and longitude."""
     metres_per_count: dict[str, float] = field(default_factory=dict)
 
 
-def read_stations(path: Path) -> Stations:
+def read_stations(path: Path) -> StationPlaces:
     """Reads a table of `station,latitude,longitude`, with any `unit` or `gain` (counts a metre).
 
     It may have a row for each channel, as G-FAST's channel file and a project's own table do.
@@ -60,7 +60,7 @@ def read_stations(path: Path) -> Stations:
     differs = ~np.isclose(scale, scale[firsts][owners], atol=0, equal_nan=True)
     complaint = "is not that of the station's first row. Give it one scale."
     rows.refuse(differs, gain_column or unit_column, complaint)
-    return Stations(
+    return StationPlaces(
         {names[row]: (float(places[row, 0]), float(places[row, 1])) for row in firsts},
         {names[row]: float(scale[row]) for row in firsts if scale[row] > 0},
     )

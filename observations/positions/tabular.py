@@ -11,14 +11,14 @@ from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.observations.positions.columns import COMPONENT_NAMES, STATION_NAMES, metres, metres_in
 from zencho.observations.positions.epochs import station_of
 from zencho.observations.positions.source import PositionSource
-from zencho.observations.positions.track import Track, earth_centred
+from zencho.observations.positions.track import PositionTrack, earth_centred
 from zencho.observations.series.reading import read_samples
 from zencho.observations.series.source import SeriesOptions
 from zencho.observations.sources import TableOptions
 from zencho.observations.tables.files import open_table
 from zencho.observations.tables.headings import Aliases
 from zencho.observations.tables.positions import POSITION_NAMES, read_positions
-from zencho.observations.tables.table import Rows, Table
+from zencho.observations.tables.table import Table, TableRows
 from zencho.observations.tables.times import TIME_NAMES, TimeReader, time_columns
 
 _NAMES: Aliases = {
@@ -36,7 +36,7 @@ _SUFFIXES = {"e": 0, "n": 1, "u": 2}
 
 def tracks(
     path: Path, source: PositionSource, zone: tzinfo, zone_assumed: Callable[[Path], None]
-) -> Iterator[Track]:
+) -> Iterator[PositionTrack]:
     table = open_table(path, source, _NAMES)
     if table.find("channel") or any(column.name.endswith(".e") for column in table.columns):
         yield from _of_channels(path, source, zone, zone_assumed)
@@ -58,9 +58,13 @@ def tracks(
             raise table.error("this table names its own stations. Remove station:.")
         if is_local:
             north, east = places[group[0]].tolist()
-            yield Track(station, time_us[group], values[group], north, east, frame="a table")
+            yield PositionTrack(
+                station, time_us[group], values[group], north, east, frame="a table"
+            )
         elif np.isfinite(values[group]).all(axis=1).any():
-            yield Track.from_earth_centred(station, time_us[group], values[group], "coordinates")
+            yield PositionTrack.from_earth_centred(
+                station, time_us[group], values[group], "coordinates"
+            )
 
 
 def has_epochs(path: Path) -> bool:
@@ -70,7 +74,7 @@ def has_epochs(path: Path) -> bool:
     return rows is not None and 2 * len(rows.distinct(table.find("station"))[1]) < len(rows)
 
 
-def _coordinates(table: Table, rows: Rows, source: PositionSource) -> tuple[FloatArray, bool]:
+def _coordinates(table: Table, rows: TableRows, source: PositionSource) -> tuple[FloatArray, bool]:
     """Returns coordinates in metres, and whether they are local rather than earth-centred."""
     if east := table.find("east"):
         columns = (east, table.require("north"), table.find("up"))
@@ -90,7 +94,7 @@ def _coordinates(table: Table, rows: Rows, source: PositionSource) -> tuple[Floa
 
 def _of_channels(
     path: Path, source: PositionSource, zone: tzinfo, zone_assumed: Callable[[Path], None]
-) -> Iterator[Track]:
+) -> Iterator[PositionTrack]:
     """Reads channels STATION.e, .n and .u, as `zencho convert` prints them. Default unit: mm."""
     options = SeriesOptions.model_construct(
         **{name: getattr(source, name) for name in TableOptions.model_fields}
@@ -110,4 +114,4 @@ def _of_channels(
                 raise ZenchoError(Problem(message, Place(path))) from None
             moved = np.full((len(trace), 3), np.nan)
             moved[:, axis] = scale * trace.value
-            yield Track(station, trace.time_us, moved, frame="a table", rough=~trace.usable)
+            yield PositionTrack(station, trace.time_us, moved, frame="a table", rough=~trace.usable)

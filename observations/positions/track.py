@@ -22,7 +22,7 @@ _GEODETIC, _EARTH_CENTRED = "EPSG:4979", "EPSG:4978"
 
 
 @dataclass(frozen=True, eq=False)
-class Track:
+class PositionTrack:
     station: str
     time_us: IntArray
     moved_m: FloatArray
@@ -41,7 +41,7 @@ class Track:
     @classmethod
     def from_earth_centred(
         cls, station: str, time_us: IntArray, xyz_m: FloatArray, frame: str
-    ) -> "Track":
+    ) -> "PositionTrack":
         """Makes a track of the displacements from the first complete epoch."""
         zero = xyz_m[np.isfinite(xyz_m).all(axis=1).argmax()]
         latitude, longitude, _ = geodetic(zero)
@@ -51,11 +51,11 @@ class Track:
     def __len__(self) -> int:
         return len(self.time_us)
 
-    def __getitem__(self, rows: slice | BoolArray | IntArray) -> "Track":
+    def __getitem__(self, rows: slice | BoolArray | IntArray) -> "PositionTrack":
         rough = None if self.rough is None else self.rough[rows]
         return replace(self, time_us=self.time_us[rows], moved_m=self.moved_m[rows], rough=rough)
 
-    def between(self, first_us: int, last_us: int) -> "Track":
+    def between(self, first_us: int, last_us: int) -> "PositionTrack":
         """Returns the epochs in this span, both ends included. They must be in order."""
         start, stop = np.searchsorted(self.time_us, [first_us, last_us + 1])
         return self[start:stop]
@@ -72,7 +72,7 @@ class Track:
         return replace(samples, flags=np.uint8(Flag.MAINTENANCE) * rough)
 
 
-def join(parts: Sequence[tuple[Track, Place]]) -> Track:
+def join(parts: Sequence[tuple[PositionTrack, Place]]) -> PositionTrack:
     """Joins one station's tracks in order of time. Of two values for an epoch, the last stands."""
     first, first_place = parts[0]
     moved = []

@@ -21,7 +21,7 @@ from zencho.observations.sources import TableOptions
 from zencho.observations.tables.files import mended_in_the_file, open_table
 from zencho.observations.tables.headings import Aliases, Column, key, plain
 from zencho.observations.tables.positions import POSITION_NAMES, read_positions
-from zencho.observations.tables.table import Rows, Table
+from zencho.observations.tables.table import Table, TableRows
 from zencho.observations.tables.times import NO_TIME, TimeReader
 
 _REQUIRED: Aliases = {
@@ -89,7 +89,7 @@ def read_channels(
 
 
 def _rows(
-    rows: Rows, columns: dict[str, Column], zone: tzinfo, errors: list[Problem]
+    rows: TableRows, columns: dict[str, Column], zone: tzinfo, errors: list[Problem]
 ) -> Iterator[_Row]:
     ids, stations, kinds = (
         rows.text(columns[name], required=True, tidy=plain)
@@ -129,7 +129,7 @@ def _rows(
             yield _Row(channel, epoch, rows.place(at))
 
 
-def _depths_m(rows: Rows, column: Column | None) -> FloatArray:
+def _depths_m(rows: TableRows, column: Column | None) -> FloatArray:
     try:
         scale = conversion((column and column.unit) or "m", "distance").scale / 1000
     except ValueError as error:
@@ -138,7 +138,7 @@ def _depths_m(rows: Rows, column: Column | None) -> FloatArray:
 
 
 def _instants(
-    rows: Rows, column: Column | None, zone: tzinfo, empty_us: int, day_us: int
+    rows: TableRows, column: Column | None, zone: tzinfo, empty_us: int, day_us: int
 ) -> list[int]:
     """Reads the starts or the ends of epochs. A bare date is taken `day_us` into its day."""
     if column is None:

@@ -8,7 +8,7 @@ from zencho.core.arrays import FloatArray
 from zencho.observations.double_couple import ANGLE_LIMITS
 from zencho.observations.tables.headings import Aliases, Column, plain, possible_keys
 from zencho.observations.tables.numbers import MEND_OR_DECLARE
-from zencho.observations.tables.table import Rows
+from zencho.observations.tables.table import TableRows
 
 POSITION_NAMES: Aliases = {
     "latitude": ("lat", "lat_n", "latitude_n", "evla", "緯度", "北緯", "震央緯度", "震源緯度"),
@@ -36,7 +36,7 @@ _SIDES = {"N": "北緯", "S": "南緯", "E": "東経", "W": "西経"}
 
 
 def read_positions(
-    rows: Rows, latitude: Column, longitude: Column, *, required: bool = True
+    rows: TableRows, latitude: Column, longitude: Column, *, required: bool = True
 ) -> tuple[FloatArray, FloatArray]:
     """Reads degrees north, and degrees east from −180 to 180. A cell may be like 38°06.2′N."""
     north = _degrees(rows, latitude, "NS", required)
@@ -53,7 +53,7 @@ def read_positions(
     return north, east
 
 
-def read_depths_km(rows: Rows, column: Column | None, *, required: bool = False) -> FloatArray:
+def read_depths_km(rows: TableRows, column: Column | None, *, required: bool = False) -> FloatArray:
     """Reads km below sea level. The column's unit is km or m, or -km or -m if down is negative."""
     if column is None:
         return rows.numbers(None)
@@ -83,7 +83,7 @@ def read_depths_km(rows: Rows, column: Column | None, *, required: bool = False)
     return depths
 
 
-def read_angles(rows: Rows, complaint: str, *, required: bool = True) -> FloatArray:
+def read_angles(rows: TableRows, complaint: str, *, required: bool = True) -> FloatArray:
     """Reads strike, dip and rake, as three rows. `complaint` may name {low} and {high}."""
     angles = []
     for name, (low, high) in ANGLE_LIMITS.items():
@@ -94,7 +94,7 @@ def read_angles(rows: Rows, complaint: str, *, required: bool = True) -> FloatAr
     return np.array(angles)
 
 
-def _degrees(rows: Rows, column: Column, sides: str, required: bool) -> FloatArray:
+def _degrees(rows: TableRows, column: Column, sides: str, required: bool) -> FloatArray:
     negative = ("-", sides[1], _SIDES[sides[1]])
     allowed = (*negative, "+", sides[0], _SIDES[sides[0]])
     # Under "Longitude (°W)", a bare number counts westward.
@@ -122,7 +122,7 @@ def _degrees(rows: Rows, column: Column, sides: str, required: bool) -> FloatArr
     return degrees
 
 
-def _with_minutes(rows: Rows, column: Column, degrees: FloatArray) -> FloatArray:
+def _with_minutes(rows: TableRows, column: Column, degrees: FloatArray) -> FloatArray:
     """Adds minutes and seconds from columns such as `lat_min` and `lat_sec` to whole degrees."""
     parts = [
         (part, share)

@@ -124,7 +124,7 @@ class Table:
         numeric: Iterable[Column | None] = (),
         repeating: Iterable[Column | None] = (),
         least_cells: int = 0,
-    ) -> Iterator["Rows"]:
+    ) -> Iterator["TableRows"]:
         """Yields the rows, a megabyte or `least_cells` at a time. Each call reads the file afresh.
 
         It is quicker if it knows which columns are `numeric`, and which have few texts that keep
@@ -137,15 +137,17 @@ class Table:
             for doubt, line in piece.doubts:
                 self._doubts.setdefault(doubt, set()).add(line)
             if len(piece.lines):
-                yield Rows(self, piece.cells, piece.lines, piece.as_text)
+                yield TableRows(self, piece.cells, piece.lines, piece.as_text)
 
-    def read(self) -> "Rows":
+    def read(self) -> "TableRows":
         """Returns all the rows at once."""
         pieces = [Piece(rows.cells, rows.lines) for rows in self.pieces()]
         if not pieces:
-            return Rows(self, (arrow.from_texts([]),) * len(self.columns), np.empty(0, np.int64))
+            return TableRows(
+                self, (arrow.from_texts([]),) * len(self.columns), np.empty(0, np.int64)
+            )
         whole = Piece.concat(pieces)
-        return Rows(self, whole.cells, whole.lines)
+        return TableRows(self, whole.cells, whole.lines)
 
     @property
     def notes(self) -> list[Problem]:
@@ -191,7 +193,7 @@ class Table:
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class TableRows:
     """Some rows of a table. Its methods give a column as an array, or raise at the bad cell."""
 
     table: Table
@@ -203,7 +205,7 @@ class Rows:
     def __len__(self) -> int:
         return len(self.lines)
 
-    def __getitem__(self, keep: BoolArray) -> "Rows":
+    def __getitem__(self, keep: BoolArray) -> "TableRows":
         if keep.all():
             return self
         rows = np.flatnonzero(keep)

@@ -31,7 +31,7 @@ from zencho.observations.tables.instants import (
 )
 from zencho.observations.tables.numbers import BadCellError
 from zencho.observations.tables.stamps import DateOrder, Fields, Stamps, full_year, read_stamps
-from zencho.observations.tables.table import Rows, Table
+from zencho.observations.tables.table import Table, TableRows
 
 TIME_NAMES: Aliases = {
     "time": (
@@ -158,7 +158,7 @@ class TimeReader:
         """The most so far, since the last piece may hold only the minutes after midnight."""
         self._scale: str | None = None
 
-    def read(self, rows: Rows, *, required: bool = True) -> IntArray:
+    def read(self, rows: TableRows, *, required: bool = True) -> IntArray:
         """Reads microseconds since 1970 in UTC. An empty cell is `NO_TIME`, unless `required`."""
         if not len(rows):
             return np.empty(0, np.int64)
@@ -174,7 +174,7 @@ class TimeReader:
         times[empty] = NO_TIME
         return times
 
-    def _stamps(self, rows: Rows, column: Column, in_utc: BoolArray) -> IntArray:
+    def _stamps(self, rows: TableRows, column: Column, in_utc: BoolArray) -> IntArray:
         cells = rows.written(column)
         if pa.types.is_timestamp(cells.type):
             in_utc[:], self.has_clock = cells.type.tz is not None, True
@@ -200,7 +200,7 @@ class TimeReader:
                 times[stamps.rows] = days * DAY_US + self._clock_us(stamps, in_utc)
         return times
 
-    def _counted_scale(self, rows: Rows, column: Column) -> str | None:
+    def _counted_scale(self, rows: TableRows, column: Column) -> str | None:
         named = column.unit.lower() if column.unit.lower() in SCALES else None
         self._scale = self._scale or named or _SCALE_BY_HEADING.get(key(column.heading))
         if self._scale is None:
@@ -231,7 +231,7 @@ class TimeReader:
             times = times - fields["offset_minutes"] * MINUTE_US
         return times
 
-    def _split_date(self, rows: Rows) -> IntArray:
+    def _split_date(self, rows: TableRows) -> IntArray:
         parts = self._parts
         years = rows.numbers(parts["year"], required=True).clip(-1, 100_000)
         year = years.astype(np.int64)
@@ -244,7 +244,7 @@ class TimeReader:
         rows.refuse(~real, parts[names[-1]], "is not a day of that year and month. Mend it.")
         return days * DAY_US
 
-    def _with_clock(self, rows: Rows, dates: IntArray, in_utc: BoolArray) -> IntArray:
+    def _with_clock(self, rows: TableRows, dates: IntArray, in_utc: BoolArray) -> IntArray:
         """Adds what the columns after the date say of the time of day."""
         parts, zero = self._parts, np.zeros(len(rows), np.int64)
         if (clock := parts.get("time")) and clock != self._lead:
@@ -279,7 +279,7 @@ class TimeReader:
         width = _CLOCK_DIGITS.get(key(clock.heading), usual)
         return ["0" * (width - n) * bool(n) + text for text, n in zip(texts, sizes, strict=True)]
 
-    def _localise(self, rows: Rows, times: IntArray, local: BoolArray) -> None:
+    def _localise(self, rows: TableRows, times: IntArray, local: BoolArray) -> None:
         column = self._parts.get("timezone")
         codes, names = rows.distinct(column)
         for code, name in enumerate(names):
@@ -309,7 +309,7 @@ def _days(fields: Fields) -> tuple[IntArray, BoolArray]:
     return first + day - 1, real & (day >= 1) & (first + day - 1 <= last)
 
 
-def _whole(rows: Rows, column: Column) -> IntArray:
+def _whole(rows: TableRows, column: Column) -> IntArray:
     numbers = rows.numbers(column, required=True).clip(-1, 100_000)
     rows.refuse(numbers % 1 != 0, column, "is not a whole number. Mend it.")
     return numbers.astype(np.int64)

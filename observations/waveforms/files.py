@@ -1,7 +1,7 @@
 """Waveform files of any format and length, indexed so that a few minutes can be read alone."""
 
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import tzinfo
 from pathlib import Path
@@ -10,13 +10,12 @@ from typing import Literal
 import numpy as np
 
 from zencho.core.compression import first_block, read_bytes
-from zencho.core.errors import Place, Problem, ZenchoError
+from zencho.core.errors import Place, Problem, Warn, ZenchoError
 from zencho.observations.sources import find_files
 from zencho.observations.waveforms import standard, win
 from zencho.observations.waveforms.waveform import Span, Waveform, united
 
 Format = Literal["win", "win32", "miniseed", "sac"]
-Warn = Callable[[Problem], None]
 
 _PART_BYTES: dict[Format, int] = {"win": 2**22, "win32": 2**22, "miniseed": 2**18, "sac": 2**18}
 _SEAL_BYTES = 1024

@@ -12,7 +12,7 @@ import numpy as np
 from zencho.core.arrays import BoolArray, FloatArray
 from zencho.core.errors import Problem
 from zencho.observations.positions.offsets import Offsets
-from zencho.observations.positions.track import Track
+from zencho.observations.positions.track import PositionTrack
 from zencho.processors.gnss.misfit import DIP, EAST, NORTH, SIZES, STRIKE, TOP, Misfit
 from zencho.processors.gnss.models import Bounds, Model, describe, guided_models, widening_search
 from zencho.processors.gnss.source import Mechanism, Shock, Window, usual_size
@@ -53,7 +53,7 @@ class Estimate:
     """The magnitudes that the search was widened to, if it had to be."""
     window: Window | None = None
     """When the offsets were measured, if that was from series."""
-    tracks: Sequence[Track] = ()
+    tracks: Sequence[PositionTrack] = ()
     """Those series, of every station."""
     unread: Sequence[Problem] = ()
     """The files of positions that could not be read."""

@@ -12,13 +12,13 @@ import pydantic
 
 from zencho.core.arrays import BoolArray, FloatArray
 from zencho.core.durable import write_durably
-from zencho.core.errors import Problem
+from zencho.core.errors import Problem, Warn
 from zencho.core.hours import DAY_US, HOUR_US, SECOND_US, Hours, format_compact, to_us
 from zencho.core.options import Duration, ProjectPath
 from zencho.core.sentences import Instant, Paragraph, Sentence
 from zencho.observations.catalog import EARTHQUAKE, Catalog
 from zencho.observations.sources import Box
-from zencho.processors.gnss.network import PositionProcessor, Warn
+from zencho.processors.gnss.network import PositionProcessor
 from zencho.processors.gnss.source import LONGEST_WAIT_US, Mechanism, Shock, Trigger, standing
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Basis, Field
@@ -26,7 +26,7 @@ from zencho.processors.offers import WatchView
 from zencho.processors.seismicity.silence import region_silence
 
 if TYPE_CHECKING:
-    from zencho.observations.positions.track import Track
+    from zencho.observations.positions.track import PositionTrack
     from zencho.processors.gnss.estimate import Estimate
 
 _TRIGGERS_AT_ONCE = 20
@@ -208,7 +208,7 @@ class Fault(PositionProcessor):
             if trigger.origin_us > since_us and self._admits(trigger.source)
         ]
 
-    def estimate(self, trigger: Trigger, tracks: Sequence["Track"]) -> "Estimate":
+    def estimate(self, trigger: Trigger, tracks: Sequence["PositionTrack"]) -> "Estimate":
         from zencho.processors.gnss.from_series import estimate_from_series
 
         usual = trigger.source.usual_mechanism(self.usual_mechanisms)
@@ -304,7 +304,7 @@ def _due(fault: Fault, watch: WatchView) -> list[_FaultRecord]:
     return due
 
 
-def _most_are_complete(tracks: Sequence["Track"], trigger: Trigger) -> bool:
+def _most_are_complete(tracks: Sequence["PositionTrack"], trigger: Trigger) -> bool:
     end_us = trigger.window.after[1] - 2 * SECOND_US
     return 2 * sum(track.time_us[-1] >= end_us for track in tracks if len(track)) > len(tracks)
 

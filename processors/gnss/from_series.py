@@ -10,7 +10,7 @@ from zencho.core.arrays import FloatArray
 from zencho.core.errors import ZenchoError, suggest
 from zencho.core.hours import SECOND_US
 from zencho.observations.positions.offsets import Offsets
-from zencho.observations.positions.track import Track
+from zencho.observations.positions.track import PositionTrack
 from zencho.processors.gnss.estimate import Estimate, Rejection, estimate_fault
 from zencho.processors.gnss.misfit import map_sites, nearest_stations
 from zencho.processors.gnss.models import RIGIDITY_GPA
@@ -46,7 +46,7 @@ def _reach_km(magnitude: float, window: Window) -> float:
 
 
 def estimate_from_series(
-    tracks: Sequence[Track],
+    tracks: Sequence[PositionTrack],
     origin_us: int,
     source: Shock,
     usual: Mechanism | None = None,
@@ -105,7 +105,7 @@ def _unknown_station(name: str, known: Sequence[str]) -> ZenchoError:
 class _StationSeries:
     """One station's series around the earthquake, with time in seconds after the origin."""
 
-    def __init__(self, track: Track, window: Window) -> None:
+    def __init__(self, track: PositionTrack, window: Window) -> None:
         track = track.between(*window.span)
         self.track = track[np.isfinite(track.moved_m[:, 0] + track.moved_m[:, 1])]
         self.seconds = (self.track.time_us - window.origin_us) / SECOND_US
@@ -121,7 +121,7 @@ class _StationSeries:
 
 
 def measure_offsets(
-    tracks: Sequence[Track], window: Window, source: Shock
+    tracks: Sequence[PositionTrack], window: Window, source: Shock
 ) -> tuple[Offsets, list[Rejection]]:
     """Returns the offsets of the sound stations, and why each other one is left out.
 

@@ -1,12 +1,11 @@
 """The options that say where a project's high-rate positions are."""
 
-from collections.abc import Callable
 from datetime import UTC, tzinfo
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, PrivateAttr
 
-from zencho.core.errors import Problem
+from zencho.core.errors import Problem, Warn
 from zencho.core.hours import to_us
 from zencho.core.options import OneOrMany, ProjectPath
 from zencho.observations.positions.source import PositionSource
@@ -15,8 +14,6 @@ from zencho.processors.interface import Processor
 
 if TYPE_CHECKING:
     from zencho.observations.feeds.positions import PositionFiles
-
-Warn = Callable[[Problem], None]
 
 
 class PositionProcessor(Processor):
@@ -44,7 +41,7 @@ class PositionProcessor(Processor):
 
     def files(self, on_bad_file: Warn) -> "PositionFiles":
         from zencho.observations.feeds.positions import PositionFiles
-        from zencho.observations.positions.stations import Stations, read_stations
+        from zencho.observations.positions.stations import StationPlaces, read_stations
 
-        stations = read_stations(self.stations) if self.stations else Stations()
+        stations = read_stations(self.stations) if self.stations else StationPlaces()
         return PositionFiles(self.positions_, stations, self._zone, on_bad_file)

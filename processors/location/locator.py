@@ -13,10 +13,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from zencho.core.errors import Problem, ZenchoError
+from zencho.core.errors import Problem, Warn, ZenchoError
 from zencho.core.hours import SECOND_US
 from zencho.core.wording import Clock
-from zencho.observations.waveforms.files import Warn, WaveformFile, covered, read_span
+from zencho.observations.waveforms.files import WaveformFile, covered, read_span
 from zencho.observations.waveforms.picks import UNUSED, Pick
 from zencho.observations.waveforms.seismogram import LOWEST_RATE_HZ, runs, seismograms
 from zencho.observations.waveforms.stations import Stations

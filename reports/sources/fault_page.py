@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from zencho.core.arrays import FloatArray, IntArray
 from zencho.core.hours import SECOND_US
 from zencho.core.wording import Clock
-from zencho.observations.positions.track import Track
+from zencho.observations.positions.track import PositionTrack
 from zencho.processors.gnss.estimate import Estimate
 from zencho.processors.gnss.models import Model
 from zencho.processors.gnss.source import Window
@@ -189,7 +189,7 @@ def _series(estimate: Estimate, window: Window, _: Language) -> Markup | None:
         return inline_svg(figure, _("Positions of some stations through the earthquake"))
 
 
-def _draw_track(axes: Axes, track: Track, window: Window, labels: Sequence[str]) -> None:
+def _draw_track(axes: Axes, track: PositionTrack, window: Window, labels: Sequence[str]) -> None:
     seconds = (track.time_us - window.origin_us) / SECOND_US
     moved = track.moved_m - median(track.between(*window.before).moved_m)
     steps = np.diff(seconds)

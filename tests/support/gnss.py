@@ -5,7 +5,7 @@ import numpy as np
 from zencho.core.hours import SECOND_US, to_datetime
 from zencho.observations.channels import Channel
 from zencho.observations.positions.offsets import Offsets
-from zencho.observations.positions.track import Track
+from zencho.observations.positions.track import PositionTrack
 from zencho.processors.gnss.source import Shock
 from zencho.processors.slow_slip.faults import Faults, magnitude
 from zencho.processors.slow_slip.response import Response
@@ -62,7 +62,7 @@ def tracks_of(faults=THRUST, places=None, origin_us=ORIGIN_US, seconds=(-140, 30
     time = np.arange(*seconds)
     away_km = distance_km(SOURCE.longitude, SOURCE.latitude, offsets.longitude, offsets.latitude)
     return [
-        Track(
+        PositionTrack(
             offsets.station[row],
             origin_us + time * SECOND_US,
             np.outer(np.clip((time - away_km[row] / 3.5) / 2, 0, 1), offsets.offset_m[row])

@@ -19,7 +19,7 @@ from zencho.observations.tables.positions import (
     read_depths_km,
     read_positions,
 )
-from zencho.observations.tables.table import Rows
+from zencho.observations.tables.table import TableRows
 from zencho.observations.tables.times import NO_TIME, TIME_NAMES, TimeReader
 from zencho.regions.region_set import RegionSet
 
@@ -67,7 +67,7 @@ def read_episodes(
     return Targets.among(hours, regions.ids, time_us, inside, names, end_us)
 
 
-def _ends(rows: Rows, zone: tzinfo, time_us: IntArray) -> IntArray:
+def _ends(rows: TableRows, zone: tzinfo, time_us: IntArray) -> IntArray:
     if (column := rows.table.find("end")) is None:
         return time_us
     reader = TimeReader(rows.table, zone, column)
@@ -80,7 +80,7 @@ def _ends(rows: Rows, zone: tzinfo, time_us: IntArray) -> IntArray:
     return np.where(given, end_us + whole_day, time_us)
 
 
-def _regions(rows: Rows, regions: RegionSet) -> BoolArray:
+def _regions(rows: TableRows, regions: RegionSet) -> BoolArray:
     table = rows.table
     named = table.find("region")
     if named is None and table.find("latitude") is None:
@@ -104,7 +104,7 @@ def _regions(rows: Rows, regions: RegionSet) -> BoolArray:
     return inside
 
 
-def _named(rows: Rows, row: int, column: Column, regions: RegionSet) -> BoolArray:
+def _named(rows: TableRows, row: int, column: Column, regions: RegionSet) -> BoolArray:
     """Which regions a cell names, by id, tag or name."""
     known = {region.name: region.id for region in regions}
     known |= {name: name for name in (*regions.ids, *regions.tags)}

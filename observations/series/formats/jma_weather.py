@@ -23,7 +23,7 @@ from zencho.observations.tables.delimited import read_pieces
 from zencho.observations.tables.files import text_blocks
 from zencho.observations.tables.headings import Column, plain
 from zencho.observations.tables.layout import Layout, split_line
-from zencho.observations.tables.table import Rows, Table
+from zencho.observations.tables.table import Table, TableRows
 from zencho.observations.tables.times import TIME_NAMES, TimeReader
 
 _ELEMENTS: dict[str, tuple[str, Kind]] = {
@@ -94,7 +94,7 @@ def _element(heading: str) -> str:
     return re.sub(r"\s|\(.*", "", plain(heading))
 
 
-def _without_labels(rows: Rows) -> tuple[Rows, list[str]]:
+def _without_labels(rows: TableRows) -> tuple[TableRows, list[str]]:
     """Returns the rows of data, and what the rows of labels add to each heading."""
     table = rows.table
     lead = table.find("hour") or table.find("time") or table.find("date") or table.require("year")
@@ -127,7 +127,7 @@ def _beside(column: Column, table: Table, labels: list[str]) -> Iterator[Column]
             yield other
 
 
-def _cells(rows: Rows, column: Column, kind: Kind) -> tuple[FloatArray, FlagArray]:
+def _cells(rows: TableRows, column: Column, kind: Kind) -> tuple[FloatArray, FlagArray]:
     """Reads values and flags. `--` is no rain, `)` marks nearly enough data, and `]` too few."""
 
     def number(cell: str) -> float:

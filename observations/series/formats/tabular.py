@@ -19,7 +19,7 @@ from zencho.observations.series.units import split_unit
 from zencho.observations.tables import arrow
 from zencho.observations.tables.files import open_table
 from zencho.observations.tables.headings import Aliases, Column, key, plain
-from zencho.observations.tables.table import Rows, Table
+from zencho.observations.tables.table import Table, TableRows
 from zencho.observations.tables.times import TIME_NAMES, TimeReader, needed_columns, time_columns
 
 NAMES: Aliases = {
@@ -65,7 +65,7 @@ def read(
         yield Samples.nothing(*table.notes)
 
 
-def interval_ends(times: TimeReader, rows: Rows) -> IntArray:
+def interval_ends(times: TimeReader, rows: TableRows) -> IntArray:
     """Returns each row's time. A bare date gives the end of its day, when the value is known."""
     time_us = times.read(rows)
     return time_us if times.has_clock else time_us + DAY_US
@@ -84,7 +84,7 @@ class _Long:
         declared = key(value.name) in {key(name) for name, _ in table.options.units}
         self._units = None if declared else table.find("unit", ("units", "単位"))
 
-    def read(self, rows: Rows, time_us: IntArray, flags: FlagArray) -> Samples:
+    def read(self, rows: TableRows, time_us: IntArray, flags: FlagArray) -> Samples:
         index, names = self._channels(rows)
         value = rows.numbers(self._value)
         flags = flags | np.uint8(Flag.FILL) * np.isnan(value)
@@ -98,7 +98,7 @@ class _Long:
         channels = tuple(Description(name, unit=unit) for name, unit in named_units)
         return Samples(channels, index, time_us, value, flags)
 
-    def _channels(self, rows: Rows) -> tuple[IntArray, list[str]]:
+    def _channels(self, rows: TableRows) -> tuple[IntArray, list[str]]:
         index, names = np.zeros(len(rows), np.int64), [self._only]
         for position, column in enumerate(self._naming):
             codes, texts = rows.distinct(column)
@@ -116,7 +116,9 @@ class _Long:
 class _Wide:
     """Reads a column for each channel, headed by its id or as `columns:` says."""
 
-    def __init__(self, first: Rows, columns: list[Column], wanted: Container[str] | None) -> None:
+    def __init__(
+        self, first: TableRows, columns: list[Column], wanted: Container[str] | None
+    ) -> None:
         table = first.table
         renamed = {
             column.index: name
@@ -146,7 +148,7 @@ class _Wide:
         message = f"not read, for want of numbers or of a heading: {', '.join(passed_over)}."
         self._warnings = (table.at_header(message),) if passed_over else ()
 
-    def read(self, rows: Rows, time_us: IntArray, flags: FlagArray) -> Samples:
+    def read(self, rows: TableRows, time_us: IntArray, flags: FlagArray) -> Samples:
         values = [rows.numbers(column) for column in self._columns]
         bits = [self._flags(rows, *pair, flags) for pair in zip(self._columns, values, strict=True)]
         samples = Samples.from_columns(self._channels, time_us, values, bits)
@@ -154,7 +156,7 @@ class _Wide:
         return replace(samples, channels=(*samples.channels, *self._unread), warnings=warnings)
 
     @staticmethod
-    def _flags(rows: Rows, column: Column, value: FloatArray, of_row: FlagArray) -> FlagArray:
+    def _flags(rows: TableRows, column: Column, value: FloatArray, of_row: FlagArray) -> FlagArray:
         """A cell that is merely empty stays unflagged, since channels differ in their steps."""
         empty = np.isnan(value)
         if not empty.any():
@@ -189,14 +191,14 @@ def _naming_columns(table: Table, options: SeriesOptions, *, has_value: bool) ->
     return []
 
 
-def _only_numbers(rows: Rows, columns: list[Column]) -> Column:
+def _only_numbers(rows: TableRows, columns: list[Column]) -> Column:
     numeric = [c for c in columns if not _is_text(rows, c) and (c.heading or len(columns) == 1)]
     if len(numeric) != 1:
         raise rows.table.lacks("value")
     return replace(numeric[0], name="value")
 
 
-def _is_text(rows: Rows, column: Column) -> bool:
+def _is_text(rows: TableRows, column: Column) -> bool:
     cells = rows.cells[column.index]
     if cells.type == pa.float64() and np.isfinite(arrow.floats(cells)[0]).any():
         return False
@@ -215,7 +217,7 @@ def _unit(column: Column, table: Table) -> str | None:
     return declared.get(key(column.name)) or split_unit(plain(column.heading))[1]
 
 
-def _flags(rows: Rows, column: Column | None) -> FlagArray:
+def _flags(rows: TableRows, column: Column | None) -> FlagArray:
     codes, texts = rows.distinct(column)
     well = [rows.table.notation.is_missing(t) or _ALL_WELL.fullmatch(plain(t)) for t in texts]
     return np.array([0 if ok else Flag.MAINTENANCE for ok in well], np.uint8).take(codes)

@@ -29,7 +29,7 @@ from zencho.observations.catalogs.load import is_catalog, parse_quakeml
 from zencho.observations.sources import CatalogSource
 
 
-def one(folder, cells, header=HEADER, **options):
+def one_row(folder, cells, header=HEADER, **options):
     return read(save(folder, f"{header}\n2024-01-01 00:00,{cells}\n"), **options)
 
 
@@ -76,11 +76,11 @@ def test_events_before_1970_are_kept_and_sorted(tmp_path):
     ],
 )
 def test_positions_depths_and_magnitudes_are_read_as_meant(tmp_path, cells, options, expected):
-    assert events(one(tmp_path, cells, **options).catalog)[0][1:] == expected
+    assert events(one_row(tmp_path, cells, **options).catalog)[0][1:] == expected
 
 
 def test_a_heading_may_count_west_and_in_metres_and_name_the_scale(tmp_path):
-    catalog = one(tmp_path, "35,117,900,2", "time,Lat (°N),Lon (°W),depth_m,ML").catalog
+    catalog = one_row(tmp_path, "35,117,900,2", "time,Lat (°N),Lon (°W),depth_m,ML").catalog
     assert events(catalog)[0][1:] == (35, -117, 0.9, 2)
     assert catalog.magnitude_type.tolist() == ["ML"]
 
@@ -97,30 +97,32 @@ def test_a_heading_may_count_west_and_in_metres_and_name_the_scale(tmp_path):
 )
 def test_a_likely_mix_up_names_its_option(tmp_path, cells, message):
     with pytest.raises(ZenchoError, match=f":2:.*{message}"):
-        one(tmp_path, cells)
+        one_row(tmp_path, cells)
 
 
 def test_minutes_of_arc_may_have_their_own_columns(tmp_path):
-    catalog = one(tmp_path, "-35,30,139,15,5,2", "time,lat_deg,lat_min,lon,lon_min,depth,M").catalog
+    catalog = one_row(
+        tmp_path, "-35,30,139,15,5,2", "time,lat_deg,lat_min,lon,lon_min,depth,M"
+    ).catalog
     assert events(catalog)[0][1:3] == (-35.5, 139.25)
 
 
 @pytest.mark.parametrize(("cells", "expected"), [("2,3", (3, "Mw")), ("2,", (2, "ML"))])
 def test_of_several_scales_each_event_takes_the_best_that_it_has(tmp_path, cells, expected):
-    catalog = one(tmp_path, f"35,139,5,{cells}", "time,lat,lon,depth,ML,Mw").catalog
+    catalog = one_row(tmp_path, f"35,139,5,{cells}", "time,lat,lon,depth,ML,Mw").catalog
     assert (catalog.magnitude[0], catalog.magnitude_type[0]) == expected
 
 
 def test_a_depth_under_an_unknown_heading_is_not_silently_lost(tmp_path):
     header = HEADER.replace("depth", "Tiefe")
     with pytest.raises(ZenchoError, match="no column for the depth"):
-        one(tmp_path, "35,139,5,2", header)
-    batch = one(tmp_path, "35,139,5,2", header, columns={"depth": "none"})
+        one_row(tmp_path, "35,139,5,2", header)
+    batch = one_row(tmp_path, "35,139,5,2", header, columns={"depth": "none"})
     assert "1 event has no depth" in batch.notes[0].message
 
 
 def test_an_event_without_a_position_is_noted_at_its_line(tmp_path):
-    batch = one(tmp_path, ",,5,2")
+    batch = one_row(tmp_path, ",,5,2")
     assert (len(batch.catalog), batch.notes[0].place.line) == (0, 2)
 
 
@@ -134,7 +136,7 @@ def test_an_event_without_a_position_is_noted_at_its_line(tmp_path):
     ],
 )
 def test_types_are_normalised(tmp_path, written, expected):
-    assert one(tmp_path, f"35,139,5,2,{written}", f"{HEADER},type").catalog.type[0] == expected
+    assert one_row(tmp_path, f"35,139,5,2,{written}", f"{HEADER},type").catalog.type[0] == expected
 
 
 @pytest.mark.parametrize(("code", "size"), [("-1", -0.1), ("A0", -1), ("B3", -2.3), ("  ", None)])

@@ -127,8 +127,8 @@ def test_a_slower_source_lends_its_mechanism_without_delaying_the_event(tmp_path
 
 
 @pytest.mark.parametrize(
-    ("heading", "told"), [("coda_BFO_2_4", True), ("coda 2-4", True), ("coda duration", False)]
+    ("heading", "is_noted"), [("coda_BFO_2_4", True), ("coda 2-4", True), ("coda duration", False)]
 )
-def test_a_coda_heading_that_is_not_understood_is_told_of(tmp_path, heading, told):
+def test_a_coda_heading_that_is_not_understood_is_told_of(tmp_path, heading, is_noted):
     notes = read(table(tmp_path, heading, "0.002")).notes
-    assert any(f'"{heading}" is not read' in note.message for note in notes) == told
+    assert any(f'"{heading}" is not read' in note.message for note in notes) == is_noted

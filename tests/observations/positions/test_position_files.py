@@ -13,7 +13,7 @@ from zencho.observations.positions.epochs import station_of
 from zencho.observations.positions.offsets import read_offsets
 from zencho.observations.positions.rtklib import gps_to_utc
 from zencho.observations.positions.source import PositionSource
-from zencho.observations.positions.stations import Stations, read_stations
+from zencho.observations.positions.stations import StationPlaces, read_stations
 from zencho.observations.series.geodesy import earth_centred, local_axes
 
 START_US = to_us(datetime(2024, 6, 1, 10, tzinfo=UTC))
@@ -24,7 +24,7 @@ XYZ_HEADER = "%  GPST   x-ecef(m)  y-ecef(m)  z-ecef(m)   Q  ns   sdx(m)\n"
 
 def read(*paths, stations=None, **options):
     sources = [PositionSource(path=path, **options) for path in paths]
-    return PositionFiles(sources, stations or Stations(), UTC).read([(0, 2**61)])
+    return PositionFiles(sources, stations or StationPlaces(), UTC).read([(0, 2**61)])
 
 
 def written(path, text):
@@ -105,7 +105,7 @@ def test_a_long_file_of_another_time_is_passed_over_and_one_of_this_time_is_read
     lines = [f"2316 {554418 + s}.000 {x:.4f} {y:.4f} {z:.4f} 1 9 0.01\n" for s in range(600)]
     written(tmp_path / "A.pos", XYZ_HEADER + "".join(lines))
     written(tmp_path / "B.pos", XYZ_HEADER + "".join([*lines[:200], "oops\n", *lines[200:400]]))
-    files = PositionFiles([PositionSource(path=tmp_path)], Stations(), UTC)
+    files = PositionFiles([PositionSource(path=tmp_path)], StationPlaces(), UTC)
     (track,) = files.read([(START_US + 500 * SECOND_US, START_US + 900 * SECOND_US)])
     assert (track.station, len(track)) == ("A", 100)
 
@@ -124,7 +124,7 @@ def test_a_bad_line_is_named_and_need_not_stop_the_other_files(tmp_path):
     with pytest.raises(ZenchoError, match=r"B\.pos:3: this line is not a time"):
         read(tmp_path)
     problems = []
-    files = PositionFiles([PositionSource(path=tmp_path)], Stations(), UTC, problems.append)
+    files = PositionFiles([PositionSource(path=tmp_path)], StationPlaces(), UTC, problems.append)
     assert [track.station for track in files.read([(0, 2**61)])] == ["A"]
     assert len(problems) == 1
 

@@ -206,8 +206,10 @@ def test_a_column_of_units_is_believed_row_by_row(tmp_path):
     assert series.hourly(["A"], Hours(START + 2, START + 2)).value.item() == pytest.approx(2500)
 
 
-@pytest.mark.parametrize(("columns", "told"), [({}, 1), ({"flag": "QC"}, 0), ({"flag": "none"}, 0)])
-def test_a_column_of_quality_codes_is_not_passed_over_in_silence(tmp_path, columns, told):
+@pytest.mark.parametrize(
+    ("columns", "warnings"), [({}, 1), ({"flag": "QC"}, 0), ({"flag": "none"}, 0)]
+)
+def test_a_column_of_quality_codes_is_not_passed_over_in_silence(tmp_path, columns, warnings):
     path = written(tmp_path, f"time,channel,value,QC,note\n{ONE},A,1,0,\n{TWO},A,2,bad,wet\n")
     _, problems = loaded(table_of(), {"path": path, "columns": columns})
-    assert said(problems).count("columns: {flag: QC}") == told
+    assert said(problems).count("columns: {flag: QC}") == warnings
