@@ -4,15 +4,11 @@ A checkpoint is only ever a short cut. With none, every value comes out the same
 """
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from zencho.core.arrays import Arrays
 from zencho.core.hours import Hours
-
-Arrays = dict[str, NDArray[Any]]
-"""Arrays of numbers or booleans, by name."""
 
 BLOCK_HOURS = 240
 

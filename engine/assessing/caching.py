@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from zencho.core.arrays import Arrays
 from zencho.core.hours import hour_at_or_after
 from zencho.engine.definition.parameters import is_plugin
 from zencho.engine.definition.project import Project
@@ -16,7 +17,7 @@ from zencho.observations.archive.cache import Cache
 from zencho.observations.archive.streams import streams
 from zencho.observations.rows import KINDS
 from zencho.observations.series.assembly import Mask
-from zencho.observations.series.hourly import FIRST_HOUR, Arrays
+from zencho.observations.series.hourly import FIRST_HOUR
 from zencho.processors.checkpoints import Checkpoints
 from zencho.processors.interface import Processor
 from zencho.processors.registry import ENTRY_POINTS

@@ -14,8 +14,9 @@ from typing import Any
 
 import numpy as np
 
+from zencho.core.arrays import Arrays
 from zencho.observations.archive.databases import StorageError
-from zencho.observations.series.hourly import LAST_HOUR, Arrays
+from zencho.observations.series.hourly import LAST_HOUR
 
 _TABLES = """
 CREATE TABLE IF NOT EXISTS arrays (key TEXT, until INTEGER, layout TEXT, data BLOB);

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.arrays import Arrays, FloatArray, IntArray
 from zencho.core.errors import Problem
 from zencho.core.hours import HOUR_US, Hours, hour_at_or_after
 from zencho.observations.channels import DAWN_US, DUSK_US
@@ -13,7 +13,7 @@ from zencho.observations.series import cleaning
 from zencho.observations.series.baselines import weighted_sum
 from zencho.observations.series.channel_setup import ChannelSetup
 from zencho.observations.series.flags import Flag
-from zencho.observations.series.hourly import FIRST_HOUR, Arrays, Record
+from zencho.observations.series.hourly import FIRST_HOUR, Record
 from zencho.observations.series.samples import Stream, Trace
 from zencho.observations.series.stuck import restore_detectors, save_detectors
 from zencho.observations.series.tally import Tally

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import Arrays, BoolArray, FloatArray, IntArray, selector
 from zencho.core.errors import Problem
 from zencho.core.hours import Hours
 from zencho.observations.series.flags import Flag, FlagArray
@@ -24,7 +24,6 @@ _STEP_MEMORY = 5
 AGE_TICKS = 240
 """The parts of an hour in which `age` is counted, so that it takes one byte."""
 AgeArray = NDArray[np.uint8]
-Arrays = dict[str, NDArray[Any]]
 FIRST_HOUR, LAST_HOUR = -240 * 2**32, 240 * 2**32
 """Before and after every hour of any observation."""
 TILE_HOURS, TILE_CHANNELS = 240, 32
@@ -207,11 +206,11 @@ class Series:
                     steps[:, place] = step[np.searchsorted(changes, hours.numbers, "right") - 1]
         start, stop = self._pages.searchsorted([hours.first - TILE_HOURS, hours.last], "right")
         for group, members in groups.items():
-            places, columns = (_selector(numbers) for numbers in zip(*members, strict=True))
+            places, columns = (selector(numbers) for numbers in zip(*members, strict=True))
             for page in self._pages[start:stop].tolist():
                 if tile := self._tile(group, page):
                     held = slice(*tile["hours"].searchsorted([hours.first, hours.last + 1]))
-                    rows = _selector(tile["hours"][held] - hours.first, rising=True)
+                    rows = selector(tile["hours"][held] - hours.first, rising=True)
                     if not isinstance(rows, slice) and not isinstance(places, slice):
                         rows = rows[:, None]
                     for name, values in whole.items():
@@ -312,14 +311,6 @@ def _blank(shape: tuple[int, ...]) -> Arrays:
     value, last = np.full(shape, np.nan), np.full(shape, np.nan)
     flags, age = np.zeros(shape, np.uint8), np.zeros(shape, np.uint8)
     return {"value": value, "last": last, "flags": flags, "age": age}
-
-
-def _selector(numbers: Sequence[int] | IntArray, *, rising: bool = False) -> slice | IntArray:
-    """Returns a slice where one will do, since it copies several times faster."""
-    run = range(numbers[0], numbers[-1] + 1) if len(numbers) else range(0)
-    if len(run) == len(numbers) and (rising or list(numbers) == list(run)):
-        return slice(run.start, run.stop)
-    return np.asarray(numbers)
 
 
 def sampling_steps(sampled: IntArray) -> IntArray:

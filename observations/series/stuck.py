@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import Arrays, BoolArray, FloatArray, IntArray
 from zencho.core.hours import HOUR_US
-from zencho.observations.series.hourly import Arrays
 
 SHORTEST_US = 6 * HOUR_US
 PATIENCE = 10

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.arrays import Arrays, FloatArray, IntArray
 from zencho.core.hours import HOUR_US
 from zencho.observations.channels import DAWN_US
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.health import Health
-from zencho.observations.series.hourly import Arrays, Record
+from zencho.observations.series.hourly import Record
 from zencho.observations.series.samples import Trace
 
 GAP_STEPS = 1.9

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from zencho.core.arrays import BoolArray, FloatArray
+from zencho.core.arrays import BoolArray, FloatArray, selector
 from zencho.core.errors import ZenchoError
 from zencho.core.hours import Hours
 from zencho.core.sentences import Paragraph, Sentence
@@ -88,7 +88,7 @@ class Corrector:
         for group in self._filters_of(list(wanted.values()), hours):
             places = {name: place for place, name in enumerate(group.channels)}
             columns = [at for at, name in wanted.items() if name in places]
-            into, out_of = _selector(columns), _selector([places[wanted[at]] for at in columns])
+            into, out_of = selector(columns), selector([places[wanted[at]] for at in columns])
             since_start = hours.overlap(Hours(group.start, hours.last))
             for part, outputs in group.outputs.pieces(since_start):
                 for field, values in outputs.items():
@@ -231,9 +231,3 @@ class Corrector:
 def _chosen_references(channels: tuple[Channel, ...]) -> dict[object, tuple[Chain, ...]]:
     """A place to keep the chains chosen from this table, since ranking it by distance is slow."""
     return {}
-
-
-def _selector(columns: list[int]) -> slice | list[int]:
-    """A slice where one will do, since it copies several times faster."""
-    run = range(columns[0], columns[0] + len(columns))
-    return slice(run.start, run.stop) if columns == list(run) else columns

@@ -10,11 +10,11 @@ from hashlib import sha256
 
 import numpy as np
 
-from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import Arrays, BoolArray, FloatArray, IntArray
 from zencho.core.hours import Hours
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.hourly import AgeArray, Series
-from zencho.processors.checkpoints import Arrays, Checkpoints, KeptBlocks, carried
+from zencho.processors.checkpoints import Checkpoints, KeptBlocks, carried
 from zencho.processors.corrections import steps
 from zencho.processors.corrections.differences import delay_windows
 from zencho.processors.corrections.fit import FITTED_TERMS, Plan

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from zencho.core.arrays import Arrays
 from zencho.core.hours import Hours, hour_at_or_after, hour_count
-from zencho.processors.checkpoints import Arrays
 from zencho.processors.corrections.options import (
     DEFAULT_FIT,
     REFERENCE_KINDS,

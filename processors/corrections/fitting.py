@@ -10,11 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from zencho.core.arrays import FloatArray
+from zencho.core.arrays import Arrays, FloatArray
 from zencho.core.hours import Hours, format_hour
 from zencho.core.sentences import Sentence
 from zencho.observations.series.hourly import Series
-from zencho.processors.checkpoints import Arrays, Checkpoints
+from zencho.processors.checkpoints import Checkpoints
 from zencho.processors.corrections import rain as rain_models
 from zencho.processors.corrections.coefficients import other_rows, tide_rows
 from zencho.processors.corrections.differences import Differences, NoFitError, apart, differences

@@ -14,8 +14,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from zencho.core.arrays import BoolArray, FloatArray, IntArray
-from zencho.processors.checkpoints import Arrays
+from zencho.core.arrays import Arrays, BoolArray, FloatArray, IntArray
 from zencho.processors.kernels import at_rank
 
 MEMORY = 168

@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import Arrays, BoolArray, FloatArray, IntArray
 from zencho.observations.series.hourly import AGE_TICKS, AgeArray
-from zencho.processors.checkpoints import Arrays
 from zencho.processors.corrections.fit import FITTED_TERMS
 from zencho.processors.corrections.rain import fill_stores
 from zencho.processors.corrections.tide import LINES, TURN_BACK

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import Arrays, BoolArray, FloatArray, IntArray
 from zencho.core.hours import Hours
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.hourly import LONGEST_STEP_HOURS, STANDING_HOURS, Series, standing
-from zencho.processors.checkpoints import Arrays, Checkpoints, KeptBlocks, carried
+from zencho.processors.checkpoints import Checkpoints, KeptBlocks, carried
 from zencho.processors.corrections.references import Chain, first_known, sensors_of
 
 BLOCK_HOURS = 720

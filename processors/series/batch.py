@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import Arrays, BoolArray, FloatArray, IntArray
 from zencho.core.hours import Hours
 from zencho.observations.channels import Kind
 from zencho.observations.series.flags import Flag
 from zencho.observations.series.hourly import STANDING_HOURS, Hourly, standing
-from zencho.processors.checkpoints import Arrays, Checkpoints, carried
+from zencho.processors.checkpoints import Checkpoints, carried
 from zencho.processors.inputs import Inputs
 
 DAY_HOURS = 24

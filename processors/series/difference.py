@@ -11,14 +11,13 @@ from typing import Annotated, ClassVar, Self
 import numpy as np
 import pydantic
 
-from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import Arrays, BoolArray, FloatArray, IntArray
 from zencho.core.errors import suggest
 from zencho.core.hours import Hours, format_duration, hour_count
 from zencho.core.options import Delay, Duration
 from zencho.core.sentences import Paragraph, Sentence
 from zencho.observations.channels import Kind
 from zencho.observations.series.hourly import STANDING_HOURS
-from zencho.processors.checkpoints import Arrays
 from zencho.processors.inputs import Inputs
 from zencho.processors.interface import OF_THE_CHANNEL, Field
 from zencho.processors.series.base import STRAIN_KINDS, Detector

@@ -11,12 +11,11 @@ from typing import ClassVar, Self
 import numpy as np
 import pydantic
 
-from zencho.core.arrays import BoolArray, FloatArray
+from zencho.core.arrays import Arrays, BoolArray, FloatArray
 from zencho.core.hours import Hours, hour_count
 from zencho.core.options import Duration
 from zencho.core.sentences import Sentence
 from zencho.observations.series.hourly import STANDING_HOURS
-from zencho.processors.checkpoints import Arrays
 from zencho.processors.compiled import compiled
 from zencho.processors.interface import Field
 from zencho.processors.series.base import INPUT_WORDS, Detector

@@ -11,13 +11,12 @@ from typing import ClassVar
 import numpy as np
 import pydantic
 
-from zencho.core.arrays import FloatArray, IntArray
+from zencho.core.arrays import Arrays, FloatArray, IntArray
 from zencho.core.hours import Hours, hour_count
 from zencho.core.options import Duration
 from zencho.core.sentences import Sentence
 from zencho.observations.channels import Kind
 from zencho.observations.series.hourly import STANDING_HOURS, standing
-from zencho.processors.checkpoints import Arrays
 from zencho.processors.corrections.options import ReferenceKind
 from zencho.processors.interface import Field
 from zencho.processors.series.base import Detector

@@ -10,12 +10,11 @@ from typing import ClassVar, Self
 import numpy as np
 import pydantic
 
-from zencho.core.arrays import FloatArray
+from zencho.core.arrays import Arrays, FloatArray
 from zencho.core.hours import Hours, hour_count
 from zencho.core.options import Duration
 from zencho.core.sentences import Paragraph, Sentence
 from zencho.observations.channels import Kind
-from zencho.processors.checkpoints import Arrays
 from zencho.processors.compiled import compiled
 from zencho.processors.interface import OF_THE_CHANNEL, Field
 from zencho.processors.series.base import INPUT_WORDS, Detector, Input

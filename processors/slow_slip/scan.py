@@ -7,11 +7,11 @@ from uuid import uuid4
 
 import numpy as np
 
-from zencho.core.arrays import BoolArray, FloatArray, IntArray
+from zencho.core.arrays import Arrays, BoolArray, FloatArray, IntArray
 from zencho.core.hours import Hours, hour_count
 from zencho.observations.channels import Channel
 from zencho.observations.series.hourly import STANDING_HOURS
-from zencho.processors.checkpoints import Arrays, carried
+from zencho.processors.checkpoints import carried
 from zencho.processors.inputs import Inputs
 from zencho.processors.series.trend import robust_mean
 from zencho.processors.slow_slip.changes import Change, Changes, lag_changes, levels, step_hours
