@@ -10,17 +10,10 @@ from zencho.core.arrays import FloatArray, IntArray
 from zencho.processors.compiled import compiled
 
 TREND_LAG_HOURS = 24
+"""The trend is the `robust_mean` of the differences over this lag, divided by it."""
 HAMPEL_MADS = 3.0
 STANDARD_ERRORS = 2.0
 FEWEST_LINE_POINTS = 3
-
-
-def robust_trend(values: FloatArray, lag_hours: int = TREND_LAG_HOURS) -> FloatArray:
-    """The drift per hour of hourly `values`, whose first axis is time and where NaN is a gap.
-
-    It is the `robust_mean` of the differences over `lag_hours`, divided by that lag.
-    """
-    return robust_mean(values[lag_hours:] - values[:-lag_hours]) / lag_hours
 
 
 def robust_mean(samples: FloatArray) -> FloatArray:

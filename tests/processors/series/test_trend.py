@@ -1,18 +1,22 @@
 import numpy as np
 import pytest
 
-from zencho.processors.series.trend import robust_mean, robust_trend
+from zencho.processors.series.trend import TREND_LAG_HOURS, robust_mean
+
+
+def rates(values):
+    return (values[TREND_LAG_HOURS:] - values[:-TREND_LAG_HOURS]) / TREND_LAG_HOURS
 
 
 def test_a_straight_line_gives_its_slope_per_hour():
-    assert robust_trend(5 + 0.25 * np.arange(200.0)) == pytest.approx(0.25)
+    assert robust_mean(rates(5 + 0.25 * np.arange(200.0))) == pytest.approx(0.25)
 
 
 def test_steps_gaps_and_the_daily_cycle_leave_the_trend_alone():
     hour = np.arange(720.0)
     values = 0.25 * hour + 30 * np.sin(2 * np.pi * hour / 24) + 900 * (hour > 300)
     values[500:560] = np.nan
-    assert robust_trend(values) == pytest.approx(0.25)
+    assert robust_mean(rates(values)) == pytest.approx(0.25)
 
 
 def test_one_sided_disturbances_bias_it_less_than_they_bias_the_median():
@@ -35,4 +39,4 @@ def test_each_column_is_judged_alone():
 
 @pytest.mark.parametrize("values", [np.full(100, np.nan), np.arange(24.0), np.empty(0)])
 def test_without_a_difference_the_trend_is_unknown(values):
-    assert np.isnan(robust_trend(values))
+    assert np.isnan(robust_mean(rates(values)))
