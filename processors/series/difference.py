@@ -29,7 +29,6 @@ from zencho.processors.series.batch import (
     Batch,
     thinned,
 )
-from zencho.processors.series.groups import group_alarms
 from zencho.processors.series.rain import rain_totals
 from zencho.processors.series.thresholds import (
     FEWEST_PEAKS,
@@ -41,6 +40,7 @@ from zencho.processors.series.thresholds import (
     Limits,
     RainStages,
     calibrated,
+    group_alarms,
     in_force,
     table_for,
 )
