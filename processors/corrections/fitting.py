@@ -6,7 +6,10 @@
 into the terms. The drift is fitted, but never removed: it may be the signal.
 """
 
+from cmath import polar
+from collections.abc import Iterator
 from dataclasses import replace
+from math import degrees, sqrt
 
 import numpy as np
 
@@ -16,16 +19,23 @@ from zencho.core.sentences import Sentence
 from zencho.observations.series.hourly import Series
 from zencho.processors.checkpoints import Checkpoints
 from zencho.processors.corrections import rain as rain_models
-from zencho.processors.corrections.coefficients import other_rows, tide_rows
-from zencho.processors.corrections.differences import Differences, NoFitError, apart, differences
-from zencho.processors.corrections.fit import Fit, Plan
-from zencho.processors.corrections.tide import inference, resolved_lines, tidal_waves
+from zencho.processors.corrections.differences import (
+    Differences,
+    NoFitError,
+    apart,
+    delay_windows,
+    differences,
+)
+from zencho.processors.corrections.fit import Coefficient, Fit, Plan
+from zencho.processors.corrections.regression import Regression
+from zencho.processors.corrections.tide import LINES, inference, resolved_lines, tidal_waves
 from zencho.processors.corrections.weather import Weather
 
 LEAST_RAIN_MM = 5.0
 WARM_UP_HOURS = 365 * 24
 """The rain stores are filled from empty over this long before they are used."""
 _SEARCH_WARM_UP_HOURS = 20 * 24
+_UNITS = {"pressure": "hPa", "temperature": "°C", "geomagnetic": "nT"}
 
 
 class Fits:
@@ -90,10 +100,8 @@ def _fit(plan: Plan, span: Hours, data: Differences, weather: Weather, earlier: 
     if plan.gauges:
         rain = np.nan_to_num(weather.rain((plan.gauges,), span.back(WARM_UP_HOURS))[0])
         fit = _with_rain_shape(fit, plan, data, blocks, rain, earlier)
-        filled = rain_models.stores(
-            plan.options.rain_model, np.array(fit.rain_shape), rain, np.zeros(3)
-        )
-        stores = data.of(filled[WARM_UP_HOURS:])
+        model, shape = plan.options.rain_model, np.array(fit.rain_shape)
+        stores = data.of(rain_models.stores(model, shape, rain, np.zeros(3))[WARM_UP_HOURS:])
 
     solution = data.regress(blocks, stores)
     if stores is not None:
@@ -112,7 +120,7 @@ def _fit(plan: Plan, span: Hours, data: Differences, weather: Weather, earlier: 
             f"Samples {data.step_hours} h apart resolve no tidal line in this span, "
             "so no tide is removed. A span of a year resolves the largest."
         )
-    rows = [*tide_rows(lines, spread, solution), *other_rows(plan, fit, solution, int(edges[1]))]
+    rows = [*_tide_rows(lines, spread, solution), *_other_rows(plan, fit, solution, int(edges[1]))]
     return replace(fit, table=[list(vars(row).values()) for row in rows])
 
 
@@ -170,3 +178,45 @@ def _with_rain_shape(
         data.restraint(trial, stores),
     )
     return replace(fit, rain_shape=shape.tolist(), shape_rain_mm=fallen)
+
+
+def _tide_rows(lines: list[int], spread: FloatArray, solution: Regression) -> Iterator[Coefficient]:
+    """The fitted `lines`, whose columns follow the drift's, and those that `spread` infers."""
+    coefficients, variances = solution.coefficients.tolist(), np.diag(solution.covariance).tolist()
+    for row, column in np.argwhere(spread[::2, ::2]).tolist():
+        name, pair = LINES[row].name, slice(1 + 2 * column, 3 + 2 * column)
+        size, angle = polar(complex(*coefficients[pair]))
+        error, phase = sqrt(sum(variances[pair]) / 2), degrees(angle) % 360
+        if lines[column] == row:
+            blur = degrees(error / size) if size > error else None
+            yield Coefficient("tide", name, size, error, "{}", phase, blur)
+        else:
+            size *= spread[2 * row, 2 * column]
+            note = f"inferred from {LINES[lines[column]].name}"
+            yield Coefficient("tide", name, size, None, "{}", phase, note=note)
+
+
+def _other_rows(plan: Plan, fit: Fit, solution: Regression, first: int) -> Iterator[Coefficient]:
+    """The coefficients of the references, which begin at the column `first`, and the drift."""
+    errors = np.sqrt(np.diag(solution.covariance))
+    estimates = zip(solution.coefficients[first:].tolist(), errors[first:].tolist(), strict=True)
+    for kind, chain in plan.levels:
+        unit = f"{{}}/{_UNITS[kind]}"
+        yield Coefficient(kind, chain[0], *next(estimates), unit)
+        for window in delay_windows(kind, fit.step_hours):
+            note = f"the part of the response to {chain[0]} that comes this late"
+            yield Coefficient(kind, f"{window} h mean", *next(estimates), unit, note=note)
+    if fit.rain_shape:
+        model = plan.options.rain_model
+        for name in rain_models.STORES[model]:
+            yield Coefficient("rain", name, *next(estimates), "{}/mm")
+        shapes = zip(rain_models.SHAPES[model].items(), fit.rain_shape, strict=True)
+        for (name, (low, high, unit)), value in shapes:
+            note = "" if 1.05 * low < value < high / 1.05 else "at the limit of its range"
+            yield Coefficient("rain", name, value, None, unit, note=note)
+        if model == "autoregressive":
+            shape, weights = np.array(fit.rain_shape), np.array(fit.rain_weights)
+            for name, value in rain_models.autoregression(shape, weights).items():
+                yield Coefficient("rain", name, value, None, "" if "a" in name else "{}/mm")
+    drift, error = float(solution.coefficients[0]), float(errors[0])
+    yield Coefficient("drift", "rate", drift, error, "{}/day", note="not removed")
