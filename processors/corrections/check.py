@@ -74,10 +74,8 @@ def _removals(
             remedy = f'Add one, or take {kind} out of "remove".'
             yield ("remove",), f"The channel table has no {kind} channel to correct with. {remedy}"
         elif itself := [channel.id for channel in covered if channel.kind == kind]:
-            yield (
-                ("remove",),
-                f'"{itself[0]}" is itself {kind}, so {kind} cannot be removed from it.',
-            )
+            message = f'"{itself[0]}" is itself {kind}, so {kind} cannot be removed from it.'
+            yield ("remove",), message
     if entry.remove and any(channel.kind == "rain" for channel in covered):
         yield ("remove",), "A rain gauge gives sums, not a level, so it cannot be corrected."
     # An entry may just name references, which other processors use too.

@@ -125,17 +125,17 @@ class Corrector:
 
     def fits(self, channel_id: str, hours: Hours) -> list[Fit]:
         """The fits that correct these hours, in order."""
-        plan, group = self.plan(channel_id), self._filter_of(channel_id, hours)
-        if not (plan and plan.fitted_terms and group):
+        if not ((plan := self._ready_plan(channel_id, hours)) and plan.fitted_terms):
             return []
+        [group] = self._filters_of([channel_id], hours)
         first, last = plan.number_at(hours.first), plan.number_at(hours.last)
         return [group.fits[channel_id][number] for number in range(first, last + 1)]
 
     def terms(self, channel_id: str, hours: Hours) -> dict[Term, FloatArray]:
         """What is removed, term by term. Together they are `raw` less `value`."""
-        plan, group = self.plan(channel_id), self._filter_of(channel_id, hours)
-        if not (plan and group):
+        if not (plan := self._ready_plan(channel_id, hours)):
             return {}
+        [group] = self._filters_of([channel_id], hours)
         outputs, column = self._group_terms(group, hours), group.channels.index(channel_id)
         names: tuple[Term, ...] = (*plan.fitted_terms, "steps")
         terms = {term: outputs[term][:, column].copy() for term in names}
@@ -192,10 +192,6 @@ class Corrector:
             candidates = [other for other in self.channels.values() if other.kind == kind]
             self._chosen[site] = choose_references(channel, candidates, named)
         return self._chosen[site]
-
-    def _filter_of(self, channel_id: str, hours: Hours) -> "GroupFilter | None":
-        groups = self._filters_of([channel_id], hours) if channel_id in self._options else []
-        return groups[0] if groups else None
 
     def _filters_of(self, channel_ids: Sequence[str], hours: Hours) -> "list[GroupFilter]":
         """The filters that hold these corrected channels, but for those with nothing to run."""

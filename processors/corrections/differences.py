@@ -12,7 +12,7 @@ from zencho.processors.corrections.fit import Plan
 from zencho.processors.corrections.options import KIND_WORDS, ReferenceKind
 from zencho.processors.corrections.references import Chain
 from zencho.processors.corrections.regression import Regression, regress
-from zencho.processors.corrections.weather import Regressors, Weather
+from zencho.processors.corrections.weather import Weather
 
 LAG_HOURS = 3
 """Over one hour, a barometer some way off shares too little with the air over the station."""
@@ -52,7 +52,8 @@ class Differences:
     change: FloatArray
     step_hours: int
     covered_hours: int
-    references: list[Regressors]
+    references: list[FloatArray]
+    """For each of the plan's `levels`: the columns of `Weather.regressors`."""
     age: AgeArray
     """The `Hourly.age` of each hour of the span."""
 
@@ -122,9 +123,10 @@ def differences(plan: Plan, span: Hours, series: Series, weather: Weather) -> Di
     references = []
     breaks = np.zeros(len(span), np.bool_)
     for kind, chain in plan.levels:
-        references.append(weather.regressors(chain, delay_windows(kind, step), span))
-        usable &= references[-1].seen
-        breaks |= references[-1].seam
+        columns, seen, seam = weather.regressors(chain, delay_windows(kind, step), span)
+        references.append(columns)
+        usable &= seen
+        breaks |= seam
         require_reference(kind, chain)
     if plan.gauges:
         unreported = np.isnan(weather.rain((plan.gauges,), span)[0])
@@ -134,9 +136,8 @@ def differences(plan: Plan, span: Hours, series: Series, weather: Weather) -> Di
 
     pairs = _pairs(hourly, usable, breaks, step)
     require(2 * len(pairs), Sentence("unbroken data"))
-    for (kind, chain), reference in zip(plan.levels, references, strict=True):
-        level = reference.columns[:, 0]
-        moves = np.abs(level[pairs[:, 1]] - level[pairs[:, 0]])
+    for (kind, chain), columns in zip(plan.levels, references, strict=True):
+        moves = np.abs(columns[pairs[:, 1], 0] - columns[pairs[:, 0], 0])
         if not moves.any():
             raise NoFitError(
                 Sentence(

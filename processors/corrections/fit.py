@@ -113,7 +113,7 @@ class Fit:
     tide: list[float] = field(default_factory=list)
     """A weight for each of `tidal_waves`."""
     levels: list[list[float]] = field(default_factory=list)
-    """For each of the plan's `levels`: a weight for each of its `Regressors`."""
+    """For each of the plan's `levels`: a weight for each column of `Weather.regressors`."""
     centres: list[float] = field(default_factory=list)
     """For each of those: its mean over the span, at which its term is zero."""
     rain_shape: list[float] = field(default_factory=list)

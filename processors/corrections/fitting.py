@@ -93,7 +93,7 @@ def _fit(plan: Plan, span: Hours, data: Differences, weather: Weather, earlier: 
     blocks = [
         np.diff(data.pairs) / 24,
         data.of(tidal_waves(span, data.age)) @ spread,
-        *(data.of(reference.columns) for reference in data.references),
+        *map(data.of, data.references),
     ]
     fit = Fit(span.first, span.last, differences=len(data.pairs), step_hours=data.step_hours)
     stores = None
@@ -112,7 +112,7 @@ def _fit(plan: Plan, span: Hours, data: Differences, weather: Weather, earlier: 
         fit,
         tide=(spread @ tide).tolist(),
         levels=[weights.tolist() for weights in levels],
-        centres=[float(source.columns[data.pairs, 0].mean()) for source in data.references],
+        centres=[float(columns[data.pairs, 0].mean()) for columns in data.references],
         rain_weights=rain_weights.tolist(),
     )
     if wanted and not lines:

@@ -1,6 +1,5 @@
 """Reference channels as unbroken records, with each backup taking over in the gaps."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 from hashlib import sha256
 from typing import NamedTuple
@@ -33,16 +32,6 @@ class Spliced(NamedTuple):
     """No one sensor saw both sides of the gap that ends here, so the change across it is lost."""
 
 
-@dataclass(frozen=True)
-class Regressors:
-    """What a fit takes from one reference, a row an hour."""
-
-    columns: FloatArray
-    """Those of `delayed`."""
-    seen: BoolArray
-    seam: BoolArray
-
-
 class Weather:
     """Rain, and these `chains` of other references. Answers are shared: do not write to them."""
 
@@ -53,13 +42,16 @@ class Weather:
         self.spliced = lru_cache(2)(self._spliced)
         self.rain = lru_cache(_KEPT_ANSWERS)(self._rain)
 
-    def regressors(self, chain: Chain, windows: tuple[int, ...], hours: Hours) -> Regressors:
+    def regressors(
+        self, chain: Chain, windows: tuple[int, ...], hours: Hours
+    ) -> tuple[FloatArray, BoolArray, BoolArray]:
+        """One reference's columns of `delayed`, its `seen` and its `seam`, a row an hour."""
         spliced, row = self.spliced(hours.back(LONGEST_DELAY_HOURS)), self.chains.index(chain)
         extra = max(windows, default=0)
         at = row, slice(LONGEST_DELAY_HOURS - extra, None)
         level, seen = spliced.level[at], spliced.seen[at]
         columns = delayed(level, seen, np.array(windows, np.int64), extra)
-        return Regressors(columns.T.copy(), seen[extra:], spliced.seam[at][extra:])
+        return columns.T.copy(), seen[extra:], spliced.seam[at][extra:]
 
     def _rain(self, chains: tuple[Chain, ...], hours: Hours) -> FloatArray:
         """Chains × hours: the mm at the first gauge that reports. NaN if none does."""
