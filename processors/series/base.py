@@ -33,6 +33,8 @@ class ChannelProcessor(Processor):
     subject: ClassVar[Subject] = "channel"
     usual_kinds: ClassVar[tuple[Kind, ...]] = GROUND_KINDS
     """The kinds that it takes when the project names neither kinds nor channels."""
+    headline: ClassVar[str] = ""
+    """The main field, if it is not the first. Where it is unknown, `basis` says why."""
 
     kind: Annotated[tuple[Kind, ...], OneOrMany] = ()
     """Takes every channel of this kind, or these kinds. By default, those that suit the method."""
@@ -73,7 +75,7 @@ class ChannelProcessor(Processor):
     def basis(self, inputs: Inputs, subject: str, hour: int) -> Basis:
         now = Hours(hour, hour)
         values = {name: float(x[0, 0]) for name, x in self.compute(inputs, (subject,), now).items()}
-        if not np.isnan(values[self._headline]):
+        if not np.isnan(values[self.headline or next(iter(self.fields))]):
             return Basis(self._rests_on(subject, values))
         first = inputs.series.first_hour(subject)
         if first is None or first > hour:
@@ -94,11 +96,6 @@ class ChannelProcessor(Processor):
     @property
     def _is_corrected(self) -> bool:
         return True
-
-    @property
-    def _headline(self) -> str:
-        """The main field. Where it is unknown, `basis` says why."""
-        return next(iter(self.fields))
 
     @abstractmethod
     def _compute(self, batch: Batch, hours: Hours) -> Mapping[str, FloatArray]:

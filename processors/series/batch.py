@@ -173,9 +173,8 @@ class Batch(Checkpoints):
     def _load(self, hours: Hours) -> Excerpt:
         if not self._corrected:
             hourly = self.inputs.series.hourly(self.channels, hours)
-            return Excerpt(
-                hours, hourly.value, hourly.last, np.ones_like(hourly.value, bool), hourly
-            )
+            known = np.ones_like(hourly.value, bool)
+            return Excerpt(hours, hourly.value, hourly.last, known, hourly)
         data = self.inputs.corrector.corrected(self.channels, hours)
         unfitted = (~data.known & (hours.numbers[:, None] >= self._firsts)).any(axis=1)
         if unfitted.any():

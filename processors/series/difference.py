@@ -57,6 +57,7 @@ class Difference(Limits, Detector):
     """
 
     name = "difference"
+    headline = "level"
     usual_kinds: ClassVar[tuple[Kind, ...]] = STRAIN_KINDS
     fields: ClassVar[Mapping[str, Field]] = {
         "change": Field(
@@ -151,9 +152,7 @@ class Difference(Limits, Detector):
         ungiven = [column for column, table in enumerate(given) if table is None]
         weeks: list[tuple[Hours, Arrays]] = [(hours, {})]
         if ungiven:
-            weeks = batch.renewed(
-                "levels", hours, WEEK_HOURS, lambda at: self._calibrate(batch, at)
-            )
+            weeks = batch.renewed("levels", hours, WEEK_HOURS, partial(self._calibrate, batch))
         change, known = self._change(batch, hours)
         change[~known] = np.nan
         stage, rain_is_known = self._stage(batch, hours)
@@ -176,9 +175,7 @@ class Difference(Limits, Detector):
     def _change(self, batch: Batch, hours: Hours) -> tuple[FloatArray, BoolArray]:
         """The detrended change, within a fit span too, and whether that span has ended."""
         lag, span = hour_count(self.lag), hours.back(STANDING_HOURS)
-        trend = (
-            batch.daily("trend", span, lambda days: self._trends(batch, days)) if self.trend else 0
-        )
+        trend = batch.daily("trend", span, partial(self._trends, batch)) if self.trend else 0
         excerpt = batch.read(hours.back(lag + CHANGE_MARGIN_HOURS))
         change, elapsed = excerpt.change(excerpt.value, lag)
         change[-len(span) :] -= trend * elapsed[-len(span) :]
@@ -251,10 +248,6 @@ class Difference(Limits, Detector):
         given = self.by_channel.get(channel, _NOTHING_GIVEN)
         stages = self.rain_stages if given.rain_stages is None else given.rain_stages
         return hour_count(given.rain_window or self.rain_window), stages
-
-    @property
-    def _headline(self) -> str:
-        return "level"
 
     def _rests_on(self, channel: str, values: Mapping[str, float]) -> str:
         stage, origin = values["rain_stage"], Sentence("as given")

@@ -22,6 +22,7 @@ class PlainSeries(ChannelProcessor):
     """
 
     name = "series"
+    headline = "value"
     usual_kinds: ClassVar[tuple[Kind, ...]] = tuple(
         kind for kind in get_args(Kind) if kind != "seismometer"
     )
@@ -30,10 +31,6 @@ class PlainSeries(ChannelProcessor):
         "value": Field("that, less the corrections", OF_THE_CHANNEL),
         "step": Field("the offset or spike that was removed, or 0", OF_THE_CHANNEL),
     }
-
-    @property
-    def _headline(self) -> str:
-        return "value"
 
     def _compute(self, batch: Batch, hours: Hours) -> Mapping[str, FloatArray]:
         data = batch.inputs.corrector.corrected(batch.channels, hours.back(STANDING_HOURS))

@@ -67,7 +67,6 @@ class Episode:
 @dataclass
 class _Chain:
     rows: list[int] = field(default_factory=list)
-    hours: list[int] = field(default_factory=list)
     last_seen: dict[int, int] = field(default_factory=dict)
     """The hour of each cell's last sighting."""
 
@@ -79,10 +78,10 @@ def find_episodes(sightings: Sightings, apart_km: FloatArray, lag_hours: int) ->
     """
     chains: list[_Chain] = []
     running: list[_Chain] = []
-    pairs = zip(sightings.hour.tolist(), sightings.cell.tolist(), strict=True)
-    for row, (hour, cell) in enumerate(pairs):
+    hours = sightings.hour.tolist()
+    for row, (hour, cell) in enumerate(zip(hours, sightings.cell.tolist(), strict=True)):
         since = hour - lag_hours
-        running = [chain for chain in running if chain.hours[-1] >= since]
+        running = [chain for chain in running if hours[chain.rows[-1]] >= since]
         for chain in running:
             recent = (other for other, seen in chain.last_seen.items() if seen >= since)
             if any(apart_km[cell, other] <= REACH_KM for other in recent):
@@ -92,7 +91,6 @@ def find_episodes(sightings: Sightings, apart_km: FloatArray, lag_hours: int) ->
             chains.append(chain)
             running.append(chain)
         chain.rows.append(row)
-        chain.hours.append(hour)
         chain.last_seen[cell] = hour
     return [_episode(sightings, np.array(chain.rows), lag_hours) for chain in chains]
 

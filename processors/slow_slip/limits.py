@@ -49,9 +49,8 @@ def detection_limits(stack: Stack, inputs: Inputs, hour: int) -> Limits:
     def without(station: str | None) -> FloatArray:
         noise = [np.full((1, len(ids)), np.inf)]
         for snapshot in snapshots:
-            if (
-                present := (snapshot.stacked & (owners != station))[snapshot.weights.quiet.columns]
-            ).any():
+            present = (snapshot.stacked & (owners != station))[snapshot.weights.quiet.columns]
+            if present.any():
                 noise.append(snapshot.weights.noise(present).reshape(-1, len(ids)))
         return magnitude(THRESHOLD_Z * np.fmin.reduce(np.vstack(noise)))
 

@@ -62,11 +62,8 @@ def _predicted(
     sizes = [
         Faults(*np.frombuffer(size).reshape(len(fields(Faults)), -1).copy()) for size in packed
     ]
-    response, longitude, latitude = (
-        Response(channels, network),
-        sizes[0].longitude,
-        sizes[0].latitude,
-    )
+    response = Response(channels, network)
+    longitude, latitude = sizes[0].longitude, sizes[0].latitude
     signal = np.hstack([response(squares).T / squares.moment(rigidity_gpa) for squares in sizes])
     return Templates(
         np.nan_to_num(signal),
