@@ -64,9 +64,8 @@ def _run_once(
     from zencho.engine.store.store import STATE_FOLDER
     from zencho.reports.operator_table import health_table, operator_table, standing_data
     from zencho.watch.cycle import open_cycle
-    from zencho.watch.failures import Failures
     from zencho.watch.jobs import turn
-    from zencho.watch.loop import beat, unsent
+    from zencho.watch.loop import Failures, beat, unsent
 
     now, before = options.now_us(), read_heartbeat(project.folder)
     try:

@@ -3,7 +3,7 @@
 `zencho run` makes one, and `zencho run --watch` makes one after another.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -61,7 +61,7 @@ class Cycle:
 
     @cached_property
     def decisions(self) -> Decisions:
-        """Those that this cycle heeds."""
+        """The decisions that this cycle heeds. They are read once, when first asked for."""
         return Decisions(self.store)
 
     @cached_property
@@ -88,7 +88,7 @@ class Cycle:
         return observed_hours(self.inputs)
 
     def take_in(self, feed_pause_s: float = 0) -> None:
-        """A service that has answered within `feed_pause_s` is not asked again."""
+        """Archives what is new. A service that answered within `feed_pause_s` is not asked."""
         intake = take_in(self.project, self.archive, Visit(self.now_us, feed_pause_s))
         if intake.useless and not self.store.hours:
             # Hours stored without this source would stay so for ever, and a person is at hand.
@@ -101,12 +101,8 @@ class Cycle:
         """Stores these hours a piece at a time, each in one transaction with its messages."""
         if not hours:
             return
-        project, store, history, faults = (
-            self.project,
-            self.store,
-            self._history,
-            dict[str, Problem](),
-        )
+        project, store, history = self.project, self.store, self._history
+        faults: dict[str, Problem] = {}
         self.observed()  # Read all now, so that no fault of the disk is met within a transaction.
         interventions = self.decisions.interventions()
         for piece in advance(project, self.inputs, history, hours, faults, interventions):
@@ -165,10 +161,8 @@ class Cycle:
 
     def _check_data(self, hour: int, faults: dict[str, Problem]) -> None:
         project = self.project
-        regions, found = (
-            standings(project, self._history, hour),
-            data_faults(project, self.inputs, hour),
-        )
+        regions = standings(project, self._history, hour)
+        found = data_faults(project, self.inputs, hour)
         found["coverage"] = lost_coverage(project, self.store, regions)
         found["processor"] = {name: str(fault) for name, fault in faults.items()}
         self.check(found)
@@ -176,9 +170,6 @@ class Cycle:
             self.warn(doubt)
         for notice in notices.of_stale_rules(project, self.store, regions, hour):
             announce_notice(project, self.store, notice, self.now_us)
-
-
-Job = Callable[[Cycle], None]
 
 
 @contextmanager

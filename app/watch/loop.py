@@ -11,10 +11,13 @@ from zencho.engine.definition.project import PROJECT_FILE, Project
 from zencho.engine.live.following import FollowedProject, keep_project
 from zencho.engine.live.heartbeat import Heartbeat, read_heartbeat, write_heartbeat
 from zencho.engine.live.hourly import hours_due
-from zencho.engine.store.store import open_store
-from zencho.watch.cycle import Cycle, CycleResult, open_cycle
-from zencho.watch.failures import Failures
-from zencho.watch.jobs import turn
+from zencho.engine.store.health_alarms import HealthAlarm
+from zencho.engine.store.store import open_store, writable_store
+from zencho.notifications.announcing import announce_notice
+from zencho.notifications.delivery import deliver, send_unstored
+from zencho.watch import notices
+from zencho.watch.cycle import Cycle, CycleResult, check_health, open_cycle
+from zencho.watch.jobs import cause, turn
 from zencho.watch.log import Log
 
 PAUSE_S = 20
@@ -52,6 +55,43 @@ def unsent(outcome: CycleResult) -> str:
     return " ".join(outcome.delivery.problems) if outcome.delivery.stuck else ""
 
 
+class Failures:
+    """Tells people that cycles are failing, even when the fault is that nothing can be stored."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        """How many cycles in a row have failed."""
+        self._unstored: HealthAlarm | None = None
+        self._reached: set[str] = set()
+        """The routes that have been told past the outbox."""
+
+    def tell(self, project: Project, problem: str, now_us: int) -> None:
+        """Raises the alarm. It opens only the store, since the fault may lie in the archive."""
+        self.count += 1
+        if self._unstored is None:
+            stored = False
+            with suppress(ZenchoError, OSError), writable_store(project) as store:
+                check_health(project, store, {"cycle": {project.name: problem}}, now_us)
+                stored = True
+                deliver(project, store, now_us)
+            if stored:
+                return
+            self._unstored = HealthAlarm("cycle", project.name, problem, now_us)
+        [notice] = notices.of_alarms([self._unstored], [], self._unstored.since_us)
+        self._reached |= send_unstored(project, notice, self._reached, now_us)
+
+    def end(self, cycle: Cycle) -> None:
+        """Ends the alarm, once a cycle has done its work."""
+        cycle.check({"cycle": {}})
+        ended = any(alarm.kind == "cycle" for alarm in cycle.outcome.ended)
+        if self._unstored and self._reached and not ended:
+            [notice] = notices.of_alarms([], [self._unstored], cycle.now_us)
+            announce_notice(cycle.project, cycle.store, notice, cycle.now_us)
+        if ended or self._reached:
+            cycle.deliver()
+        self.count, self._unstored, self._reached = 0, None, set()
+
+
 class Watch:
     def __init__(
         self, project: Project, first: int | None, time: Time, log: Log, refused: str = ""
@@ -60,7 +100,7 @@ class Watch:
         self._first, self._time, self._log = first, time, log
         self._followed = FollowedProject(project, refused, time.now_us())
         self._offset_us = time.now_us() - time.steady_us()
-        """What the steady clock lacks of the last time that there was no cause to doubt."""
+        """The wall clock minus the steady clock, when the wall clock was last trusted."""
         self._failures = Failures()
 
     @property
@@ -79,7 +119,7 @@ class Watch:
         self._log.event("stopped", "Stopped.")
 
     def step(self) -> None:
-        """One cycle. No fault ends the watch: it is tried again, and people are told."""
+        """Runs one cycle. No fault ends the watch: it is tried again, and people are told."""
         now_us = self._time.now_us()
         self._reload(now_us)
         if not (refused := self._followed.refused):
@@ -90,7 +130,7 @@ class Watch:
                 turn(cycle, lambda: self._due(cycle), self._progress, _FEED_PAUSE_S)
                 self._failures.end(cycle)
         except Exception as error:
-            problem = str(error) if isinstance(error, ZenchoError | OSError) else repr(error)
+            problem = cause(error)
             self._log.event("failed", problem, level="error")
             with suppress(Exception):  # The same fault may well stop this too.
                 self._failures.tell(self._project, problem, now_us)
@@ -113,8 +153,10 @@ class Watch:
         return hours_due(stored, cycle.observed, self._first, last, now_us, cycle.warn)
 
     def _believed_us(self, cycle: Cycle) -> int:
-        """An hour is stored for ever, so a clock that leaps ahead is believed only as far as the
-        observations bear it out."""
+        """Returns the time to assess up to, and raises an alarm if the clock is in doubt.
+
+        An hour is stored for ever, so a leap ahead counts only as far as observations bear it out.
+        """
         now_us, steady_us, stored = cycle.now_us, self._time.steady_us(), cycle.store.hours
         doubt = ""
         if now_us - (expected_us := steady_us + self._offset_us) > _JUMP_US:
