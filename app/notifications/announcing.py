@@ -113,13 +113,11 @@ def _changes(findings: StoredFindings, hours: Hours) -> Iterator[Bulletin]:
         before = previous.after if previous else Position()
         after = before.moved(latches, rulebase)
         if after != before:
-            incident = [i for i in findings.incidents if i.region == region and i.opened <= hour][
-                -1
-            ].id
+            opened = [i for i in findings.incidents if i.region == region and i.opened <= hour]
             calm = previous and not after.needs_attention(before, rulebase)
             raised = previous.raised if previous and calm else hour
             bulletin = last[region] = Bulletin(
-                region, incident, hour, hour * HOUR_US, before, after, raised, Grounds()
+                region, opened[-1].id, hour, hour * HOUR_US, before, after, raised, Grounds()
             )
             yield bulletin
 

@@ -30,7 +30,7 @@ class Delivery:
     sent: int
     """Messages that a server took. One may tell of many things."""
     stuck: int
-    """Things to tell, for each route, that have failed and will be tried again."""
+    """Letters that failed and will be tried again, counted once for each route."""
     problems: tuple[str, ...] = ()
     """What went wrong, fit for a log."""
     standing_by: bool = False
@@ -56,7 +56,7 @@ def deliver(project: Project, store: Store, now_us: int) -> Delivery:
 
 
 def send_tests(project: Project, routes: Sequence[Route]) -> dict[str, str | None]:
-    """Sends a test on each route, past the outbox. By route, why it failed, or None."""
+    """Sends a test on each route, past the outbox. Returns why each failed, or None."""
     parcels = {}
     for route in routes:
         _ = language_of(project, route)
@@ -111,11 +111,8 @@ def _send_waiting(project: Project, store: Store, now_us: int) -> Delivery:
             by_kind.setdefault(letter.kind, []).append(letter)
         if bundles := [letters for letters in by_kind.values() if letters]:
             language = language_of(project, route)
-            groups[route.name] = bundles
-            parcels[route.name] = (
-                route.url,
-                [bundle(project, letters, language) for letters in bundles],
-            )
+            messages = [bundle(project, letters, language) for letters in bundles]
+            groups[route.name], parcels[route.name] = bundles, (route.url, messages)
     if not parcels:
         return Delivery(0, 0)
     outcomes, sent, stuck, problems = transport.send_all(parcels), 0, 0, {}

@@ -14,8 +14,8 @@ from zencho.engine.live.heartbeat import Heartbeat, parse_heartbeat
 from zencho.engine.store import outbox
 from zencho.engine.store.store import Store
 from zencho.engine.store.watch import primary_heartbeat, save_primary_heartbeat
-from zencho.notifications.addresses import filled
 from zencho.notifications.announcing import Notice, announce_notice
+from zencho.notifications.transport import filled
 from zencho.reports.messages.text import language_of
 
 _TIME_LIMIT_S = 5
@@ -45,7 +45,7 @@ def is_sound(beat: Heartbeat, standby: Standby, now_us: int) -> bool:
 
 
 def stands_by(project: Project, store: Store, now_us: int) -> bool:
-    """Whether this site has to keep quiet. The first time that it need not, it says so."""
+    """Whether the primary is sound, so that this site keeps quiet. Announces a takeover once."""
     standby = project.settings.notify.standby
     if standby is None:
         return False

@@ -1,14 +1,15 @@
 """Hands messages to Apprise, with a time limit, and lets nothing of an address out."""
 
 import logging
+import os
 import re
 import threading
 import time
 from collections.abc import Mapping, Sequence
 from contextvars import ContextVar
+from urllib.parse import quote
 
 from zencho.core.errors import ZenchoError
-from zencho.notifications.addresses import filled
 from zencho.reports.messages.composing import Message
 
 TIME_LIMIT_S = 25.0
@@ -23,7 +24,25 @@ _CAUSES = {
     r"auth|\b535\b": "the user name or the password was not accepted",
 }
 _TALKATIVE = ("apprise", "urllib3.connection", "urllib3.connectionpool", "urllib3.util.retry")
+_VARIABLE = re.compile(r"\$\{(\w+)(?::-([^}]*))?\}")
+_LOGIN = re.compile(r"\w+://[^/?]*@")
 _overheard: ContextVar[list[str]] = ContextVar("overheard")
+
+
+def filled(address: str) -> str:
+    """Fills an address in from the environment. The result must never be shown or stored.
+
+    A user name or a password is escaped, since it may hold any character.
+    """
+    login = _LOGIN.match(address)
+
+    def lookup(match: re.Match[str]) -> str:
+        value = os.environ.get(match[1]) or match[2]
+        if value is None:
+            raise ZenchoError(f"the environment variable {match[1]} is not set")
+        return quote(value, safe="") if login and match.end() < login.end() else value
+
+    return _VARIABLE.sub(lookup, address).strip()
 
 
 def _overhear(record: logging.LogRecord) -> bool:
@@ -36,7 +55,7 @@ def _overhear(record: logging.LogRecord) -> bool:
 def send_all(
     parcels: Mapping[str, tuple[str, Sequence[Message]]],
 ) -> dict[str, list[str | None]]:
-    """From each route's address and messages, why each message failed, or None if it went.
+    """Sends each route's messages to its address. Returns why each failed, or None if it went.
 
     Routes go side by side, so that a dead server holds up no other.
     """
