@@ -19,7 +19,7 @@ from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.core.hours import SECOND_US, format_compact, format_instant, to_us
 from zencho.core.options import parse_instant
 from zencho.engine.definition.project import Project
-from zencho.engine.definition.watch_options import LOCATED, Waveforms
+from zencho.engine.definition.schema import LOCATED, Waveforms
 from zencho.observations.catalog import NOT_EXISTING
 from zencho.observations.sources import find_files
 from zencho.observations.waveforms.files import Part, WaveformFile, index_file, waveform_files

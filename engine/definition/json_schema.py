@@ -24,15 +24,15 @@ def project_schema() -> Schema:
     references, whole = models_json_schema([(model, "validation") for model in models])
     definitions = _as_people_write(whole["$defs"])
 
+    def refer(model: type[BaseModel]) -> Schema:
+        return dict(references[model, "validation"])
+
     def named(model: type[BaseModel]) -> str:
-        return str(references[model, "validation"]["$ref"]).split("/")[-1]
+        return str(refer(model)["$ref"]).split("/")[-1]
 
     def listing(*choices: Schema) -> Schema:
         several = {"type": "array", "items": {"anyOf": choices}}
         return {"anyOf": [*choices, several, {"type": "null"}]}
-
-    def refer(model: type[BaseModel]) -> Schema:
-        return dict(references[model, "validation"])
 
     parameter = definitions[named(ParameterEntry)]
     del parameter["required"]

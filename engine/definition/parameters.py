@@ -80,9 +80,8 @@ def read_parameter(
     """Reads a parameter, without its variants, and without subjects if `inputs` is None."""
     if not name.isidentifier() or name in KEYWORDS:
         message = f'rules could not read a parameter named "{name}". Use letters, digits and _'
-        raise ZenchoError(
-            Problem(f"{message}, and none of: {', '.join(KEYWORDS)}.", node.key_place)
-        )
+        message += f", and none of: {', '.join(KEYWORDS)}."
+        raise ZenchoError(Problem(message, node.key_place))
     entry = node.validate(ParameterEntry, about=f"parameter {name}")
     try:
         kind = registry[entry.processor]
@@ -133,9 +132,8 @@ def select_regions(network: Network, name: str, place: Place | None) -> tuple[st
     if regions := network.select([name]):
         return regions
     known = [*network.regions, *(tag for tags in network.tags.values() for tag in tags)]
-    raise ZenchoError(
-        Problem(f'no region has the id or tag "{name}". {suggest(name, known)}', place)
-    )
+    message = f'no region has the id or tag "{name}". {suggest(name, known)}'
+    raise ZenchoError(Problem(message, place))
 
 
 def _options(node: Node) -> Node:
@@ -146,17 +144,17 @@ def _options(node: Node) -> Node:
 def _configured(
     kind: type[Processor], options: Node, context: Mapping[str, Any], name: str
 ) -> Processor:
-    """A rule file may come from a stranger, so it can name no file outside the project's folder."""
+    """Makes a processor from its options.
+
+    A rule file may come from a stranger, so it can name no file outside the project's folder.
+    """
     processor = options.validate(kind, context, f"parameter {name}")
     folder, included = context["folder"].resolve(), context.get("rule_files", ())
     for key, node in options.value.items():
-        if node.place.path in included:
-            for path in _paths(getattr(processor, key, None)):
-                if not path.resolve().is_relative_to(folder):
-                    message = "a rule file may name no file outside the project's folder"
-                    raise ZenchoError(
-                        Problem(f'{message}. Set "{key}" in zencho.yaml.', node.place)
-                    )
+        paths = _paths(getattr(processor, key, None)) if node.place.path in included else ()
+        if any(not path.resolve().is_relative_to(folder) for path in paths):
+            message = "a rule file may name no file outside the project's folder"
+            raise ZenchoError(Problem(f'{message}. Set "{key}" in zencho.yaml.', node.place))
     return processor
 
 

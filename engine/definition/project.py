@@ -19,10 +19,9 @@ from zencho.engine.definition.mistakes import Mistakes
 from zencho.engine.definition.network import Network
 from zencho.engine.definition.parameters import Parameter, read_parameter, with_variants
 from zencho.engine.definition.rulebase import RuleBase
-from zencho.engine.definition.schema import ProjectFile
+from zencho.engine.definition.schema import LOCATED, ProjectFile
 from zencho.engine.definition.setup import Setup
 from zencho.engine.definition.survey import survey
-from zencho.engine.definition.watch_options import LOCATED
 from zencho.engine.language.checker import Declared
 from zencho.observations.channels import ChannelTable
 from zencho.observations.feeds.feed import FeedContext, SourceFeed

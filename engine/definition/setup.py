@@ -79,7 +79,7 @@ class Setup:
 
 
 def _shape_data(shape: Layer | Polyhedron, surfaces: dict[Surface, int]) -> dict[str, Any]:
-    """`surfaces` numbers those met so far, since many regions share one."""
+    """Returns a shape's form in JSON. `surfaces` numbers each surface, as regions share them."""
     if isinstance(shape, Polyhedron):
         return {"faces": np.array(shape.faces).tolist()}
     surface = shape.surface and surfaces.setdefault(shape.surface, len(surfaces))
