@@ -126,7 +126,7 @@ class Cycle:
         store, now_us = self.store, self.now_us
         if not store.hours or now_us // HOUR_US - store.hours.last > _RECENT_HOURS:
             return
-        seen = store.assessments(Hours(store.hours.last, store.hours.last))[0].mark
+        seen = store.assessment_of(store.hours.last).mark
         if events := large_earthquakes(self.project, self.archive, store, seen, now_us):
             stored = standings(self.project, self._history, store.hours.last)
             provisional = provisional_standings(self.project, store, now_us)

@@ -29,14 +29,14 @@ _SHORTEST_PIECE = 240
 @dataclass(frozen=True)
 class Request:
     number: int
-    """Which of the shared parameters."""
+    """The parameter's index among those of the `Computer`."""
     fields: tuple[str, ...]
     subjects: tuple[str, ...]
     hours: Hours
 
 
 class Computer:
-    """Workers get the observations, the regions and the processors from here, and read no file."""
+    """Computes parameters on workers, which are sent all that they need and read no file."""
 
     def __init__(
         self, workers: Workers, parameters: Sequence[Parameter], inputs: Inputs, warn: Warn
@@ -46,7 +46,7 @@ class Computer:
         self._failed: set[int] = set()
 
     def compute(self, requests: Sequence[Request]) -> Iterator[Fields]:
-        """What a processor raises is raised here, as if no worker had been asked."""
+        """Yields each request's fields. A processor's error is raised as it is without workers."""
         parts = -(-self.workers.count // max(1, len(requests)))
         split = [self._split(request, parts) for request in requests]
         results = self._run([piece for pieces in split for piece in pieces])

@@ -76,7 +76,7 @@ class Findings:
         return Computation(self.project.parameters, self.inputs, self.faults)
 
     def evaluator(self, hours: Hours, *more: Expression) -> Evaluator:
-        """Returns one for the rule base's expressions, and any `more`, over these hours."""
+        """Returns an evaluator of the rule base's expressions, and any `more`, over these hours."""
         project = self.project
         needed = hours_needed([*project.rulebase.needed.items(), *((tree, 0) for tree in more)])
         outcomes = Outcomes(project.rulebase, project.network, self.history)

@@ -82,7 +82,7 @@ class Steps:
         return self.column * len(self.hours) + (self.hour - self.hours.first)
 
     def rows_under(self, finer: "Steps") -> IntArray:
-        """For each step of `finer`, over the same hours and subjects, which one stands here."""
+        """Returns the index of the step in force at each step of `finer`, which has equal axes."""
         return np.searchsorted(self.keys, finer.keys, side="right") - 1
 
     @cached_property

@@ -20,12 +20,12 @@ _TARGETS_CREDITED = 0.5
 
 @dataclass(frozen=True)
 class Probability:
-    """That a target follows within the table's `within`."""
+    """The probability that a target follows within the table's `within`."""
 
     value: float
     interval: tuple[float, float]
     base_rate: float
-    """The same in this region, whatever the index."""
+    """The probability in this region, whatever the index."""
     gain: float
     index: float
     index_range: tuple[float | None, float | None]
@@ -93,5 +93,5 @@ def look_up(table: ProbabilityTable, region: str, index: float, hour: int) -> Pr
 
 
 def _together(first: float, second: float) -> float:
-    """The factor of error that two independent ones make."""
+    """Combines two independent factors of error: their logarithms add in quadrature."""
     return math.exp(math.hypot(math.log(first), math.log(second)))

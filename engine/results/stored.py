@@ -1,9 +1,10 @@
 """The findings of stored hours, each with the rules, regions, channels and data that it had."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import groupby
+from typing import Self
 
 from zencho.core.errors import Place, ZenchoError, unheard
 from zencho.core.hours import HOUR_US, Hours
@@ -99,10 +100,9 @@ class StoredFindings(Findings):
 
     def editions(self, hours: Hours) -> dict[Hours, bool]:
         editions = {}
-        for _, run in groupby(self.store.assessments(hours), self.recall.edition):
-            first, *later = run
-            span = Hours(first.hours.first, [first, *later][-1].hours.last)
-            editions[span.overlap(hours)] = not self.recall.edition(first)
+        for edition, run in groupby(self.store.assessments(hours), self.recall.edition):
+            made = list(run)
+            editions[Hours(made[0].hours.first, made[-1].hours.last).overlap(hours)] = not edition
         return editions
 
     def rule_bases(self, hours: Hours) -> dict[str, str]:
@@ -136,34 +136,22 @@ class StoredFindings(Findings):
         return remarks
 
     def _assessment(self, hour: int) -> Assessment:
-        """The hours before the first, in which rules warmed up, go with that."""
-        hour = min(max(hour, self.hours.first), self.hours.last)
-        return self.store.assessments(Hours(hour, hour))[0]
+        """Returns an hour's assessment. The hours in which rules warmed up take the first one."""
+        return self.store.assessment_of(min(max(hour, self.hours.first), self.hours.last))
 
     def _project(self, assessment: Assessment) -> Project:
         return self.recall.project_of(self.store, assessment) or self.recall.project
 
-    def _having(
-        self, project: Project, mark: int, masks: Sequence[Mask], hour: int
-    ) -> "StoredFindings":
+    def _having(self, project: Project, mark: int, masks: Sequence[Mask], hour: int) -> Self:
         inputs, holdings = self.recall.inputs(project, mark, tuple(masks), hour)
-        return StoredFindings(
-            project,
-            inputs,
-            self.history,
-            self.store,
-            self.recall,
-            holdings,
-            mark,
-            faults=self.faults,
-        )
+        return replace(self, project=project, inputs=inputs, holdings=holdings, mark=mark)
 
 
 def stored_findings(store: Store, recall: Recall) -> StoredFindings:
     """Returns all that is stored, with today's project and the data that the last hour had."""
     if (hours := store.hours) is None:
         raise ZenchoError('no hour has been assessed yet. Use "zencho run" first.')
-    mark = store.assessments(Hours(hours.last, hours.last))[0].mark
+    mark = store.assessment_of(hours.last).mark
     masks = tuple(Decisions(store).masks(hours.last))
     inputs, holdings = recall.inputs(recall.project, mark, masks, hours.last)
     return StoredFindings(recall.project, inputs, History(store), store, recall, holdings, mark)

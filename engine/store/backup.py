@@ -13,7 +13,7 @@ from zencho.observations.archive.archive import draft_archive
 _LEFT_OUT = shutil.ignore_patterns(
     "*.sqlite*", "archive", "*.lock", "heartbeat.json", KEPT_PROJECT, ".*"
 )
-"""What is copied in a way of its own, or says nothing once it is copied."""
+"""The databases, which are copied separately, and files that mean nothing in a backup."""
 
 
 def back_up(folder: Path, target: Path) -> Hours | None:

@@ -9,23 +9,16 @@ _COLUMNS = "region, incident, hour, time_us, level, proposed, public, raised, gr
 
 
 def save_bulletin(store: Store, bulletin: Bulletin) -> None:
+    occasion = bulletin.region, bulletin.incident, bulletin.hour, bulletin.time_us
     position = bulletin.after.level, bulletin.after.proposed, bulletin.after.public
-    row = (
-        bulletin.region,
-        bulletin.incident,
-        bulletin.hour,
-        bulletin.time_us,
-        *position,
-        bulletin.raised,
-    )
     store.connection.execute(
         f"INSERT INTO bulletins ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        (*row, bulletin.grounds.to_json()),
+        (*occasion, *position, bulletin.raised, bulletin.grounds.to_json()),
     )
 
 
 def read_bulletins(store: Store, region: str | None = None, last: int = -1) -> Iterator[Bulletin]:
-    """Yields all in order, or the `last` few of a region, of which the first lacks its past."""
+    """Yields all bulletins in order, or a region's `last` few. The first has normal as `before`."""
     where, values = ("WHERE region = ?", (region, last)) if region else ("", (last,))
     query = f"SELECT {_COLUMNS} FROM bulletins {where} ORDER BY number DESC LIMIT ?"
     positions: dict[str, Position] = {}

@@ -46,7 +46,7 @@ class Decision:
 
 
 class Decisions:
-    """Those that the store holds at this moment, or without a store none."""
+    """The decisions that the store holds at this moment. Without a store there are none."""
 
     def __init__(self, store: Store | None) -> None:
         rows = store.connection.execute("SELECT * FROM decisions ORDER BY number") if store else ()
@@ -72,7 +72,7 @@ class Decisions:
         return [(channel, start_us, end_us) for (channel, start_us), end_us in ends_us.items()]
 
     def pending(self, hour: int) -> list[Decision]:
-        """Returns those that people had made by this hour, but that its assessment lacks."""
+        """Returns the decisions that were made by this hour, but bear only on later ones."""
         return [made for made in self.all if made.assessed <= hour < made.hour and not made.lapsed]
 
     def acknowledged(self, region: str, hour: int) -> Decision | None:
@@ -83,7 +83,7 @@ class Decisions:
         )
 
     def settle(self, store: Store, hours: Hours) -> None:
-        """Moves past `hours` the decisions made since these were read, which they did not heed.
+        """Postpones until after `hours` the decisions that were made while those were assessed.
 
         Call it in the transaction that stores those hours, after `save` and before `announce`.
         """

@@ -24,7 +24,7 @@ class HealthAlarm:
 
 
 def standing_alarms(store: Store) -> list[HealthAlarm]:
-    """Returns those that have not ended, oldest first."""
+    """Returns the alarms that have not ended, oldest first."""
     rows = store.connection.execute(
         "SELECT kind, subject, message, since_us FROM health_alarms WHERE ended_us IS NULL"
         " ORDER BY since_us, kind, subject"

@@ -18,9 +18,9 @@ class Letter:
     title: str
     body: str
     time_us: int
-    """When what it tells of happened."""
+    """The time of the event that it reports."""
     rank: int = 0
-    """Of the level that it announces."""
+    """The rank of the level that it announces."""
     raised: int | None = None
     """While that level stands, the hour that a person has to acknowledge."""
     request: str = ""
@@ -99,7 +99,7 @@ def note_failure(store: Store, route: str, letters: Iterable[Letter], failure: s
 
 
 def leave_to_primary(store: Store, made_by_us: int, assessed_us: int, now_us: int) -> None:
-    """Closes the letters that were written by one time, and tell of levels up to another."""
+    """Gives up the letters written by `made_by_us`, except those on levels after `assessed_us`."""
     store.connection.execute(
         "UPDATE outbox SET state = 'left', done_us = ? WHERE state = 'waiting' AND made_us <= ?"
         " AND (kind != 'level' OR time_us <= ?)",

@@ -134,7 +134,7 @@ class Store:
         return None if first is None else Hours(first, last)
 
     def assessments(self, hours: Hours) -> list[Assessment]:
-        """Returns those that made any of these hours, in order."""
+        """Returns the assessments that made any of these hours, in order."""
         rows = self.connection.execute(
             "SELECT first, last, rule_base, mark, setup, assumed FROM assessments"
             " WHERE first <= :last AND last >= :first AND first >="
@@ -143,6 +143,10 @@ class Store:
             vars(hours),
         )
         return [Assessment(Hours(first, last), *rest) for first, last, *rest in rows]
+
+    def assessment_of(self, hour: int) -> Assessment:
+        """Returns the assessment that made a stored hour."""
+        return self.assessments(Hours(hour, hour))[0]
 
     def rule_base_at(self, hour: int) -> str | None:
         """Returns the version of the rule base that assessed this hour."""
@@ -159,18 +163,14 @@ class Store:
         return str(self.connection.execute(query, (version,)).fetchone()[0])
 
     def keep_definition(self, project: Project) -> None:
-        execute = self.connection.execute
-        execute(
-            "INSERT OR IGNORE INTO rule_bases VALUES (?, ?)", (project.version, project.rule_text)
-        )
-        execute(
-            "INSERT OR IGNORE INTO setups VALUES (?, ?)",
-            (project.setup_version, project.setup_text),
-        )
+        rule_base = project.version, project.rule_text
+        self.connection.execute("INSERT OR IGNORE INTO rule_bases VALUES (?, ?)", rule_base)
+        setup = project.setup_version, project.setup_text
+        self.connection.execute("INSERT OR IGNORE INTO setups VALUES (?, ?)", setup)
 
     def adopt_setup(self, project: Project) -> None:
         """Gives the project's setup to the hours that were stored in format 1, which kept none."""
-        if (hours := self.hours) and not self.assessments(Hours(hours.first, hours.first))[0].setup:
+        if (hours := self.hours) and not self.assessment_of(hours.first).setup:
             with self.transaction():
                 self.keep_definition(project)
                 query = "UPDATE assessments SET setup = ? WHERE setup IS NULL"

@@ -24,13 +24,13 @@ def save_extra_assessment(
 
 
 def assessed_earthquakes(store: Store, after_us: int) -> list[LargeEarthquake]:
-    """Returns those with a later origin that have brought an extra assessment."""
+    """Returns the earthquakes after this time that have brought an extra assessment."""
     query = "SELECT origin_us, region, magnitude FROM extra_assessments WHERE origin_us > ?"
     return [LargeEarthquake(*row) for row in store.connection.execute(query, (after_us,))]
 
 
 def waiting_earthquakes(store: Store, last_hour: int) -> list[LargeEarthquake]:
-    """Returns those that brought an extra assessment, and that no stored hour has had yet."""
+    """Returns the earthquakes that brought an extra assessment, and are in no stored hour yet."""
     rows = store.connection.execute(
         "SELECT origin_us, region, max(magnitude) FROM extra_assessments WHERE origin_us > ?"
         " OR made_us > (SELECT made_us FROM assessments ORDER BY first DESC LIMIT 1)"
