@@ -30,7 +30,7 @@ from zencho.reports.map.pieces import UNOBSERVED, NoSuchPieceError, make_piece
 from zencho.reports.messages.decision_data import decision_data
 from zencho.server.deciding import decide, parse_request
 from zencho.server.guard import Access, Guard, has_token, refusal
-from zencho.server.queries import QUERIES, Answer, Asked, BadQueryError
+from zencho.server.queries import QUERIES, Asked, BadQueryError, json_response
 from zencho.server.source import Source, View
 from zencho.server.status import Present, metrics_text, present_regions, status_data
 
@@ -48,7 +48,7 @@ _log = logging.getLogger("zencho.serve")
 
 
 def application(folder: Path, access: Access, clock: Callable[[], int]) -> ASGIApp:
-    """`clock` gives microseconds. Raises ZenchoError if there is nothing to serve yet."""
+    """Builds the server. `clock` gives microseconds. Raises ZenchoError if nothing is stored."""
     site = _Site(Source(folder, clock), access, clock)
     routes = [
         Route("/", site.page),
@@ -78,7 +78,7 @@ class _Site:
         self.source, self.access, self.clock = source, access, clock
         self._assets = assets()
         self._lanes = {name: asyncio.Lock() for name in ("status", "stored", "observed")}
-        self._pieces: dict[tuple[str, str], Answer] = {}
+        self._pieces: dict[tuple[str, str], Response] = {}
         self._present: tuple[object, list[Present]] = None, []
         with source.view() as view:
             self._regions(view)
@@ -96,7 +96,7 @@ class _Site:
         data = await self._in_lane(
             "status", lambda view: status_data(view, self._regions(view), self.clock())
         )
-        return _response(Answer.of(data | {"signed_in": has_token(request, self.access)}))
+        return json_response(data | {"signed_in": has_token(request, self.access)})
 
     async def metrics(self, _request: Request) -> Response:
         text = await self._in_lane(
@@ -117,20 +117,18 @@ class _Site:
             raise HTTPException(404, f"the API has status, {', '.join(QUERIES)}.")
         query.check(given)
         lane = "observed" if query.observes else "stored"
-        return _response(
-            await self._in_lane(
-                lane, lambda view: query.answer(Asked(view.findings, view.reports, given))
-            )
+        return await self._in_lane(
+            lane, lambda view: query.answer(Asked(view.findings, view.reports, given))
         )
 
     async def piece(self, request: Request) -> Response:
         name = request.path_params["name"]
         quick = name.partition("_")[0] in UNOBSERVED
 
-        def make(view: View) -> Answer:
+        def make(view: View) -> Response:
             key = view.revision, name
             return self._pieces.get(key) or self._keep(
-                key, Answer.of(make_piece(view.findings, name, view.reports))
+                key, json_response(make_piece(view.findings, name, view.reports))
             )
 
         if not quick:  # What is ready does not queue behind what is being worked out.
@@ -138,8 +136,8 @@ class _Site:
                 "stored", lambda view: self._pieces.get((view.revision, name))
             )
             if kept:
-                return _response(kept)
-        return _response(await self._in_lane("stored" if quick else "observed", make))
+                return kept
+        return await self._in_lane("stored" if quick else "observed", make)
 
     def asset(self, request: Request) -> Response:
         if (path := self._assets.get(request.path_params["name"])) is None:
@@ -176,7 +174,7 @@ class _Site:
         return JSONResponse(await run_in_threadpool(record), 201, background=task)
 
     def _deliver(self, project: Project) -> None:
-        """A confirmed level's messages go at once. Those that fail, the next cycle tries again."""
+        """Sends an answer's messages at once. The next cycle tries again those that fail."""
         from zencho.notifications.delivery import deliver
 
         try:
@@ -201,13 +199,9 @@ class _Site:
             self._present = key, present_regions(view.findings)
         return self._present[1]
 
-    def _keep(self, key: tuple[str, str], answer: Answer) -> Answer:
+    def _keep(self, key: tuple[str, str], answer: Response) -> Response:
         kept = {old: piece for old, piece in self._pieces.copy().items() if old[0] == key[0]}
         while sum(len(piece.body) for piece in kept.values()) > _MOST_KEPT_BYTES:
             del kept[next(iter(kept))]
         self._pieces = kept | {key: answer}
         return answer
-
-
-def _response(answer: Answer) -> Response:
-    return Response(answer.body, media_type=answer.media_type)

@@ -29,7 +29,7 @@ class _Answer(_Signed):
     kind: Literal["confirm", "reject"]
     region: str
     level: str
-    """The one that the person saw, lest their answer fall on a higher one proposed meanwhile."""
+    """The level that the person saw, so that the answer cannot apply to a later, higher one."""
 
 
 class _Clear(_Signed):

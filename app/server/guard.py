@@ -39,7 +39,7 @@ def is_loopback(host: str) -> bool:
 
 
 def has_token(request: Request, access: Access) -> bool:
-    """As a bearer token, or as the password that a browser asks for, with any name."""
+    """Whether the request has the token: as a bearer token, or as the password of any name."""
     scheme, _, given = request.headers.get("authorization", "").partition(" ")
     if scheme.lower() == "basic":
         try:

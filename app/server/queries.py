@@ -9,6 +9,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 import numpy as np
+from starlette.responses import Response
 
 from zencho.core.errors import ZenchoError, suggest
 from zencho.core.hours import HOUR_US, Hours, format_hour, hour_at_or_after
@@ -33,14 +34,8 @@ class BadQueryError(Exception):
     pass
 
 
-@dataclass(frozen=True)
-class Answer:
-    body: bytes
-    media_type: str
-
-    @staticmethod
-    def of(data: object, media_type: str = "application/json") -> "Answer":
-        return Answer(json.dumps(data, separators=(",", ":"), allow_nan=False).encode(), media_type)
+def json_response(data: object, media_type: str = "application/json") -> Response:
+    return Response(json.dumps(data, separators=(",", ":"), allow_nan=False), media_type=media_type)
 
 
 @dataclass(frozen=True)
@@ -65,11 +60,9 @@ class Asked:
     def span_us(self) -> tuple[int, int]:
         """From `from` to `to`, both included, and never past the last stored hour."""
         last = self.findings.hours.last
-        end = (
-            min(last * HOUR_US, self.instant("to", end=True))
-            if "to" in self.given
-            else last * HOUR_US
-        )
+        end = last * HOUR_US
+        if "to" in self.given:
+            end = min(end, self.instant("to", end=True))
         start = self.instant("from") if "from" in self.given else end - _DEFAULT_US + 1
         if not 0 <= end - start <= MOST_HOURS * HOUR_US:
             raise BadQueryError(
@@ -81,7 +74,7 @@ class Asked:
 
 @dataclass(frozen=True)
 class Query:
-    answer: Callable[[Asked], Answer]
+    answer: Callable[[Asked], Response]
     takes: tuple[str, ...] = ()
     observes: bool = False
     """Whether it reads observations, and so waits its turn."""
@@ -92,11 +85,11 @@ class Query:
                 raise BadQueryError(f'there is no parameter "{name}". {suggest(name, self.takes)}')
 
 
-def _regions(asked: Asked) -> Answer:
-    return Answer.of(regions_geojson(asked.findings), "application/geo+json")
+def _regions(asked: Asked) -> Response:
+    return json_response(regions_geojson(asked.findings), "application/geo+json")
 
 
-def _incidents(asked: Asked) -> Answer:
+def _incidents(asked: Asked) -> Response:
     listed = []
     for incident in asked.findings.incidents:
         page = f"incidents/{incident.id}.html"
@@ -107,20 +100,20 @@ def _incidents(asked: Asked) -> Answer:
         report = quote(page) if page_path(asked.reports, page) else None
         outline = incident.data(asked.findings.project.rulebase)
         listed.append(outline | {"changes": changes, "report": report})
-    return Answer.of(listed)
+    return json_response(listed)
 
 
-def _levels(asked: Asked) -> Answer:
+def _levels(asked: Asked) -> Response:
     out = io.StringIO()
     exports.write_levels(out, asked.findings.history.changes)
-    return Answer(out.getvalue().encode(), "text/csv")
+    return Response(out.getvalue(), media_type="text/csv")
 
 
-def _decisions(asked: Asked) -> Answer:
-    return Answer.of([decision_data(decision) for decision in asked.findings.decisions.all])
+def _decisions(asked: Asked) -> Response:
+    return json_response([decision_data(decision) for decision in asked.findings.decisions.all])
 
 
-def _indices(asked: Asked) -> Answer:
+def _indices(asked: Asked) -> Response:
     region, (start, end), findings = asked.region(), asked.span_us, asked.findings
     if not (hours := Hours(hour_at_or_after(start), end // HOUR_US)):
         raise BadQueryError("there is no whole hour between from and to.")
@@ -135,10 +128,10 @@ def _indices(asked: Asked) -> Answer:
 
     times = [format_hour(hour) for hour in range(hours.first, hours.last + 1)]
     found = {"time": times, "indices": series(Track.INDEX), "coverage": series(Track.COVERAGE)}
-    return Answer.of({"region": region} | found)
+    return json_response({"region": region} | found)
 
 
-def _explanation(asked: Asked) -> Answer:
+def _explanation(asked: Asked) -> Response:
     findings, hours = asked.findings, asked.findings.hours
     hour = asked.instant("at") // HOUR_US if "at" in asked.given else hours.last
     if hour not in hours:
@@ -146,14 +139,14 @@ def _explanation(asked: Asked) -> Answer:
         raise BadQueryError(f"at: the stored hours run from {stored}.")
     verdict = explain(findings, asked.region(findings.under(hour).project), hour)
     changed = findings.project.version not in findings.rule_bases(Hours(hour, hour))
-    return Answer.of(explanation_data(verdict) | {"rules_changed": changed})
+    return json_response(explanation_data(verdict) | {"rules_changed": changed})
 
 
 def _selected(asked: Asked) -> Catalog:
     (start, end), inputs = asked.span_us, asked.findings.inputs
-    events = (
-        inputs.catalog[inputs.rows(asked.region())] if "region" in asked.given else inputs.catalog
-    )
+    events = inputs.catalog
+    if "region" in asked.given:
+        events = events[inputs.rows(asked.region())]
     during = (events.origin_us >= start) & (events.origin_us <= end)
     events = events[during & (events.type != NOT_EXISTING)]
     if "min_magnitude" in asked.given:
@@ -172,7 +165,7 @@ def _selected(asked: Asked) -> Catalog:
     return events
 
 
-def _events_geojson(asked: Asked) -> Answer:
+def _events_geojson(asked: Asked) -> Response:
     events, features = _selected(asked), []
     names = ("magnitude_type", "type", "status", "place")
     words = np.column_stack([getattr(events, name) for name in names]).tolist()
@@ -181,13 +174,15 @@ def _events_geojson(asked: Asked) -> Answer:
         properties |= {name: text or None for name, text in zip(names, texts, strict=True)}
         geometry = {"type": "Point", "coordinates": point}
         features.append({"type": "Feature", "geometry": geometry, "properties": properties})
-    return Answer.of({"type": "FeatureCollection", "features": features}, "application/geo+json")
+    return json_response(
+        {"type": "FeatureCollection", "features": features}, "application/geo+json"
+    )
 
 
-def _events_csv(asked: Asked) -> Answer:
+def _events_csv(asked: Asked) -> Response:
     out = io.StringIO()
     exports.write_catalog(out, _selected(asked))
-    return Answer(out.getvalue().encode(), "text/csv")
+    return Response(out.getvalue(), media_type="text/csv")
 
 
 _OF_EVENTS = ("from", "to", "region", "min_magnitude")

@@ -18,7 +18,7 @@ from zencho.workflows.findings import open_stored
 
 @dataclass(frozen=True)
 class View:
-    """One consistent look. The store stays as it was until the look ends."""
+    """A snapshot of the store, which does not change while it is open."""
 
     findings: StoredFindings
     """Only one thread at a time may read their observations."""

@@ -1,6 +1,6 @@
 """How things stand now: for the page and programs as JSON, and for Prometheus as text."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from zencho.core.hours import HOUR_US, SECOND_US, format_hour, format_instant, hour_count
@@ -87,55 +87,36 @@ def status_data(view: View, regions: list[Present], now_us: int) -> dict[str, ob
 def metrics_text(findings: StoredFindings, regions: list[Present], now_us: int) -> str:
     """Writes Prometheus's text format, 0.0.4. What is unknown is NaN, and never 0."""
     heartbeat, rank = read_heartbeat(findings.project.folder), findings.project.rulebase.rank
-    named = [({"region": region.standing.region}, region.standing) for region in regions]
+    standings, lines = [region.standing for region in regions], list[str]()
+
+    def whole(name: str, meaning: str, value: float | None) -> None:
+        lines.extend(_gauge(name, meaning, [({}, value)]))
+
+    def by_region(name: str, meaning: str, value: Callable[[Standing], float | None]) -> None:
+        lines.extend(_gauge(name, meaning, [({"region": s.region}, value(s)) for s in standings]))
+
+    is_current = engine_state(findings, heartbeat, now_us) == "current"
+    beat_s = heartbeat.time_us // SECOND_US if heartbeat else None
     waiting = sum(region.standing.level != NORMAL and not region.acknowledged for region in regions)
-    whole: dict[str, tuple[str, float | None]] = {
-        "engine_current": (
-            "1 if the engine is alive and its last hour is recent.",
-            engine_state(findings, heartbeat, now_us) == "current",
-        ),
-        "heartbeat_timestamp_seconds": (
-            "When the engine last gave a sign of life.",
-            heartbeat.time_us // SECOND_US if heartbeat else None,
-        ),
-        "last_hour_timestamp_seconds": ("The last assessed hour.", findings.hours.last * 3600),
-        "health_alarms": ("Standing health alarms.", len(standing_alarms(findings.store))),
-        "unacknowledged": ("Regions whose last rise nobody has acknowledged.", waiting),
-    }
-    by_region: dict[str, tuple[str, list[tuple[dict[str, str], float | None]]]] = {
-        "level": (
-            "The level's rung on the ladder. 0 is normal, and NaN is normal without any data.",
-            [
-                (key, rank(standing.level) or (None if standing.blind else 0))
-                for key, standing in named
-            ],
-        ),
-        "level_proposed": (
-            "1 while the level waits for a person to confirm it.",
-            [(key, standing.proposed) for key, standing in named],
-        ),
-        "index": (
-            "An anomaly index.",
-            [
-                (key | {"index": k}, v)
-                for key, standing in named
-                for k, v in standing.indices.items()
-            ],
-        ),
-        "coverage_ratio": (
-            "The share of the region's rules that have data.",
-            [(key, standing.coverage) for key, standing in named],
-        ),
-        "rules_firing": ("Firing rules.", [(key, len(standing.firing)) for key, standing in named]),
-        "rules_stale": (
-            "Firing rules with no data.",
-            [(key, len(standing.stale)) for key, standing in named],
-        ),
-    }
-    lines = [
-        line for name, (meaning, x) in whole.items() for line in _gauge(name, meaning, [({}, x)])
+    whole("engine_current", "1 if the engine is alive and its last hour is recent.", is_current)
+    whole("heartbeat_timestamp_seconds", "When the engine last gave a sign of life.", beat_s)
+    whole("last_hour_timestamp_seconds", "The last assessed hour.", findings.hours.last * 3600)
+    whole("health_alarms", "Standing health alarms.", len(standing_alarms(findings.store)))
+    whole("unacknowledged", "Regions whose last rise nobody has acknowledged.", waiting)
+    rung = "The level's rung on the ladder. 0 is normal, and NaN is normal without any data."
+    by_region("level", rung, lambda s: rank(s.level) or (None if s.blind else 0))
+    proposed = "1 while the level waits for a person to confirm it."
+    by_region("level_proposed", proposed, lambda s: s.proposed)
+    indices = [
+        ({"region": standing.region, "index": name}, value)
+        for standing in standings
+        for name, value in standing.indices.items()
     ]
-    lines += [line for name, parts in by_region.items() for line in _gauge(name, *parts)]
+    lines.extend(_gauge("index", "An anomaly index.", indices))
+    covered = "The share of the region's rules that have data."
+    by_region("coverage_ratio", covered, lambda s: s.coverage)
+    by_region("rules_firing", "Firing rules.", lambda s: len(s.firing))
+    by_region("rules_stale", "Firing rules with no data.", lambda s: len(s.stale))
     return "\n".join(lines) + "\n"
 
 
