@@ -1,7 +1,7 @@
 """What a workflow shows on standard error as it runs: warnings and a progress bar."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -17,6 +17,11 @@ def warn(problem: Problem) -> None:
 def warn_of_utc(path: Path) -> None:
     message = "its times carry no zone, so they are taken as UTC. If they are local, give it"
     warn(Problem(f"{message}, as in --timezone Asia/Tokyo.", Place(path)))
+
+
+def warn_of_unused(problems: Iterable[Problem]) -> None:
+    for problem in problems:
+        warn(Problem(f"{problem.message} The file is not used.", problem.place))
 
 
 @contextmanager

@@ -23,7 +23,7 @@ from zencho.processors.gnss.from_series import Fixed, estimate_from_series, rela
 from zencho.processors.gnss.source import Mechanism, Shock, Window
 from zencho.reports.i18n.language import Language
 from zencho.reports.sources import fault
-from zencho.workflows.console import warn, warn_of_utc
+from zencho.workflows.console import warn, warn_of_unused, warn_of_utc
 
 
 def fit_files(
@@ -40,7 +40,7 @@ def fit_files(
     usual_mechanisms: Path | None,
     seed: int,
 ) -> Estimate:
-    """Takes the command's options. The files are series if there is an origin time."""
+    """Fits a fault to the files, which are series if there is an origin time, or else offsets."""
     try:
         metres_in(unit or "m")
     except ValueError as error:
@@ -87,6 +87,5 @@ def _tracks(
         when = Clock(UTC).instant(window.origin_us)
         message = f"there is no position in the minutes around {when}. Check --time and its zone."
         raise ZenchoError(*problems[:5] or [Problem(message, Place(paths[0]))])
-    for problem in problems:
-        warn(Problem(f"{problem.message} The file is not used.", problem.place))
+    warn_of_unused(problems)
     return tracks

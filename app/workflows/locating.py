@@ -25,7 +25,7 @@ from zencho.processors.location.event import Event
 from zencho.processors.location.hypocentre import Hypocentre, fit_hypocentre, from_p_alone
 from zencho.processors.location.locator import SAME_US, DataPiece, Locator, associate
 from zencho.reports.i18n.language import Language
-from zencho.workflows.console import progress, warn, warn_of_utc
+from zencho.workflows.console import progress, warn, warn_of_unused, warn_of_utc
 
 _SAME = SAME_US / SECOND_US, 30.0
 """Seconds and km, within which two pieces have found the same event."""
@@ -42,7 +42,7 @@ def locate_files(
     language: str,
     zone: tzinfo | None,
 ) -> list[Event]:
-    """Takes the command's options. Without a `zone`, times are taken as UTC, with a warning."""
+    """Locates the files' events. Without a `zone`, times are taken as UTC, with a warning."""
     network, layers = read_stations(stations, warn), read_model(model)
     metadata = {path.resolve() for name in (*stations, model) for path in find_files(name)}
     files, picks = _sorted_out(waveforms, list(picks), metadata, zone)
@@ -97,7 +97,9 @@ def _sorted_out(
                 picks.append(path)
             else:
                 others.append(path)
-    _report_unread(unread, is_all=not files)
+    if unread and not files:
+        raise ZenchoError(*unread[:5])
+    warn_of_unused(unread)
     message = "this is not WIN, WIN32, miniSEED or SAC"
     if not (files or picks):
         place = Place((others or patterns)[0])
@@ -108,13 +110,6 @@ def _sorted_out(
     if not zone and (clocks := [file for file in files if "win" in file.format]):
         warn_of_utc(clocks[0].path)
     return files, picks
-
-
-def _report_unread(problems: Sequence[Problem], *, is_all: bool) -> None:
-    if problems and is_all:
-        raise ZenchoError(*problems[:5])
-    for problem in problems:
-        warn(Problem(f"{problem.message} The file is not used.", problem.place))
 
 
 def _holds_picks(path: Path) -> bool:
