@@ -3,31 +3,13 @@
 import re
 from datetime import UTC, timedelta
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import (
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    NonNegativeInt,
-    WithJsonSchema,
-    field_validator,
-    model_validator,
-)
+from pydantic import BeforeValidator, ConfigDict, Field, WithJsonSchema, field_validator
 
-from zencho.core.hours import HOUR_US, Hours
-from zencho.core.options import (
-    Delay,
-    Duration,
-    EndUs,
-    Names,
-    OneOrMany,
-    Options,
-    ProjectPath,
-    StartUs,
-    Zone,
-)
+from zencho.core.options import Delay, Duration, Names, OneOrMany, Options, ProjectPath, Zone
 from zencho.engine.definition.notify_options import Cap, Notify
+from zencho.engine.definition.scoring_options import Budget, ProbabilityTable
 from zencho.observations.feeds.registry import CatalogEntry, SeriesEntry
 from zencho.observations.sources import Silence
 from zencho.processors.corrections.options import Correction
@@ -96,61 +78,6 @@ class Tiles(Options):
         if not _TILE_URL.fullmatch(url) or names not in ({"z", "x", "y"}, {"z", "x", "-y"}):
             raise ValueError('Write it as "https://tiles.example/{z}/{x}/{y}.png".')
         return url
-
-
-class Budget(Options):
-    """Marks a threshold of a rule's `when` for `zencho calibrate` to set."""
-
-    threshold: str
-    """What the threshold is compared with, as `when` writes it: `quakes.z` for `quakes.z >= 4`."""
-    false_alarms_a_year: float = Field(default=1, gt=0)
-    """How many the rule may raise in a region, on average over its regions."""
-
-
-class GainRow(Options):
-    """What followed an index from `index` up to that of the next row."""
-
-    index: float
-    """The row's lowest value. The first row also takes any below it."""
-    hits: float = Field(ge=0)
-    """The targets that followed. Each counts by the share of its `within` spent in this row."""
-    expected: float = Field(gt=0)
-    """The same, had each target come at a random hour."""
-
-
-class ProbabilityTable(Options):
-    """From index to probability, as `zencho calibrate` measured it."""
-
-    rule_base: str
-    """The version of the rules that it holds for."""
-    target: str
-    """What was counted, in words."""
-    within: Duration
-    """How soon it had to follow."""
-    first_us: StartUs = Field(alias="from")
-    """The first hour in which it was counted."""
-    last_us: EndUs = Field(alias="to")
-    """The last such hour."""
-    indices: Names = Field(min_length=1)
-    """The table reads the sum of these."""
-    targets: int = Field(gt=0)
-    """How many there were."""
-    rows: tuple[GainRow, ...] = Field(min_length=1)
-    """From the lowest index to the highest."""
-    regions: dict[str, NonNegativeInt]
-    """How many of the targets each region held."""
-
-    @property
-    def hours(self) -> Hours:
-        return Hours(self.first_us // HOUR_US, self.last_us // HOUR_US)
-
-    @model_validator(mode="after")
-    def _is_whole(self) -> Self:
-        edges = [row.index for row in self.rows]
-        too_many = any(row.hits > self.targets for row in self.rows)
-        if not self.hours or edges != sorted(edges) or too_many or not any(self.regions.values()):
-            raise ValueError('Its figures disagree. Remove it, and run "zencho calibrate" again.')
-        return self
 
 
 class ParameterEntry(Options):

@@ -8,7 +8,7 @@ import numpy as np
 
 from zencho.core.hours import Hours, hour_count
 from zencho.engine.definition.project import Project
-from zencho.engine.definition.schema import ProbabilityTable
+from zencho.engine.definition.scoring_options import ProbabilityTable
 from zencho.engine.results.gain import TAIL, gain_interval
 from zencho.engine.results.history import History, Steps
 from zencho.engine.results.tracks import Track

@@ -7,7 +7,7 @@ from zencho.core.hours import hour_count
 from zencho.core.wording import Clock, counted, lasting, number
 from zencho.engine.authoring.scoring.calibration import Calibration, Threshold
 from zencho.engine.authoring.scoring.thresholds import Load
-from zencho.engine.definition.schema import ProbabilityTable
+from zencho.engine.definition.scoring_options import ProbabilityTable
 from zencho.engine.results.gain import gain_interval
 from zencho.reports.workbench.score import gain_data, gain_text, span_data
 from zencho.reports.workbench.score_words import figure, percent, with_interval

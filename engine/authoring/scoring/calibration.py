@@ -19,7 +19,7 @@ from zencho.engine.authoring.scoring.thresholds import (
     set_threshold,
 )
 from zencho.engine.definition.project import Project
-from zencho.engine.definition.schema import GainRow, ProbabilityTable
+from zencho.engine.definition.scoring_options import GainRow, ProbabilityTable
 from zencho.engine.results.findings import Findings
 from zencho.engine.results.gain import Gain
 from zencho.engine.results.history import Steps

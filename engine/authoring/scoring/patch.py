@@ -16,7 +16,7 @@ from zencho.engine.authoring.scoring.calibration import Calibration
 from zencho.engine.authoring.scoring.thresholds import Choice
 from zencho.engine.definition.includes import items
 from zencho.engine.definition.project import Project
-from zencho.engine.definition.schema import ProbabilityTable
+from zencho.engine.definition.scoring_options import ProbabilityTable
 from zencho.engine.language.syntax import Constant
 
 _HEADING = "probability:  # Measured by zencho calibrate. It lapses when the rules change."

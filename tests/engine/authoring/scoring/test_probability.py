@@ -7,7 +7,7 @@ from scipy import stats
 from support.scoring import targets_at
 from zencho.core.hours import Hours, format_hour
 from zencho.engine.authoring.scoring.calibration import pooled, row_gains
-from zencho.engine.definition.schema import ProbabilityTable
+from zencho.engine.definition.scoring_options import ProbabilityTable
 from zencho.engine.results.history import History, Steps
 from zencho.engine.results.probability import look_up, summed_index
 
