@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from zencho.core.hours import HOUR_US, SECOND_US, format_hour, format_instant, hour_count
+from zencho.core.hours import HOUR_US, SECOND_US, format_hour, format_instant
 from zencho.engine.live.decisions import present_standings
 from zencho.engine.live.heartbeat import Heartbeat, read_heartbeat
 from zencho.engine.results.findings import Findings
@@ -16,8 +16,6 @@ from zencho.engine.store.watch import waiting_earthquakes
 from zencho.reports.messages.decision_data import decision_data
 from zencho.reports.operator_table import standing_data
 from zencho.server.source import View
-
-_LATE_HOURS = 2
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,7 @@ def engine_state(findings: Findings, heartbeat: Heartbeat | None, now_us: int) -
         return "stopped"
     if heartbeat and not heartbeat.ok:
         return "failing"
-    allowed = _LATE_HOURS + max(0, hour_count(findings.project.settings.watch.wait) - 1)
+    allowed = findings.project.settings.watch.allowed_lag_hours
     return "behind" if now_us > (findings.hours.last + allowed) * HOUR_US else "current"
 
 

@@ -32,7 +32,6 @@ from zencho.observations.feeds.feed import Visit
 from zencho.processors.inputs import Inputs
 from zencho.watch import notices
 
-_RECENT_HOURS = 2
 _ROUTE_PATIENCE_US = HOUR_US // 6
 
 
@@ -124,7 +123,8 @@ class Cycle:
 
     def assess_large_earthquakes(self) -> None:
         store, now_us = self.store, self.now_us
-        if not store.hours or now_us // HOUR_US - store.hours.last > _RECENT_HOURS:
+        allowed = self.project.settings.watch.allowed_lag_hours
+        if not store.hours or now_us // HOUR_US - store.hours.last > allowed:
             return
         seen = store.assessment_of(store.hours.last).mark
         if events := large_earthquakes(self.project, self.archive, store, seen, now_us):

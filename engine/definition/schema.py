@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field, WithJsonSchema, field_validator
 
+from zencho.core.hours import hour_count
 from zencho.core.options import Delay, Duration, Names, OneOrMany, Options, ProjectPath, Zone
 from zencho.engine.definition.notify_options import Cap, Notify
 from zencho.engine.definition.scoring_options import Budget, ProbabilityTable
@@ -33,6 +34,11 @@ class Watch(Options):
     """How long after each hour to wait for its data before assessing it."""
     magnitude: float = 5.0
     """An earthquake this large in a region brings an extra assessment at once."""
+
+    @property
+    def allowed_lag_hours(self) -> int:
+        """How far the last stored hour may lag the clock while the watch counts as up to date."""
+        return 2 + max(0, hour_count(self.wait) - 1)
 
 
 class Waveforms(Options):

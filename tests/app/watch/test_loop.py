@@ -104,6 +104,17 @@ def test_a_large_earthquake_is_assessed_at_once_and_the_history_stays_a_replay(
     assert changes(tmp_path) == [(11, "advisory")]
 
 
+def test_a_large_earthquake_is_assessed_at_once_however_long_the_watch_waits(
+    tmp_path, path, dead_route
+):
+    make_project(tmp_path, QUAKES + dead_route + "watch: {wait: 4h}\n")
+    station = Station(tmp_path, 10)
+    append(path, events((13, 20), magnitude=6.1))
+    station.go_to(13, 21)
+    assert not station.has_stored(11)
+    assert query(tmp_path, "SELECT title FROM outbox") == [("M6.1 earthquake in box",)]
+
+
 def test_an_extra_assessment_keeps_a_proposed_level_from_those_who_may_not_confirm(
     tmp_path, path, dead_route
 ):
