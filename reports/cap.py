@@ -11,10 +11,12 @@ from urllib.parse import quote
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from zencho.core.durable import write_durably
-from zencho.core.hours import HOUR_US, format_instant
+from zencho.core.hours import HOUR_US, Hours, format_instant
 from zencho.engine.definition.project import Project
 from zencho.engine.results.bulletins import Bulletin
 from zencho.engine.results.history import NORMAL
+from zencho.engine.results.stored import Recall
+from zencho.engine.store.store import Store
 from zencho.reports.drawing.footprints import outlines
 from zencho.reports.messages.composing import describe
 from zencho.reports.messages.text import caveat, language_of, printable
@@ -43,6 +45,17 @@ def alerts(bulletins: Iterable[Bulletin]) -> Iterator[Alert]:
             if bulletin.after.public != NORMAL:
                 running[bulletin.region] = (*earlier, bulletin)
             yield Alert(bulletin, earlier)
+
+
+def _messages(
+    project: Project, store: Store, issued: Iterable[Alert]
+) -> Iterator[tuple[Alert, Element]]:
+    """Builds each message by the rules and regions of its own hour, and today's settings."""
+    recall = Recall(project)
+    for alert in issued:
+        made = store.assessments(Hours(alert.bulletin.hour, alert.bulletin.hour))
+        then = recall.project_of(store, made[0]) if made else None
+        yield alert, _alert_element(then or project, alert)
 
 
 def _alert_element(project: Project, alert: Alert) -> Element:
@@ -94,15 +107,14 @@ def _alert_element(project: Project, alert: Alert) -> Element:
     return root
 
 
-def feed_text(project: Project, issued: Iterable[Alert]) -> str:
+def feed_text(project: Project, store: Store, issued: Iterable[Alert]) -> str:
     """Writes an Atom feed with each message in an entry, since a CAP document holds only one."""
     listed, base = list(issued), f"urn:zencho:{quote(project.settings.cap.sender, safe='')}"
     updated = max((alert.bulletin.time_us for alert in listed), default=0)
     feed = Element("feed", xmlns=ATOM)
     _add(feed, id=base, title=project.name, updated=_time(updated, "Z"))
     _add(SubElement(feed, "author"), name=project.name)
-    for alert in listed:
-        element = _alert_element(project, alert)
+    for alert, element in _messages(project, store, listed):
         title, sent = element.findtext("info/headline", ""), _time(alert.bulletin.time_us, "Z")
         entry = SubElement(feed, "entry")
         _add(entry, id=f"{base}:{quote(alert.id)}", title=title, updated=sent)
@@ -110,10 +122,10 @@ def feed_text(project: Project, issued: Iterable[Alert]) -> str:
     return _text(feed)
 
 
-def write_alerts(project: Project, issued: Iterable[Alert], folder: Path) -> None:
+def write_alerts(project: Project, store: Store, issued: Iterable[Alert], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for alert in issued:
-        write_durably(folder / f"{alert.id}.xml", _text(_alert_element(project, alert)).encode())
+    for alert, element in _messages(project, store, issued):
+        write_durably(folder / f"{alert.id}.xml", _text(element).encode())
 
 
 def _add(parent: Element, /, **children: str) -> Element:

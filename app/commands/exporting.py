@@ -196,11 +196,11 @@ def cap(out: Path | None, folder: Path) -> None:
     project = load_project(folder)
     with open_store(project.folder) as store:
         messages = list(alerts(read_bulletins(store)))
-    if out:
-        write_alerts(project, messages, out)
-        click.echo(f"Messages written to {out}: {len(messages):,}.")
-    else:
-        click.echo(feed_text(project, messages), nl=False)
+        if out:
+            write_alerts(project, store, messages, out)
+            click.echo(f"Messages written to {out}: {len(messages):,}.")
+        else:
+            click.echo(feed_text(project, store, messages), nl=False)
 
 
 @click.command()

@@ -86,7 +86,7 @@ def _file_cap(project: Project, store: Store) -> list[str]:
         bulletins = list(read_bulletins(store))
         filed = len(list(alerts(bulletins[: numbers[0] - 1])))
         try:
-            write_alerts(project, list(alerts(bulletins[: numbers[-1]]))[filed:], folder)
+            write_alerts(project, store, list(alerts(bulletins[: numbers[-1]]))[filed:], folder)
         except OSError as error:
             return [f"CAP files cannot be written: {error.strerror}."]
         mark_filed(store, numbers)

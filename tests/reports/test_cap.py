@@ -3,7 +3,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from support.notifying import ADVISORY, QUIET, WATCH, Site
+from support.notifying import ADVISORY, QUIET, WATCH, Site, box
+from zencho.engine.definition.project import load_project
+from zencho.engine.store.store import writable_store
 
 CAP = {"": "urn:oasis:names:tc:emergency:cap:1.2"}
 # The sequences of the standard, section 3.4. * is required.
@@ -92,3 +94,30 @@ def test_the_folder_gets_each_message_once_and_as_exported(site, tmp_path):
 )
 def test_what_the_standard_forbids_is_refused(tmp_path, cap, mend):
     assert mend in Site(tmp_path, cap=cap)("check", code=1).err
+
+
+@pytest.mark.parametrize("edit", ["moved", "renamed", "deleted", "without its rule"])
+def test_an_edit_of_the_project_does_not_rewrite_what_was_issued(tmp_path, edit):
+    site = Site(tmp_path / "site", cap={"folder": "cap"})
+    site.run(ADVISORY, QUIET)
+    (east, west), rules = site.settings["regions"], site.settings["rules"]
+    edits = {
+        "moved": {"regions": [east | {"polygon": box(139.2, 34)}, west]},
+        "renamed": {"regions": [east | {"id": "izu"}, west]},
+        "deleted": {"regions": [west]},
+        "without its rule": {"rules": rules[1:]},
+    }
+    site.edit(**edits[edit])
+    site.run(QUIET)
+    site("export", "cap", "--out", tmp_path / "out")
+    filed = {path.name: path.read_text() for path in (site.folder / "cap").iterdir()}
+    assert len(filed) == 2
+    assert filed == {path.name: path.read_text() for path in (tmp_path / "out").iterdir()}
+    assert texts(exported(site), "info/area/areaDesc") == ["East Izu"] * 2
+
+
+def test_a_store_with_no_assessed_hour_gives_an_empty_feed(tmp_path):
+    site = Site(tmp_path)
+    with writable_store(load_project(tmp_path), create=True):
+        pass
+    assert exported(site) == []
