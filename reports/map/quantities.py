@@ -15,6 +15,7 @@ from zencho.engine.explanation.parts import Comparison, action_of, field_of
 from zencho.engine.language.evaluator import Evaluator, hours_needed
 from zencho.engine.language.syntax import Expression, Reference
 from zencho.engine.results.findings import Findings
+from zencho.processors.interface import OF_THE_CHANNEL
 from zencho.reports.map.packing import Piece, coarse, packed
 
 
@@ -60,9 +61,22 @@ def describe(findings: Findings, quantities: Sequence[Quantity]) -> list[Piece]:
             {"rule": rule, "veto": veto, **_limit(comparison, position)}
             for rule, comparison, veto in quantity.uses
         ]
-        words = {"name": name, "unit": about.unit, "meaning": about.meaning}
+        words = {
+            "name": name,
+            "unit": _unit(findings.project, node, about.unit),
+            "meaning": about.meaning,
+        }
         described.append(words | {"read": quantity.read, "comparisons": comparisons})
     return described
+
+
+def _unit(project: Project, node: Expression, unit: str) -> str:
+    """Resolves a unit that is the channel's own. Channels that differ in it give none."""
+    if not (isinstance(node, Reference) and OF_THE_CHANNEL in unit):
+        return unit
+    read = {node.subject} if node.subject else set(project.parameters[node.parameter].subjects)
+    units = {channel.unit for channel in project.channels.channels if channel.id in read}
+    return unit.replace(OF_THE_CHANNEL, units.pop()) if len(units) == 1 else ""
 
 
 def terms(when: Expression, quantities: Sequence[Quantity]) -> list[Piece]:

@@ -160,3 +160,13 @@ def test_all_that_the_scripts_say_has_its_japanese():
     assert [
         sentence for sentence in sentences if set(names(sentence)) != set(names(words[sentence]))
     ] == []
+
+
+@pytest.mark.parametrize(("channels", "unit"), [(["T.n"], "µrad"), (["T.n", "R"], "")])
+def test_a_plot_has_the_unit_of_its_channels_or_none_if_they_differ(tmp_path, channels, unit):
+    parameters = {"own": {"processor": "series", "channels": channels}}
+    rules = [{"id": "high", "when": "stations(own.value > 1) >= 1", "index": "days"}]
+    project = load_project(map_project(tmp_path, parameters=parameters, rules=rules))
+    outline = make_piece(replayed(project, Hours(SWARM, SWARM)), "project", tmp_path)
+    units = {quantity["name"]: quantity["unit"] for quantity in outline["quantities"]}
+    assert units["highest(own.value)"] == unit
