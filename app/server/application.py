@@ -24,7 +24,6 @@ from zencho.engine.definition.project import Project
 from zencho.engine.live.heartbeat import read_heartbeat
 from zencho.engine.store.store import writable_store
 from zencho.reports.map.layers import page_path
-from zencho.reports.map.outline import shown_incidents
 from zencho.reports.map.page import assets, content_policy, map_page
 from zencho.reports.map.pieces import UNOBSERVED, NoSuchPieceError, make_piece
 from zencho.reports.messages.decision_data import decision_data
@@ -87,7 +86,7 @@ class _Site:
         def render(view: View) -> Response:
             project = view.findings.project
             policy = f"{content_policy(project, live=True)}; frame-ancestors 'none'"
-            text = map_page(project, shown_incidents(view.findings), live=True)
+            text = map_page(view.findings, live=True)
             return HTMLResponse(text, headers={"Content-Security-Policy": policy})
 
         return await self._in_lane("status", render)

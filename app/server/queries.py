@@ -22,6 +22,7 @@ from zencho.observations.catalog import NOT_EXISTING, Catalog
 from zencho.reports import exports
 from zencho.reports.drawing.footprints import regions_geojson
 from zencho.reports.explanation import events_data, explanation_data
+from zencho.reports.map.former import shown_regions
 from zencho.reports.map.layers import page_path
 from zencho.reports.messages.decision_data import decision_data
 
@@ -114,7 +115,9 @@ def _decisions(asked: Asked) -> Response:
 
 
 def _indices(asked: Asked) -> Response:
-    region, (start, end), findings = asked.region(), asked.span_us, asked.findings
+    if (region := asked.given.get("region", "")) not in shown_regions(asked.findings):
+        region = asked.region()
+    (start, end), findings = asked.span_us, asked.findings
     if not (hours := Hours(hour_at_or_after(start), end // HOUR_US)):
         raise BadQueryError("there is no whole hour between from and to.")
 

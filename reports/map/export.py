@@ -11,6 +11,7 @@ from zencho.engine.language.evaluator import hours_needed
 from zencho.engine.results.findings import Findings
 from zencho.engine.results.history import LevelChange
 from zencho.reports.map import outline
+from zencho.reports.map.former import shown_regions
 from zencho.reports.map.packing import BLOCK_HOURS, LONGEST_TRAIL_HOURS, Piece, block_hours, blocks
 from zencho.reports.map.page import assets, map_page
 from zencho.reports.map.pieces import drawn_fields, make_piece, why
@@ -41,13 +42,13 @@ def write_map(findings: Findings, out: Path, progress: Progress | None = None) -
     for name, piece in _by_block(findings, out, progress):
         write(name, piece)
     rank, changes = findings.project.rulebase.rank, findings.history.changes
-    rises = (change for change in changes if rank(change.after) > rank(change.before))
+    regions = shown_regions(findings)
+    rises = (c for c in changes if rank(c.after) > rank(c.before) and c.region in regions)
     for rise in _gravest_first(findings, rises)[:MOST_EXPLANATIONS]:
-        place = findings.project.regions.ids.index(rise.region)
+        place = regions.ids.index(rise.region)
         write(f"why_{place}_{rise.hour}", why(findings, rise.region, rise.hour, whole=False))
     write("history", outline.history_outline(findings) | {"carried": written})
-    page = map_page(findings.project, outline.shown_incidents(findings), live=False)
-    (out / "index.html").write_text(page, encoding="utf-8")
+    (out / "index.html").write_text(map_page(findings, live=False), encoding="utf-8")
 
 
 def remove_map(out: Path) -> None:

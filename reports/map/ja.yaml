@@ -113,6 +113,7 @@ No rule is firing. The level stays until its release has held long enough.: 成�
 "To {level}, if this stops: {rules}": "次が不成立になれば{level}へ: {rules}"
 To {level}, when the hold has run out: 保持時間が過ぎれば{level}へ
 Its release has held for {done} of {hold} h.: 解除条件は、必要な{hold}時間のうち{done}時間続いています。
+The project no longer has this region.: この領域は現在のプロジェクトにはありません。
 The plots show today's rules and regions.: グラフは現在のルールと領域によるものです。
 
 # Decisions

@@ -18,7 +18,6 @@ from zencho.engine.definition.rulebase import Rule
 from zencho.engine.language.syntax import Outcome, Reference
 from zencho.engine.results.findings import Findings
 from zencho.engine.results.history import NORMAL, LevelChange
-from zencho.engine.results.incidents import Incident
 from zencho.observations.channels import Channel
 from zencho.processors.corrections.options import correction_for
 from zencho.regions.coordinates import KM_PER_DEGREE, western_end, wrap_longitude
@@ -28,6 +27,7 @@ from zencho.regions.shipped import PREFIX
 from zencho.regions.surfaces import Surface, load_surface
 from zencho.reports.drawing import coastline
 from zencho.reports.i18n.language import Language, read_translations, translations
+from zencho.reports.map.former import former_regions, shown_regions
 from zencho.reports.map.packing import BLOCK_HOURS, LONGEST_TRAIL_HOURS, Piece, packed
 from zencho.reports.map.quantities import describe, list_quantities, terms
 from zencho.reports.sources.offered import map_surfaces
@@ -99,7 +99,8 @@ def project_outline(findings: Findings) -> Piece:
         "rules": rules,
         "regions": [
             {"id": region.id, "name": _.region(region), **_footprint(region, frame)}
-            for region in project.regions
+            | {"former": region.id not in project.regions}
+            for region in shown_regions(findings)
         ],
         "stations": list(_station_outlines(findings, frame)),
         "stacks": [_cells(findings, name, frame) for name in stacks(project)],
@@ -138,26 +139,26 @@ def history_outline(findings: Findings) -> Piece:
         rank, name = rulebase.rank(change.after), _.level(change.after)
         return {"hour": change.hour, "rank": rank, "level": name, "proposed": change.proposed}
 
+    regions = shown_regions(findings)
+    former = [{"id": region.id, **vars(span)} for region, span in former_regions(findings)]
+    # An incident that was open when its region was removed is never closed in the store.
+    ends = {span["id"]: span["last"] + 1 for span in former}
+    removed = {region: end for region, end in ends.items() if end in hours}
     incidents = [
         {
             "id": incident.id,
-            "region": project.regions.ids.index(incident.region),
+            "region": regions.ids.index(incident.region),
             "opened": incident.opened,
-            "closed": incident.closed,
+            "closed": incident.closed or removed.get(incident.region),
             "peak": incident.changes.index(incident.peak(rulebase)),
             "changes": [level(change) for change in incident.changes],
         }
-        for incident in shown_incidents(findings)
+        for incident in findings.incidents
+        if incident.region in regions
     ]
     zone = _offsets(project.display_zone, hours.back(LONGEST_TRAIL_HOURS))
     edited = [vars(span) for span, is_todays in findings.editions(hours).items() if not is_todays]
-    return vars(hours) | {"incidents": incidents, "zone": zone, "edited": edited}
-
-
-def shown_incidents(findings: Findings) -> list[Incident]:
-    """Returns the incidents, less those of regions that the project no longer has."""
-    regions = findings.project.regions
-    return [incident for incident in findings.incidents if incident.region in regions]
+    return vars(hours) | {"incidents": incidents, "zone": zone, "edited": edited, "former": former}
 
 
 def graded_channels(project: Project) -> dict[str, tuple[str, ...]]:
@@ -272,8 +273,8 @@ def _cell_side_km(positions: FloatArray) -> float:
 
 def solids(findings: Findings) -> Piece:
     """Triangles of longitude, latitude and depth, which the page cuts along any line."""
-    project, frame = findings.project, Frame.of(findings.project)
-    lids = [_lids(region, frame) for region in project.regions]
+    frame = Frame.of(findings.project)
+    lids = [_lids(region, frame) for region in shown_regions(findings)]
     return {
         "starts": np.cumsum([0, *map(len, lids)]).tolist(),
         "regions": packed(np.concatenate(lids)),

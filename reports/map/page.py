@@ -1,13 +1,13 @@
 """The page itself, and the files that it loads."""
 
-from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from zencho.core.wording import Clock
 from zencho.engine.definition.project import Project
-from zencho.engine.results.incidents import Incident
+from zencho.engine.results.findings import Findings
+from zencho.reports.map.former import shown_regions
 from zencho.reports.pages import render
 
 STATIC = Path(__file__).with_name("static")
@@ -36,12 +36,14 @@ def content_policy(project: Project, *, live: bool) -> str:
     return f"{policy}; base-uri 'none'; form-action 'none'" + "; connect-src 'self'" * live
 
 
-def map_page(project: Project, incidents: Sequence[Incident], *, live: bool) -> str:
+def map_page(findings: Findings, *, live: bool) -> str:
+    project, regions = findings.project, shown_regions(findings)
     return render(
         "page.html",
         project.settings.language,
         project=project,
-        incidents=incidents,
+        regions=regions,
+        incidents=[incident for incident in findings.incidents if incident.region in regions],
         clock=Clock(project.display_zone),
         live=live,
         policy=content_policy(project, live=live),

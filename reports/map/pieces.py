@@ -31,6 +31,7 @@ from zencho.processors.series.rain import accumulated_rain
 from zencho.reports.explanation import clause_lines, measured
 from zencho.reports.i18n.language import Language
 from zencho.reports.map import outline
+from zencho.reports.map.former import shown_regions
 from zencho.reports.map.layers import read_layers
 from zencho.reports.map.outline import CELL_FIELDS, graded_channels
 from zencho.reports.map.packing import LONGEST_TRAIL_HOURS, Piece, block_hours, coarse, packed
@@ -88,7 +89,7 @@ def make_piece(
     def reasons(place: int, hour: int) -> Piece:
         if hour not in hours:
             raise NoSuchPieceError(name)
-        return why(findings, pick(project.regions.ids, place), hour, whole=True)
+        return why(findings, pick(shown_regions(findings).ids, place), hour, whole=True)
 
     makers: dict[tuple[str, int], Callable[..., Piece]] = {
         ("project", 0): lambda: outline.project_outline(findings),
@@ -112,7 +113,7 @@ def make_piece(
 
 def _tracks(findings: Findings, hours: Hours) -> Piece:
     """Packs each rule's states and then each index, region by region, as its changes."""
-    rulebase, regions = findings.project.rulebase, findings.project.regions.ids
+    rulebase, regions = findings.project.rulebase, shown_regions(findings).ids
     names = [Track.RULE.of(name) for name in rulebase.rules]
     names += [Track.INDEX.of(name) for name in rulebase.indices]
     steps = [findings.history.read(name, regions, hours) for name in names]

@@ -53,6 +53,9 @@
   function fit() {
     const { frame, regions } = zencho.project;
     const whole = L.latLngBounds(frame);
+    const former = regions.filter((r) => r.former && zencho.isShownAt(r, zencho.shownHour()));
+    for (const [east, north] of former.flatMap(({ rings }) => rings.flat()))
+      whole.extend([north, east]);
     const points = regions.find(({ id }) => id === view.region)?.rings.flat();
     const near = points && L.latLngBounds(points.map(([east, north]) => [north, east])).pad(1);
     const closer = near && !shown.pointed && map.getBoundsZoom(near) > map.getBoundsZoom(whole) + 1;

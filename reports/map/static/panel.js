@@ -122,12 +122,13 @@
       "about",
       heading(region.name, { region: "", station: "" }, zencho.badge(region), since),
       soft(depths, _("{known} of {count} rules have data", { known, count })),
-      actions(region, picture.now),
+      region.former && el("p.note", _("The project no longer has this region.")),
+      actions(region, picture.now && !region.former),
       headed(_("Why it is so"), zencho.firingRules(picture)),
       indices.length && el("h3", _("Anomaly indices")),
       el("div.indices", indices),
     );
-    plotted = chosenPlots(region);
+    plotted = region.former ? [] : chosenPlots(region);
     zencho.drawChart(regionRows(region, span, picture.hour), span, picture.hour);
     const without = (name) => plotted.filter((other) => other !== name).join(";") || ";";
     const chips = plotted.map((name) => link(".chip", { plots: without(name) }, `✕ ${name}`));
@@ -182,7 +183,7 @@
     const inside = side.contains(document.activeElement);
     $("detail").hidden = !chosen;
     $("browse").hidden = Boolean(chosen);
-    $("add-plot").hidden = Boolean(station);
+    $("add-plot").hidden = Boolean(station || region?.former);
     if (chosen) (station ? stationPanel : regionPanel)(chosen, picture, spanAround(picture.hour));
     if (shown !== null && key !== shown) {
       // On a phone the panel lies under the map.

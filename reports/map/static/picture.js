@@ -47,7 +47,9 @@
   function standing(region, place, hour, tracks, present) {
     const { rules: every, indices, levels } = zencho.project;
     const rules = every.flatMap((rule, number) => {
-      if (!tracks || !rule.regions.includes(place)) return [];
+      if (!tracks) return [];
+      const isStored = () => !Number.isNaN(trackValue(tracks, number, place, tracks.row));
+      if (!(region.former ? isStored() : rule.regions.includes(place))) return [];
       const state = ruleState(tracks, number, place, tracks.row);
       // A rule for an instrument that the region never had is no loss of data.
       const idle = state === STATE.unknown && rule.unequipped.includes(place);
@@ -75,6 +77,11 @@
     };
   }
 
+  /** A region that the project no longer has is shown only at the hours that had it. */
+  const isShownAt = ({ id, former }, hour) =>
+    !former ||
+    zencho.history.former.some((span) => span.id === id && span.first <= hour && hour <= span.last);
+
   /** All that is drawn. `region`, `station` and the section's `line` are those chosen, if any. */
   function pictureAt(hour) {
     const { project, history, status } = zencho;
@@ -82,8 +89,8 @@
     const now = zencho.live && hour === history.last;
     const current = now && Date.parse(status?.time) === hour * 3600e3;
     const live = new Map(current ? status.regions.map((state) => [state.region, state]) : []);
-    const regions = project.regions.map((region, i) =>
-      standing(region, i, hour, tracks, live.get(region.id)),
+    const regions = project.regions.flatMap((region, i) =>
+      isShownAt(region, hour) ? standing(region, i, hour, tracks, live.get(region.id)) : [],
     );
     if (now && zencho.trouble()) for (const region of regions) region.doubt = "old";
     const stations = project.stations.length ? stationsAt(hour) : [];
@@ -191,5 +198,6 @@
   const gravest = (a, b) => b.rank - a.rank || b.firing.length - a.firing.length;
 
   Object.assign(zencho, { STATE, trackValue, ruleState, incidentAt, pictureAt, quakesWithin });
+  zencho.isShownAt = isShownAt;
   Object.assign(zencho, { quake, wordAt, levelText, badge, stationText, gravest, byLevelAndDoubt });
 })();

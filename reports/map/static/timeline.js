@@ -51,12 +51,13 @@
       paint(pen, box(x(hour), 2, 1, ground + 1), { fill: "#cfd6dd" });
       symbols.tickLabel(pen, text, zencho.clamp(x(hour), 22, width - 22), height - 6);
     }
-    const bars = history.incidents.flatMap(({ changes, region: place }) => {
+    const bars = history.incidents.flatMap(({ changes, closed, region: place }) => {
       const faint = region && place !== region.place;
-      return changes.map((change, i) => ({ ...change, faint, end: changes[i + 1]?.hour }));
+      const end = closed ?? history.last;
+      return changes.map((change, i) => ({ ...change, faint, end: changes[i + 1]?.hour ?? end }));
     });
     bars.sort((a, b) => b.faint - a.faint || a.rank - b.rank);
-    for (const { hour, end = history.last, rank, faint } of bars.filter((bar) => bar.rank)) {
+    for (const { hour, end, rank, faint } of bars.filter((bar) => bar.rank)) {
       const tall = ((ground - 2) * rank) / Math.max(zencho.project.levels.length - 1, 1);
       const bar = box(x(hour), ground - tall, Math.max(x(end) - x(hour), 2), tall);
       const fill = symbols.rankFill(rank);

@@ -3,13 +3,16 @@
 import re
 
 import pytest
+import yaml
 from playwright.sync_api import expect
 
 from support.maps import NASTY, SWARM, TOKEN, Site, chromium, map_project, settled, watched_page
-from zencho.core.hours import HOUR_US
+from zencho.core.hours import HOUR_US, format_hour
 from zencho.engine.definition.project import load_project
 from zencho.engine.store.store import writable_store
 from zencho.engine.store.watch import LargeEarthquake, save_extra_assessment
+from zencho.reports.map.export import write_map
+from zencho.workflows.findings import open_stored
 
 expect.set_options(timeout=30_000)
 
@@ -90,3 +93,32 @@ def test_a_channel_is_excluded_once_the_token_is_right_and_then_the_server_goes(
         site.stop()
         expect(page.locator("#trouble")).to_contain_text("No contact with the server")
         expect(page.locator("#headline strong")).to_have_text("? The present state is not known")
+
+
+def test_a_deleted_region_is_shown_at_the_hours_that_had_it_and_no_later(browser, tmp_path):
+    site = Site(map_project(tmp_path))
+    site.run_until(SWARM + 1)
+    path = tmp_path / "zencho.yaml"
+    settings = yaml.safe_load(path.read_text())
+    del settings["regions"][0], settings["rules"][0]["regions"][0]
+    path.write_text(yaml.safe_dump(settings))
+    site.run_until(SWARM + 5)
+    with open_stored(load_project(tmp_path)) as findings:
+        write_map(findings, tmp_path / "out")
+    with site.serving():
+        asked = {"region": "west", "from": format_hour(SWARM)}
+        indices = site.client.get("/api/indices", params=asked).json()["indices"]
+        assert indices["days"] == [1, 1, None, None, None, None]
+        for url in (f"{site.url}/", (tmp_path / "out/index.html").as_uri()):
+            with watched_page(browser, f"{url}#t={format_hour(SWARM + 5)}") as page:
+                headline, rows = page.locator("#headline strong"), page.locator("#list .badge")
+                expect(headline).to_have_text("? No data for 1 of 2 regions")
+                assert page.evaluate("zencho.history.incidents[0].closed") == SWARM + 2
+                page.locator("#slider").fill(str(SWARM - 1))
+                expect(rows).to_have_text(["no data", "normal", "normal"])
+                page.locator("#slider").fill(str(SWARM))
+                expect(headline).to_have_text(f"!! watch (proposed) · West {NASTY}")
+                headline.click()
+                expect(page.locator(".rule.fires .tree")).to_contain_text("14 events")
+                settled(page).locator("#slider").fill(str(SWARM + 2))
+                expect(rows).to_have_text(["no data", "normal"])
