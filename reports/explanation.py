@@ -152,7 +152,7 @@ def _clause_text(label: str, clause: Clause, clock: Clock) -> Iterator[str]:
         start = f"  {'' if row else label:<8}{'  ' * line.depth}"
         yield f"{start}{_MARKS[line.truth]} {line.text}{f'  [{line.value}]' if line.value else ''}"
         if line.note:
-            yield f"{' ' * len(start)}    {line.note}"
+            yield f"{' ' * len(start)}    {Language().note(line.note, clock)}"
 
 
 def _level_text(verdict: LevelVerdict, clock: Clock) -> Iterator[str]:

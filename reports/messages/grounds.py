@@ -17,6 +17,7 @@ from zencho.engine.results.findings import Findings
 from zencho.engine.results.history import Steps
 from zencho.engine.results.tracks import Track
 from zencho.reports.explanation import clause_lines, describe_event, largest
+from zencho.reports.i18n.language import Language
 
 _MOST_LINES = 6
 
@@ -82,7 +83,7 @@ def _comparisons(clause: Clause, clock: Clock, given: set[str]) -> list[str]:
     def once(note: str) -> str:
         is_new = note not in given
         given.add(note)
-        return note if is_new else ""
+        return Language().note(note, clock) if is_new else ""
 
     measured = [line for line in clause_lines(clause, clock) if line.value]
     met = [line for line in measured if line.truth not in ("no", "unknown")] or measured

@@ -6,6 +6,22 @@ from zencho.engine.definition.project import load_project
 from zencho.notifications.announcing import Notice, announce_notice
 from zencho.reports.messages import grounds
 
+TIMED = """
+from datetime import UTC, datetime
+import numpy as np
+from zencho import Basis, Field, Processor, Sentence
+
+class Timed(Processor):
+    name = "timed"
+    fields = {"value": Field("One")}
+
+    def compute(self, inputs, subjects, hours):
+        return {"value": np.ones((len(hours), len(subjects)))}
+
+    def basis(self, inputs, subject, hour):
+        return Basis(Sentence("As of {time}.", time=datetime.fromtimestamp(hour * 3600, UTC)))
+"""
+
 
 @pytest.fixture
 def site(tmp_path, web):
@@ -167,3 +183,22 @@ def test_a_proposal_that_no_route_hears_of_is_a_warning(tmp_path, web):
     project = load_project(site.folder)
     assert notify_errors(project) == []
     assert "watch is proposed in west" in notify_warnings(project)[0].message
+
+
+def test_a_note_is_in_the_display_zone_for_people_and_in_utc_for_programs(tmp_path, web):
+    site = Site(tmp_path, web.route("duty"))
+    (tmp_path / "timed.py").write_text(TIMED)
+    site.edit(
+        plugins=["timed.py"],
+        parameters={"timed": {"processor": "timed"}} | site.settings["parameters"],
+        rules=[
+            {"id": "high", "when": "highest(well.value) > 3 and timed.value > 0", "index": "hours"}
+        ],
+    )
+    site.run(ADVISORY)
+    assert "As of 2024-01-01 09:00 JST." in web.to("duty")[0]["message"]
+    assert "As of 2024-01-01 09:00 JST." in site("explain", "east").out
+    assert "As of 2024-01-01 00:00 UTC." in site("explain", "east", "--json").out
+    site.run(None)
+    assert "no usable sample for 2024-01-01 10:00 JST." in site("explain", "east").out
+    assert "no usable sample for 2024-01-01T01:00:00Z." in site("explain", "east", "--json").out
