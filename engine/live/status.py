@@ -16,8 +16,6 @@ from zencho.engine.store.decisions import Decision
 from zencho.engine.store.health_alarms import HealthAlarm, standing_alarms
 from zencho.engine.store.outbox import backlogs
 
-_MOST_HOURS_BEHIND = 2
-
 
 @dataclass(frozen=True)
 class Question:
@@ -81,7 +79,7 @@ def _problems(
     if beat and beat.is_stale(now_us):
         time = Clock(project.display_zone).instant(beat.time_us)
         problems.append(f"Nothing has run since {time}. Start the watch again.")
-    elif is_live and age > _MOST_HOURS_BEHIND:
+    elif is_live and age > project.settings.watch.allowed_lag_hours:
         problems.append(f"The last stored hour is {lasting(age)} old.")
     if count := sum(is_live or alarm.kind not in DATA_KINDS for alarm in alarms):
         problems.append(f"{counted(count, 'health alarm')} {'stands' if count == 1 else 'stand'}.")

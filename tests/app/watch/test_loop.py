@@ -30,7 +30,10 @@ from support.live import (
 from support.notifying import Web
 from zencho.commands import options
 from zencho.core.hours import HOUR_US, to_datetime
+from zencho.engine.definition.project import load_project
+from zencho.engine.live.status import read_status
 from zencho.watch import jobs
+from zencho.workflows.findings import open_stored
 
 YEAR_US = 365 * 24 * HOUR_US
 
@@ -102,6 +105,15 @@ def test_a_large_earthquake_is_assessed_at_once_and_the_history_stays_a_replay(
     station.go_to(12)
     assert stored_levels(tmp_path) == replayed_levels(tmp_path, 12)
     assert changes(tmp_path) == [(11, "advisory")]
+
+
+def test_status_allows_for_the_time_that_the_watch_waits(tmp_path, path):
+    make_project(tmp_path, QUAKES + "watch: {wait: 4h}\n")
+    station = Station(tmp_path, 10)
+    station.go_to(14)
+    with open_stored(load_project(tmp_path)) as findings:
+        status = read_status(findings, station.now_us)
+    assert (status.hours_old, status.problems) == (4, [])
 
 
 def test_a_large_earthquake_is_assessed_at_once_however_long_the_watch_waits(
