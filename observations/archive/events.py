@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from zencho.core.arrays import IntArray
 from zencho.core.errors import Problem
 from zencho.core.hours import to_us
 from zencho.observations.archive.archive import LATEST, Archive
@@ -21,6 +22,7 @@ def archived_catalog(
     """Merges the events that stood at the mark, and says what that did.
 
     `sources` are by their ids in the archive, each with what to call it in a message.
+    A source whose events all come from one file is called by that file.
     """
     if not sources or (rows := archive.read("events", mark)) is None:
         return Catalog.empty(), []
@@ -32,6 +34,14 @@ def archived_catalog(
             is_all = np.array_equal(chosen, np.arange(len(rows)))
             events = rows if is_all else rows.where(chosen)
             catalog = events.as_catalog(to_us(source.latency))
-            batch = EventBatch(name, catalog, events["updated_us"])
+            batch = EventBatch(
+                _only_file(archive, events["file"]) or name, catalog, events["updated_us"]
+            )
             batches[number] = settle(batch, find_repeats(catalog, rank[chosen]))
     return merge_sources(batches)
+
+
+def _only_file(archive: Archive, parts: IntArray) -> str | None:
+    """Returns the path of the file that all these rows come from, if there is such a file."""
+    query = "SELECT json_extract(bookmark, '$.path') FROM parts WHERE id = ?"
+    return None if np.ptp(parts) else archive.index.execute(query, (int(parts[0]),)).fetchone()[0]

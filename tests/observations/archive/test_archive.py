@@ -228,3 +228,16 @@ def test_corrected_values_that_are_kept_equal_fresh_ones_even_after_a_revision(t
                 assert np.isfinite(theirs.value).any()
                 for name in ("value", "last", "step", "known"):
                     np.testing.assert_array_equal(getattr(ours, name), getattr(theirs, name))
+
+
+def test_a_warning_about_events_names_their_file_if_the_source_has_only_one(tmp_path):
+    def places():
+        warnings = []
+        assert len(read_inputs(load_project(tmp_path), warnings.append).catalog)
+        return [str(warning.place) for warning in warnings if "no magnitude" in warning.message]
+
+    make_project(tmp_path, QUAKES)
+    write(tmp_path / "events/a.csv", EVENT_HEADER + events(1) + events(2, magnitude=""))
+    assert places() == ["events/a.csv"]
+    write(tmp_path / "events/b.csv", EVENT_HEADER + events(3))
+    assert places() == ["events/*.csv"]
