@@ -10,21 +10,24 @@ from pathlib import Path
 from typing import TypeGuard
 
 from zencho.core.documents import Node
-from zencho.core.errors import Problem, ZenchoError, suggest
-from zencho.core.hours import format_hour
+from zencho.core.errors import FatalError, Problem, ZenchoError, suggest
+from zencho.core.hours import Hours, format_hour
 from zencho.engine.assessing.data_doubts import looking_ahead, uncounted
 from zencho.engine.assessing.observing import observed_hours, read_inputs
 from zencho.engine.authoring.scoring.thresholds import as_mark, find_mark
 from zencho.engine.definition.includes import in_pack, items
 from zencho.engine.definition.mistakes import Mistakes
 from zencho.engine.definition.notify_checks import notify_errors, notify_warnings
+from zencho.engine.definition.parameters import is_plugin
 from zencho.engine.definition.project import Project, load_project
 from zencho.engine.language.bounds import ANYTHING, Bounds, outcome_of
 from zencho.engine.language.functions import REDUCERS
 from zencho.engine.language.syntax import Call, Expression, Outcome, Reference
+from zencho.processors.inputs import Inputs
 from zencho.processors.interface import Processor
 
 _MOST_NAMED = 6
+_HOURS_TRIED = 48
 _NEED_FINITE = ("change", "mean", "sum", "zscore", "abs")
 _USUAL_TYPES = (
     "earthquake",
@@ -102,12 +105,26 @@ def _describe_data(project: Project, warnings: list[Problem]) -> str:
     if hours is None:
         return "There are no observations yet."
     warnings += [*uncounted(project, inputs), *looking_ahead(project, inputs, hours)]
+    warnings += _failing_plugins(project, inputs, hours)
     held = {row for region in project.regions.ids for row in inputs.rows(region).tolist()}
     return (
         f"Observations run from {format_hour(hours.first)} to {format_hour(hours.last)}: "
         f"events {len(inputs.catalog):,}, of which {len(held):,} lie in a region; "
         f"channels with samples {len(inputs.series.health):,}."
     )
+
+
+def _failing_plugins(project: Project, inputs: Inputs, hours: Hours) -> Iterator[Problem]:
+    """Warns of each plug-in that cannot compute the last of these hours."""
+    latest = hours.overlap(Hours(hours.last - _HOURS_TRIED + 1, hours.last))
+    for parameter in project.parameters.values():
+        try:
+            if is_plugin(parameter.processor):
+                parameter.compute(inputs, parameter.subjects, latest)
+        except (FatalError, MemoryError):
+            raise
+        except Exception as error:
+            yield parameter.failure(error)
 
 
 def _doubts(project: Project) -> list[Problem]:

@@ -84,6 +84,13 @@ def test_a_plugin_that_raises_makes_only_its_own_parameter_unknown(tmp_path):
     assert "ZeroDivisionError" in zencho(folder, "values", "mine", *SPAN, code=1).err
 
 
+def test_checking_the_data_warns_of_a_plugin_that_raises(tmp_path):
+    assert "computed" not in zencho(with_plugin(tmp_path, CELLS), "check", "--data").err
+    (tmp_path / "mine.py").write_text(CELLS.replace('{"on": np', '1 / 0 or {"on": np'))
+    warning = 'mine.py:17: warning: the parameter "mine" cannot be computed: ZeroDivisionError'
+    assert zencho(tmp_path, "check", "--data").err.count(warning) == 1
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
