@@ -80,7 +80,8 @@ class WatchView(Protocol):
     ) -> bool:
         """Sends a message to the routes that take this kind and region, once for each id.
 
-        It ends with the path of the `page`, if one is given. Returns whether the id was new.
+        Each route gets it in its own language. With a `page`, it ends with `notify.link` and the
+        page's path. Returns whether the id was new.
         """
 
 

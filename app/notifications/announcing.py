@@ -21,7 +21,7 @@ from zencho.engine.store.decisions import Decisions
 from zencho.engine.store.store import Store
 from zencho.reports.messages.composing import level_letter
 from zencho.reports.messages.grounds import recorded_grounds, values_at, with_values
-from zencho.reports.messages.text import one_line
+from zencho.reports.messages.text import language_of, one_line
 
 # Working out values costs far more than the rest, and a backfill has thousands of old changes.
 _RECENT_HOURS = 72
@@ -41,6 +41,8 @@ class Notice:
     """A level that it speaks of: only the routes that hear of that level get it."""
     proposed: bool = False
     """Whether that level needs a confirmation: only the routes that may give it get it."""
+    ja: tuple[str, str] | None = None
+    """Its title and body for the routes that read Japanese, if they differ."""
 
 
 def announce(findings: StoredFindings, hours: Hours, now_us: int) -> None:
@@ -66,13 +68,17 @@ def announce(findings: StoredFindings, hours: Hours, now_us: int) -> None:
 
 def announce_notice(project: Project, store: Store, notice: Notice, now_us: int) -> bool:
     """Posts a notice to its routes, unless that has been done. Returns whether it was new."""
-    rank, title = project.rulebase.rank, one_line(notice.title)
-    letter = outbox.Letter(notice.id, notice.kind, notice.region, title, notice.body, now_us)
+    rank, region = project.rulebase.rank, notice.region
     with store.transaction():
         is_new = outbox.is_new_notice(store, notice.id, now_us)
-        for route in _routes(project, notice.kind, notice.region) if is_new else ():
+        for route in _routes(project, notice.kind, region) if is_new else ():
             high_enough = notice.level is None or rank(notice.level) >= rank(route.level or NORMAL)
             if high_enough and (route.confirms or not notice.proposed):
+                translated = language_of(project, route).code == "ja" and notice.ja
+                title, body = translated or (notice.title, notice.body)
+                letter = outbox.Letter(
+                    notice.id, notice.kind, region, one_line(title), body, now_us
+                )
                 outbox.post(store, route.name, letter, now_us)
     return is_new
 

@@ -21,6 +21,7 @@ from zencho.engine.store.watch import job_hour, save_job_hour
 from zencho.notifications.announcing import Notice, announce_notice
 from zencho.processors.inputs import Inputs
 from zencho.processors.offers import Feature, MessageKind, Offers, WatchView, offer_errors
+from zencho.reports.i18n.language import Language
 from zencho.watch.cycle import Cycle
 
 Job = Callable[[Cycle], None]
@@ -176,8 +177,13 @@ class _Watch:
         project = self._cycle.project
         if kind not in get_args(MessageKind):  # No route would take it.
             raise ValueError(f"kind must be one of: {', '.join(get_args(MessageKind))}.")
-        title, lines = message_text(project, content)
-        body = "\n".join([*lines, str(page)] if page else lines)
+        foot = [*filter(None, [project.settings.notify.link, str(page)])] if page else []
+
+        def worded(code: str) -> tuple[str, str]:
+            title, lines = message_text(project, content, Language(code))
+            return title, "\n".join([*lines, *foot])
+
         notice_id = f"{self._processor.name}.{self.parameter}-{message_id}"
-        notice = Notice(notice_id, kind, title, body, region and project.region_id(region))
+        region = region and project.region_id(region)
+        notice = Notice(notice_id, kind, *worded("en"), region, ja=worded("ja"))
         return announce_notice(project, self._cycle.store, notice, self.now_us)

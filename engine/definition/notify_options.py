@@ -47,7 +47,7 @@ class Notify(Options):
     routes: Annotated[tuple[Route, ...], OneOrMany] = ()
     """Who is told of what."""
     link: str = ""
-    """An address to put in each message about a level, such as that of the live map."""
+    """An address to put in each message about a level or a page, such as that of the live map."""
     standby: Standby | None = None
     """For the second of two sites."""
 

@@ -15,6 +15,7 @@ from markupsafe import Markup
 
 from zencho.core.errors import FatalError, ZenchoError
 from zencho.core.hours import Hours
+from zencho.core.sentences import Sentence
 from zencho.core.wording import Clock
 from zencho.engine.definition.parameters import Parameter, is_plugin
 from zencho.engine.definition.project import Project
@@ -39,6 +40,7 @@ def report_sections(
 
     Where a processor fails, the report says so in place of its section.
     """
+    clock = Clock(project.display_zone)
     sections: list[str] = []
     slips: list[tuple[str, Slip]] = []
     failures: list[tuple[str, ZenchoError]] = []
@@ -46,17 +48,17 @@ def report_sections(
         with _contained(parameter, "report section", failures):
             for part in _parts(project, parameter, inputs, region, hours):
                 if isinstance(part, Section):
-                    sections.append(_rendered("section.html", part, _))
+                    sections.append(_rendered("section.html", part, _, clock))
                 else:
                     slips.append((name, _as_slip(part)))
     if slips:  # Those of all parameters share a section, which inverts only the largest.
         from zencho.reports.sources.slip import slip_section
 
         with _contained(project.parameters[slips[0][0]], "report section", failures):
-            sections.insert(0, slip_section(slips, inputs, Clock(project.display_zone), _))
+            sections.insert(0, slip_section(slips, inputs, clock, _))
     for name, error in failures:
         excuse = Section(name, [_("This section could not be made: {cause}", cause=error)])
-        sections.append(_rendered("section.html", excuse, _))
+        sections.append(_rendered("section.html", excuse, _, clock))
     return Markup("\n".join(sections))
 
 
@@ -77,10 +79,11 @@ def publish_content(
     project: Project, name: str, content: object, features: Iterable[Feature]
 ) -> Path:
     """Writes a job's page and its layer of the map under `name`, and returns the page's path."""
-    _ = Language(project.settings.language)
+    _, clock = Language(project.settings.language), Clock(project.display_zone)
     if isinstance(content, Section):
-        page = _rendered("section_page.html", content, _, project=project)
-        return publish(project.folder, name, {"html": page.encode()}, features)
+        page = _rendered("section_page.html", content, _, clock, project=project)
+        title = _words(_translated(content, _), _, clock)[0]
+        return publish(project.folder, name, {"html": page.encode()}, features, label=title)
     from zencho.reports.sources.fault import fault_data, fault_features
     from zencho.reports.sources.fault_page import fault_page
 
@@ -92,14 +95,14 @@ def publish_content(
     return publish(project.folder, name, files, [*fault_features(estimate, _), *features])
 
 
-def message_text(project: Project, content: object) -> tuple[str, list[str]]:
-    """Returns the title and the lines of a job's message, in the project's language."""
-    _ = Language(project.settings.language)
+def message_text(project: Project, content: object, _: Language) -> tuple[str, list[str]]:
+    """Returns the title and the lines of a job's message."""
+    clock = Clock(project.display_zone)
     if isinstance(content, Section):
-        return _words(_translated(content, _))
+        return _words(_translated(content, _), _, clock)
     from zencho.reports.sources.fault import fault_message
 
-    return fault_message(_as_estimate(content), Clock(project.display_zone), _)
+    return fault_message(_as_estimate(content), clock, _)
 
 
 @contextmanager
@@ -137,15 +140,19 @@ def _translated(section: Section, _: Language) -> Section:
     return (_.code == "ja" and section.ja) or section
 
 
-def _words(section: Section) -> tuple[str, list[str]]:
+def _words(section: Section, _: Language, clock: Clock) -> tuple[str, list[str]]:
     """Its title and sentences as plain `str`, which a template escapes even if it was markup."""
+
+    def worded(text: object) -> str:
+        return _.note(text, clock) if isinstance(text, Sentence) else str(text)
+
     sentences = [section.sentences] if isinstance(section.sentences, str) else section.sentences
-    return str(section.title), [*map(str, sentences)]
+    return worded(section.title).removesuffix("。"), [*map(worded, sentences)]
 
 
-def _rendered(template: str, section: Section, _: Language, **values: object) -> str:
+def _rendered(template: str, section: Section, _: Language, clock: Clock, **values: object) -> str:
     section, svg = _translated(section, _), None
-    title, sentences = _words(section)
+    title, sentences = _words(section, _, clock)
     if section.draw:
         from zencho.reports.drawing.figures import drawing, inline_svg
 

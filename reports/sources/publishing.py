@@ -16,14 +16,20 @@ def feature(shape: str, coordinates: object, **properties: object) -> dict[str, 
 
 
 def publish(
-    folder: Path, name: str, files: Mapping[str, bytes], features: Iterable[Mapping[str, Any]]
+    folder: Path,
+    name: str,
+    files: Mapping[str, bytes],
+    features: Iterable[Mapping[str, Any]],
+    **defaults: str,
 ) -> Path:
     """Writes the `files`, which are keyed by suffix, and the layer. Returns the page's path.
 
     `folder` is the project's. Each feature links to the page. With none, the layer is removed.
+    `defaults` are properties for the features that lack them.
     """
+    defaults["page"] = f"events/{name}.html"
     linked = [
-        {**shape, "properties": {"page": f"events/{name}.html", **(shape.get("properties") or {})}}
+        {**shape, "properties": {**defaults, **(shape.get("properties") or {})}}
         for shape in features
     ]
     collection = json.dumps({"type": "FeatureCollection", "features": linked})

@@ -118,6 +118,37 @@ def test_its_job_sends_a_message_once_and_publishes_a_page_and_a_layer(tmp_path,
     assert (state / "processors/mine/cycles").read_text() == "xx"
     (star,) = read_layers(load_project(tmp_path), state / "reports")["shapes"]
     assert (star["points"], star["page"]) == ([[139.5, 35.5]], "events/mine-v1.0.html")
+    assert star["label"] == "<i>Tally</i>"
+
+
+def test_a_feature_keeps_a_label_of_its_own(tmp_path):
+    plugin = PLUGIN.replace("star = {", 'star = {"properties": {"label": "Here"}, ')
+    run(project(tmp_path, plugin=plugin), 1)
+    (star,) = read_layers(load_project(tmp_path), tmp_path / ".zencho/reports")["shapes"]
+    assert star["label"] == "Here"
+
+
+@pytest.mark.parametrize("language", ["en", "ja"])
+def test_its_message_is_in_each_routes_language_and_the_display_zone(
+    tmp_path, monkeypatch, language
+):
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    timed = 'zencho.Sentence("At {t}.", ja="{t}に", t=datetime.fromisoformat("2024-03-01T00:00Z"))'
+    plugin = PLUGIN.replace('f"{count} <b>earthquakes</b>."', timed)
+    plugin = plugin.replace('Section("集計")', f'Section("集計", [{timed}, "M2"])')
+    plugin = f"import zencho\nfrom datetime import datetime{plugin}"
+    with Web() as web:
+        routes = [web.route(code, kinds="earthquake", language=code) for code in ("en", "ja")]
+        notify = json.dumps({"link": "https://example.org/map", "routes": routes})
+        more = f"language: {language}\ndisplay_timezone: Asia/Tokyo\nnotify: {notify}"
+        run(project(tmp_path, more=more, plugin=plugin), 6)
+        (english,), (japanese,) = web.to("en"), web.to("ja")
+    page = tmp_path / ".zencho/reports/events/mine-v1.0.html"
+    foot = f"https://example.org/map\n{page}\n"
+    assert (english["title"], japanese["title"]) == ("[Test] <i>Tally</i>", "[Test] 集計")
+    assert english["message"].startswith(f"At 2024-03-01 09:00 JST.\n{foot}")
+    assert japanese["message"].startswith(f"2024-03-01 09:00 JSTに。\nM2\n{foot}")
+    assert "2024-03-01 09:00 JST" in page.read_text(encoding="utf-8")
 
 
 def test_a_failing_section_or_job_costs_only_itself(tmp_path, caplog):
