@@ -174,6 +174,14 @@ def _standing(recorder: Recorder, report: PeriodReport, hours: Hours) -> Iterato
         yield _("At {time}, {levels}.", time=time, levels=_.listed(raised))
     elif blind < len(regions):
         yield _("At {time}, no region is above normal.", time=time)
+    for incident in report.incidents:
+        if not incident.closed and (gone := incident.region.id) not in recorder.project.regions:
+            change = change_at(recorder.findings.history.changes, gone, hours.last)
+            yield _(
+                "{region} is at {level} in the stored history, but is no longer in the project.",
+                region=gone,
+                level=_.level(change.after if change else NORMAL),
+            )
     if blind:
         count = _.counted(blind, "region")
         yield _("No rule can be decided in {count}, so there is no all-clear there.", count=count)

@@ -59,10 +59,11 @@ def write_indices(path: Path, findings: Findings) -> None:
         buffers = [pa.py_buffer(known), pa.py_buffer(values)]
         return pa.Array.from_buffers(pa.float64(), len(values), buffers)
 
-    regions = findings.project.regions.ids
+    regions = tuple({name: None for project in findings.projects for name in project.regions.ids})
     tracks = {
         column: kind.of(name)
-        for name in findings.project.rulebase.indices
+        for project in findings.projects
+        for name in project.rulebase.indices
         for kind, column in ((Track.INDEX, name), (Track.COVERAGE, f"{name}_coverage"))
     }
     instant = pa.timestamp("us", "UTC")

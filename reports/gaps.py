@@ -90,7 +90,10 @@ def rule_gaps(recorder: Recorder, region: str, hours: Hours) -> list[RuleGap]:
         states = findings.history.read(Track.RULE.of(rule.id), (region,), hours).dense
         stale = int((has(states, State.UNKNOWN) & has(states, State.FIRING)).sum())
         explainer = explainer_at(unknown[0].first)
-        if rule.id not in explainer.rulebase.rules:
+        if (
+            rule.id not in explainer.rulebase.rules
+            or region not in explainer.findings.project.regions
+        ):
             continue
         when = explainer.clause(explainer.rulebase.rules[rule.id].when, region)
         notes = [clause.note for clause in when.walk() if clause.value is None and clause.note]

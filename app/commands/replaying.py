@@ -1,5 +1,6 @@
 """The commands that assess the past: `replay`, `explain` and `diff`."""
 
+from contextlib import ExitStack
 from pathlib import Path
 
 import click
@@ -47,17 +48,19 @@ def replay(
     from zencho.workflows.replaying import write_replay
 
     project, hours = project_and_span(folder, first, last)
-    if not as_known:
-        findings = replayed(project, hours, scheduler=scheduler)
-    elif scheduler is not None:
+    if as_known and scheduler is not None:
         raise click.UsageError("--as-known runs on this machine alone. Leave out --scheduler.")
-    else:
-        from zencho.engine.live.as_known import replay_as_known
+    with ExitStack() as stack:
+        if as_known:
+            from zencho.engine.live.as_known import replay_as_known
 
-        with open_stored(project) as stored, progress("Assessing") as step:
-            findings = replay_as_known(stored, hours, warn, step)
-    hours = hours.overlap(findings.hours)  # --as-known has only those that are stored.
-    write_replay(findings, out, reports=not no_reports)
+            stored = stack.enter_context(open_stored(project))
+            with progress("Assessing") as step:
+                findings = replay_as_known(stored, hours, warn, step)
+        else:
+            findings = replayed(project, hours, scheduler=scheduler)
+        write_replay(findings, out, reports=not no_reports)
+        hours = hours.overlap(findings.hours)  # --as-known has only those that are stored.
     incidents = [incident.data(project.rulebase) for incident in findings.incidents]
     data = {"hours": len(hours), "rule_base": project.version, "incidents": incidents}
     size = f"{counted(len(hours), 'hour')} of {counted(len(project.regions), 'region')}"

@@ -103,6 +103,8 @@ class Cycle:
         project, store, history = self.project, self.store, self._history
         faults: dict[str, Problem] = {}
         self.observed()  # Read all now, so that no fault of the disk is met within a transaction.
+        if store.hours and store.assessment_of(store.hours.last).setup != project.setup_version:
+            self._warn_of_removed_regions()
         interventions = self.decisions.interventions()
         for piece in advance(project, self.inputs, history, hours, faults, interventions):
             if not (new := piece.overlap(hours)):
@@ -158,6 +160,12 @@ class Cycle:
         begun, ended = check_health(self.project, self.store, found, self.now_us)
         self.outcome.begun += begun
         self.outcome.ended += ended
+
+    def _warn_of_removed_regions(self) -> None:
+        for incident in self.findings.incidents:
+            if not incident.closed and incident.region not in self.project.regions:
+                message = f"the incident {incident.id} is open, but its region is no longer listed."
+                self.warn(Problem(f"{message} It cannot close until the region is put back."))
 
     def _check_data(self, hour: int, faults: dict[str, Problem]) -> None:
         project = self.project

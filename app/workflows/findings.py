@@ -112,11 +112,11 @@ def chosen_incident(findings: Findings, name: str | None) -> Incident:
     """Returns the incident with this id, or the latest of this region, or the latest of all."""
     project, every = findings.project, findings.incidents
     for incident in reversed(every):
-        if name in (incident.id, incident.region) or (
-            not name and incident.region in project.regions
-        ):
-            findings.under(incident.opened).project.region_id(incident.region)
-            return incident
+        if name in (incident.id, incident.region, None):
+            then = findings.under(incident.opened).project
+            if name or incident.region in then.regions:
+                then.region_id(incident.region)
+                return incident
     hours = Clock(project.display_zone).span(findings.hours)
     where = f"in the {'stored' if findings.is_stored else 'replayed'} hours, {hours}"
     mend = "Give --from and --to to replay others."

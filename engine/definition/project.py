@@ -23,6 +23,7 @@ from zencho.engine.definition.schema import LOCATED, ProjectFile
 from zencho.engine.definition.setup import Setup
 from zencho.engine.definition.survey import survey
 from zencho.engine.language.checker import Declared
+from zencho.engine.language.syntax import Reference
 from zencho.observations.channels import ChannelTable
 from zencho.observations.feeds.feed import FeedContext, SourceFeed
 from zencho.observations.feeds.registry import CatalogEntry, make_feeds
@@ -104,6 +105,18 @@ class Project:
     @cached_property
     def setup_version(self) -> str:
         return hashlib.sha256(self.setup_text.encode()).hexdigest()[:12]
+
+    @cached_property
+    def grounds(self) -> dict[str, object]:
+        """By rule: all that its values rest on besides the data, to compare two projects by."""
+        setup, rule_base = json.loads(self.setup_text), json.loads(self.rule_text)
+        setup["regions"] = [region | {"name": "", "name_ja": ""} for region in setup["regions"]]
+        grounds: dict[str, object] = {}
+        for rule in self.rulebase.rules.values():
+            read = (node.parameter for node in rule.parts() if isinstance(node, Reference))
+            parameters = [rule_base["parameters"][name] for name in read]
+            grounds[rule.id] = rule.roots, parameters, rule_base["corrections"], setup
+        return grounds
 
     def parameter(self, name: str) -> Parameter:
         if name not in self.parameters:

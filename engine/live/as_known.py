@@ -17,7 +17,10 @@ from zencho.engine.store.store import Assessment, scratch_store
 def replay_as_known(
     stored: StoredFindings, hours: Hours, warn: Warn, progress: Progress | None = None
 ) -> Findings:
-    """Replays the stored hours among these, with every region normal at first."""
+    """Replays the stored hours among these, with every region normal at first.
+
+    The result is looked into as the stored hours are, so the store must stay open meanwhile.
+    """
     hours = _stored_part(hours, stored.hours, warn)
     decisions, drafts, scratch = stored.decisions, Drafts(stored.project.folder), scratch_store()
     weakref.finalize(scratch, scratch.connection.close)
@@ -39,7 +42,7 @@ def replay_as_known(
     for fault in faults.values():
         warn(fault)
     inputs = archived_inputs(stored.project, drafts, masks, hours.last, unheard, mark=made.mark)
-    return Findings(stored.project, inputs, history)
+    return replace(stored, inputs=inputs, history=history, holdings=drafts, mark=made.mark)
 
 
 def _stored_part(hours: Hours, stored: Hours, warn: Warn) -> Hours:

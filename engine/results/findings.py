@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar
 
 from zencho.core.errors import Problem
 from zencho.core.hours import Hours
@@ -31,7 +30,9 @@ class Findings:
     faults: dict[str, Problem] = field(default_factory=dict, kw_only=True)
     """Why parameters could not be computed again, by name."""
 
-    is_stored: ClassVar[bool] = False
+    @property
+    def is_stored(self) -> bool:
+        return False
 
     @property
     def hours(self) -> Hours:
@@ -51,6 +52,20 @@ class Findings:
     def decisions(self) -> Decisions:
         """What people have decided."""
         return Decisions(None)
+
+    @cached_property
+    def projects(self) -> list[Project]:
+        """`project`, and then every other that assessed some of these hours."""
+        earlier = (self.under(edition.first).project for edition in self.editions(self.hours))
+        return list(dict.fromkeys([self.project, *earlier]))
+
+    def last_of(self, incident: Incident) -> int:
+        """Returns the last hour in which an incident's region was assessed."""
+        editions = reversed(self.editions(Hours(incident.opened, self.hours.last)))
+        had = (
+            span for span in editions if incident.region in self.under(span.first).project.regions
+        )
+        return next(had, self.hours).last
 
     def at(self, hour: int) -> "Findings":
         """Returns the same history with the project and the observations that this hour had."""

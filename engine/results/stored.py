@@ -72,7 +72,10 @@ class StoredFindings(Findings):
     mark: int
     """The last arrival that `inputs` have."""
 
-    is_stored = True
+    @property
+    def is_stored(self) -> bool:
+        """False if stored hours were assessed again, each as it was known."""
+        return self.history.past is self.store
 
     @property
     def todays_project(self) -> Project:
@@ -137,7 +140,8 @@ class StoredFindings(Findings):
 
     def _assessment(self, hour: int) -> Assessment:
         """Returns an hour's assessment. The hours in which rules warmed up take the first one."""
-        return self.store.assessment_of(min(max(hour, self.hours.first), self.hours.last))
+        stored = self.hours.overlap(self.store.hours or self.hours)
+        return self.store.assessment_of(min(max(hour, stored.first), stored.last))
 
     def _project(self, assessment: Assessment) -> Project:
         return self.recall.project_of(self.store, assessment) or self.recall.project

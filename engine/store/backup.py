@@ -8,7 +8,8 @@ from zencho.core.errors import Place, Problem, ZenchoError
 from zencho.core.hours import Hours
 from zencho.engine.live.following import KEPT_PROJECT
 from zencho.engine.store.store import STATE_FOLDER, archive_path, open_store, store_path
-from zencho.observations.archive.archive import draft_archive
+from zencho.observations.archive.archive import copy_archive
+from zencho.observations.archive.databases import copy_database
 
 _LEFT_OUT = shutil.ignore_patterns(
     "*.sqlite*", "archive", "*.lock", "heartbeat.json", KEPT_PROJECT, ".*"
@@ -17,7 +18,10 @@ _LEFT_OUT = shutil.ignore_patterns(
 
 
 def back_up(folder: Path, target: Path) -> Hours | None:
-    """Copies the state to `target`, which appears only when it is whole. Returns its hours."""
+    """Copies the state to `target`, which appears only when it is whole. Returns its hours.
+
+    The copy keeps the state's format, so that the release which wrote it can still read it.
+    """
     if target.exists() and not (target.is_dir() and not any(target.iterdir())):
         message = "this exists already, and a backup replaces nothing. Name a new folder."
         raise ZenchoError(Problem(message, Place(target)))
@@ -31,8 +35,7 @@ def back_up(folder: Path, target: Path) -> Hours | None:
             shutil.copytree(folder / STATE_FOLDER, copy / STATE_FOLDER, ignore=_LEFT_OUT)
             # The store comes first, so that the archive has every arrival that it names.
             hours = store.hours
-            store.copy_to(store_path(copy))
-            with draft_archive(archive_path(folder)) as archive:
-                archive.copy_to(archive_path(copy))
+            copy_database(store_path(folder), store_path(copy))
+            copy_archive(archive_path(folder), archive_path(copy))
             (copy / STATE_FOLDER).replace(target)
     return hours

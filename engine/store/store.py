@@ -176,11 +176,6 @@ class Store:
                 query = "UPDATE assessments SET setup = ? WHERE setup IS NULL"
                 self.connection.execute(query, (project.setup_version,))
 
-    def copy_to(self, path: Path) -> None:
-        with closing(connect(path)) as copy:
-            self.connection.backup(copy)
-            copy.execute("PRAGMA journal_mode = WAL")
-
     def changes(self) -> list[LevelChange]:
         rows = self.connection.execute("SELECT * FROM level_changes ORDER BY hour, rowid")
         return [

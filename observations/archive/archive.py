@@ -24,6 +24,7 @@ from zencho.observations.archive import parquet
 from zencho.observations.archive.databases import (
     StorageError,
     connect,
+    copy_database,
     copy_in_memory,
     migrate,
     transaction,
@@ -74,6 +75,17 @@ def draft_archive(folder: Path) -> Iterator["Archive"]:
         TemporaryDirectory(prefix="zencho-") as scratch,
     ):
         yield Archive(index, folder, Path(scratch), _DRAFT_ROWS_IN_MEMORY)
+
+
+def copy_archive(folder: Path, target: Path) -> None:
+    """Copies the index in the format that it has, and then the files that the copy names."""
+    for kind in KINDS:
+        (target / kind).mkdir(parents=True)
+    if (folder / INDEX).exists():
+        copy_database(folder / INDEX, target / INDEX)
+    with draft_archive(target) as archive:
+        for segment in (segment for kind in KINDS for segment in archive.segments(kind)):
+            shutil.copyfile(folder / segment.name, target / segment.name)
 
 
 class Archive:
@@ -239,15 +251,6 @@ class Archive:
                 stray = f"{kind}/{path.name}" not in named
                 if stray and path.stat().st_mtime < time.time() - _LINGER_S:
                     path.unlink()
-
-    def copy_to(self, folder: Path) -> None:
-        for kind in KINDS:
-            (folder / kind).mkdir(parents=True)
-            for segment in self.segments(kind):
-                shutil.copyfile(self._path(segment), folder / segment.name)
-        with closing(connect(folder / INDEX)) as copy:
-            self.index.backup(copy)
-            copy.execute("PRAGMA journal_mode = WAL")
 
     def _path(self, segment: Segment) -> Path:
         written = self._writable / segment.name

@@ -26,6 +26,13 @@ def copy_in_memory(path: Path) -> sqlite3.Connection:
     return copy
 
 
+def copy_database(path: Path, target: Path) -> None:
+    """Copies a database as it is now, in whatever format it has, while others may write it."""
+    with closing(connect(path)) as original, closing(connect(target)) as copy:
+        original.backup(copy)
+        copy.execute("PRAGMA journal_mode = WAL")
+
+
 @contextmanager
 def transaction(connection: sqlite3.Connection) -> Iterator[None]:
     """Keeps what is written within, whole or not at all. It joins one that is under way."""

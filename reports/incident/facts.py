@@ -39,10 +39,11 @@ class Facts(Recorder):
     def __init__(self, findings: Findings, language: Language, incident: Incident) -> None:
         super().__init__(findings.under(incident.opened), language)
         self.incident, inputs, last = incident, self.findings.inputs, self.findings.hours.last
-        self.hours = Hours(incident.opened, incident.closed or last)
-        """From its opening to its close, or to the last assessed hour."""
+        self.hours = Hours(incident.opened, incident.closed or findings.last_of(incident))
+        """From its opening to its close, or to the last hour in which its region was assessed."""
         lead = int(np.clip(len(self.hours), *_LEAD_HOURS))
-        self.shown = Hours(self.hours.first - lead, min(self.hours.last + _TAIL_HOURS, last))
+        tail = _TAIL_HOURS if incident.closed else 0
+        self.shown = Hours(self.hours.first - lead, min(self.hours.last + tail, last))
         """The incident with some time before and after. Arrays are over these hours."""
         self.evaluation = cache(partial(Evaluation, hours=self.shown))
         """Gives the values of some findings, once for all the rules that they share."""
@@ -59,18 +60,24 @@ class Facts(Recorder):
     def fired(self) -> list["Fired"]:
         """The rules that fired, as each was then, in the order in which they began.
 
-        One that was edited during the incident is listed again if its new condition was met.
+        After an edit that bears on a rule, it is listed again if its condition was then met.
         """
-        fired: list[Fired] = []
+        forms: dict[str, list[tuple[object, Findings, Hours]]] = {}
         for edition in self.findings.editions(self.hours):
-            findings, region = self.findings.under(edition.first), self.incident.region
-            if region not in findings.project.regions:
-                continue
-            for rule in findings.project.rulebase.rules.values():
-                listed = [earlier.rule.roots for earlier in fired if earlier.rule.id == rule.id]
-                flag = State.MET if listed else State.FIRING
-                if rule.roots not in listed and self.spans(rule.id, region, edition, flag):
-                    fired.append(Fired(self, findings, rule, edition))
+            findings = self.findings.under(edition.first)
+            if self.incident.region in findings.project.regions:
+                for name, grounds in findings.project.grounds.items():
+                    earlier, hours = forms.setdefault(name, []), edition
+                    if earlier and earlier[-1][0] == grounds:
+                        hours = Hours(earlier.pop()[2].first, edition.last)
+                    earlier.append((grounds, findings, hours))
+        fired: list[Fired] = []
+        for name, rule_forms in forms.items():
+            flag = State.FIRING
+            for _, findings, hours in rule_forms:
+                if self.spans(name, self.incident.region, hours, flag):
+                    rule, flag = findings.project.rulebase.rules[name], State.MET
+                    fired.append(Fired(self, findings.under(hours.first), rule, hours))
         return sorted(fired, key=lambda rule: rule.firings[0].first)
 
     def track(self, name: str) -> FloatArray:
@@ -106,6 +113,7 @@ class Fired:
     def __init__(self, facts: Facts, findings: Findings, rule: Rule, edition: Hours) -> None:
         """`findings` have the latest data, and the project that assessed the hours of `edition`."""
         shown, region = facts.shown, facts.incident.region
+        grounds = findings.project.grounds[rule.id]
         ever = findings.hours.back(findings.project.rulebase.warm_up)
         since_edit = Hours(edition.first, facts.hours.last)
         every = facts.spans(rule.id, region, ever, State.FIRING)
@@ -113,7 +121,7 @@ class Fired:
         self.rule, self.firings, self.plotted = rule, firings, facts.evaluation(findings)
         self.first = firings[0].first if firings[0].first in shown else facts.hours.first
         """The hour of its first firing, or the incident's opening if that was long before."""
-        if findings.under(self.first).project is not findings.project:
+        if findings.under(self.first).project.grounds.get(rule.id) != grounds:
             self.first = edition.first
         states = facts.track(Track.RULE.of(rule.id))
         inside = (shown.numbers >= self.first) & (shown.numbers <= facts.hours.last)

@@ -156,6 +156,8 @@ def _course(facts: Facts) -> Iterator[str]:
     else:
         now = words(last) | {"time": facts.clock.hour(facts.hours.last)}
         yield _("At {time}, the last hour assessed, it is at {level}.", **now)
+        if incident.region not in facts.findings.todays_project.regions:
+            yield _("The region was then taken out of the project, so the incident cannot close.")
     answers = [
         facts.decided(decision).text
         for decision in facts.decisions
@@ -169,7 +171,8 @@ def _course(facts: Facts) -> Iterator[str]:
 
 def _causes(facts: Facts) -> Iterator[str]:
     _ = facts._
-    if titles := [_("“{rule}”", rule=_.rule(fired.rule)) for fired in facts.fired]:
+    rules = {fired.rule.id: fired.rule for fired in facts.fired}.values()
+    if titles := [_("“{rule}”", rule=_.rule(rule)) for rule in rules]:
         count = _.counted(len(titles), "rule")
         yield _("{count} fired: {rules}.", count=count, rules=_.listed(titles))
     else:

@@ -2,11 +2,13 @@
 
 import importlib
 import json
+import re
 import shutil
 import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from support.commands import zencho
@@ -189,6 +191,50 @@ def test_a_region_that_is_gone_is_still_explained_and_reported(swarm):
     assert (explanation(swarm, 12)["rules"], report["evidence"]) == before
     assert panel(swarm, 12)["rules"] == []
     assert 'no region "box"' in zencho(swarm, "explain", "box", code=1).err
+
+
+@pytest.mark.parametrize(("old", "new"), [("count >= 3", "count >= 4000"), ("id: box", "id: cube")])
+def test_a_replay_as_known_writes_the_same_tables_and_evidence_after_an_edit(swarm, old, new):
+    def written():
+        zencho(swarm, "replay", "--from", at(0), "--to", at(30), "--out", "out", "--as-known")
+        (page,) = swarm.glob("out/incidents/box-*.html")
+        tables = re.findall(r"<table.*?</table>", page.read_text(encoding="utf-8"), re.S)
+        indices = pd.read_parquet(swarm / "out/indices.parquet").query("region == 'box'")
+        return tables, (swarm / "out/firings.csv").read_text(), indices.to_csv(index=False)
+
+    before = written()
+    assert "count &gt;= 3" in "".join(before[0])
+    edit(swarm / "zencho.yaml", old, new)
+    assert written() == before
+
+
+def test_a_region_that_leaves_the_project_during_its_incident_gives_no_all_clear(tilting):
+    before = evidence(tilting)
+    edit(tilting / "zencho.yaml", "id: box", "id: cube")
+    assert "its region is no longer listed" in run(tilting, 60).err
+    assert "no longer listed" not in run(tilting, 61).err
+    report = zencho(tilting, "report", "box", "--json").json
+    assert report["evidence"][0]["when"] == before[0]["when"]
+    assert "taken out of the project" in report["summary"][0]
+    assert "box is at advisory in the stored history" in zencho(tilting, "bulletin").out
+    zencho(tilting, "report", "box", "--out", "report.html")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "peaks"),
+    [
+        ("id: box", "id: box, name: The Box", [6]),
+        ("Many earthquakes", "A swarm", [6]),
+        ("window: 6h", "window: 3h", [3, 4]),
+    ],
+)
+def test_an_edit_during_an_incident_hides_no_later_peak(tmp_path, old, new, peaks):
+    lines = EVENT_HEADER + events(-99, 10, 11, 12, 13, 14, 14)
+    write(make_project(tmp_path, QUAKES) / "events/a.csv", lines)
+    run(tmp_path, 12)
+    edit(tmp_path / "zencho.yaml", old, new)
+    run(tmp_path, 30)
+    assert [rule["when"][0]["peak"]["value"] for rule in evidence(tmp_path)] == peaks
 
 
 def test_a_rule_that_is_edited_during_an_incident_is_reported_in_both_forms(tilting):

@@ -84,6 +84,8 @@ A rule stayed firing while it had no data.: データが途絶したまま成立
 At {time}, {levels}.: "{time} 現在、{levels}です。"
 At {time}, no region is above normal.: "{time} 現在、レベルが「平常」を超える領域はありません。"
 No rule can be decided in {count}, so there is no all-clear there.: "{count}ではどのルールも判定できないため、異常がないとは言えません。"
+"{region} is at {level} in the stored history, but is no longer in the project.": "{region}は履歴では「{level}」ですが、現在はプロジェクトに含まれていません。"
+The region was then taken out of the project, so the incident cannot close.: この領域はその後プロジェクトから外されたため、異常事象は終了しません。
 No incident opened or closed.: 期間中に開始または終了した異常事象はありません。
 "{opened} opened, and {closed} closed.": 期間中に開始した異常事象は{opened}、終了したものは{closed}です。
 The regions had {count}. The largest was {event}.: 監視領域内で地震が{count}発生しました。最大の地震は {event}です。

@@ -149,3 +149,12 @@ def test_the_files_and_services_of_format_1_become_parts_with_their_bookmarks(tm
     ]
     assert (filled["until_us"], filled["filled"]) == (2, 1)
     assert (failing["failures"], failing["problem"]) == (2, "down")
+
+
+def test_a_backup_keeps_the_old_format_so_that_it_is_a_way_back(tmp_path):
+    folder = restored(tmp_path / "project", 1)
+    zencho(folder, "backup", tmp_path / "copy")
+    shutil.rmtree(folder / ".zencho")
+    (tmp_path / "copy").rename(folder / ".zencho")
+    assert formats(folder) == [1, 1]
+    assert replayed_levels(folder, 40, "--as-known") == (folder / "levels.csv").read_text()
