@@ -8,8 +8,10 @@ for rows in table.pieces():
 
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -133,7 +135,7 @@ class Table:
         types = {column.index: _REPEATING_TEXT for column in repeating if column}
         if self.notation.decimal != ",":
             types |= {column.index: pa.float64() for column in numeric if column}
-        for piece in self._pieces(types, least_cells):
+        for piece in _read_ahead(self._pieces(types, least_cells)):
             for doubt, line in piece.doubts:
                 self._doubts.setdefault(doubt, set()).add(line)
             if len(piece.lines):
@@ -329,3 +331,13 @@ def _tidy(text: str) -> str:
     text = unicodedata.normalize("NFC", text)  # A Mac may write ガ as two characters.
     # ="0079" is how a CSV keeps a spreadsheet from dropping the zeros.
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+
+
+def _read_ahead(pieces: Iterable[Piece]) -> Iterator[Piece]:
+    """Unpacks and parses the next piece while this one is used. Both release Python's lock."""
+    following = partial(next, iter(pieces), None)
+    with ThreadPoolExecutor(1) as reader:
+        ahead = reader.submit(following)
+        while (piece := ahead.result()) is not None:
+            ahead = reader.submit(following)
+            yield piece
