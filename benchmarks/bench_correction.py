@@ -1,6 +1,7 @@
 """The bytes that a `zencho run` writes when one event of the JMA catalogue has been corrected.
 
-Every write of the process counts, to any file: Linux gives their sum in /proc/self/io.
+Every write of the process counts, to any file, but not what it prints. Linux gives their sum in
+/proc/self/io.
 """
 
 import gzip
@@ -29,7 +30,8 @@ def kilobytes_written(folder, python):
     done = subprocess.run(
         words, cwd=folder, env=environment(python), capture_output=True, check=True
     )
-    return int(done.stdout.split()[-1]) / 1000
+    printed, _, written = done.stdout.rstrip().rpartition(b"\n")
+    return (int(written) - len(printed) - len(done.stderr)) / 1000
 
 
 def correction(python, lines):

@@ -199,7 +199,7 @@ class Archive:
             return
         first = self.index.execute("SELECT next FROM serials").fetchone()[0]
         self.index.execute("UPDATE serials SET next = ?", (first + len(rows),))
-        self.index.execute("UPDATE parts SET has_rows = 1 WHERE id = ?", (part,))
+        self.index.execute("UPDATE parts SET has_rows = 1 WHERE id = ? AND NOT has_rows", (part,))
         serial = np.arange(first, first + len(rows))
         rows = rows.having(file=part, serial=serial, arrived=self.arriving_mark, withdrawn=NEVER)
         self._note_change(kind, rows)

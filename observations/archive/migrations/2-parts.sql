@@ -41,5 +41,6 @@ INSERT INTO source_names SELECT id, name, 0 FROM sources;
 ALTER TABLE streams ADD COLUMN part INTEGER;
 
 -- The rows of a segment that were withdrawn after it was written, as little-endian 64-bit serials.
-CREATE TABLE withdrawals (segment TEXT NOT NULL, mark INTEGER NOT NULL, serials BLOB NOT NULL);
-CREATE INDEX withdrawals_by_segment ON withdrawals (segment);
+CREATE TABLE withdrawals (
+    segment TEXT, mark INTEGER, serials BLOB, PRIMARY KEY (segment, mark, serials)
+) WITHOUT ROWID;
