@@ -25,3 +25,10 @@ def data():
     if not folder.is_dir():
         pytest.skip("no real observations: set ZENCHO_DATA to their folder")
     return folder.resolve()
+
+
+def pytest_collection_modifyitems(items):
+    """A test on real observations or in a browser is slow without saying so."""
+    for item in items:
+        if {"data", "browser"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)

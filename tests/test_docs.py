@@ -44,6 +44,7 @@ def validator():
     return jsonschema.Draft7Validator(project_schema())
 
 
+@pytest.mark.slow
 @each_page
 def test_project_files_have_only_keys_that_exist(page, validator):
     assert [
@@ -51,6 +52,7 @@ def test_project_files_have_only_keys_that_exist(page, validator):
     ] == []
 
 
+@pytest.mark.slow
 @each_page
 def test_rules_check_and_their_tests_pass(page, tmp_path):
     """A block may build on those above it. It may name files, places and channels of its own."""
@@ -127,6 +129,7 @@ def test_the_processor_reference_is_what_the_processors_say(tmp_path):
     assert (ROOT / "docs/processors.md").read_text(encoding="utf-8") == made, "run: make docs"
 
 
+@pytest.mark.slow
 def test_the_readmes_steps_for_your_own_data_work(tmp_path):
     zencho(tmp_path, "simulate", "made", "--no-stations")
     shutil.copy(tmp_path / "made/data/events.csv", tmp_path)

@@ -15,6 +15,8 @@ from support.commands import zencho
 from support.damage import EDITS, ODD_VALUES, damaged_text, paths_in, with_value
 from support.projects import swarm_project
 
+pytestmark = pytest.mark.slow
+
 SQUARE = [[0, 0], [1, 0], [1, 1], [0, 1]]
 PROJECT = {
     "name": "Fuzz",

@@ -36,6 +36,7 @@ def imports(path):
     return found - {None}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_folder_imports_only_from_those_before_it(layer):
     allowed = LAYERS[: LAYERS.index(layer) + 1]
@@ -67,6 +68,7 @@ def test_the_engine_and_the_app_have_no_loose_modules():
     }
 
 
+@pytest.mark.slow
 def test_no_files_import_each_other_in_a_circle():
     assert circle({path: imports(path) for path in FILES}) == []
     assert circle({"a": {"b"}, "b": {"c"}, "c": {"a"}})

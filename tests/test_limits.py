@@ -93,6 +93,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_the_refusal_is_quick_and_names_the_limit(tmp_path, case):
     change, span, words = CASES[case]

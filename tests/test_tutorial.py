@@ -3,11 +3,14 @@ import shlex
 import shutil
 from pathlib import Path
 
+import pytest
+
 from support.commands import zencho
 
 PAGE = Path(__file__).parents[1] / "docs/tutorial.md"
 
 
+@pytest.mark.slow
 def test_the_tutorial_works_exactly_as_printed(tmp_path):
     """What it prints is a snapshot of our own output."""
     blocks = re.findall(r"(.*)\n\n```(\w+)\n((?s:.*?))```", PAGE.read_text(encoding="utf-8"))

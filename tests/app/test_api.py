@@ -59,6 +59,7 @@ def test_a_replays_tables_are_its_files(folder, tmp_path):
     assert (tmp_path / "again/levels.csv").read_text() == (tmp_path / "levels.csv").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("call", "arguments", "drawn"),
     [
@@ -164,6 +165,7 @@ def test_importing_zencho_loads_no_heavy_library():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 
 
+@pytest.mark.slow
 def test_the_manuals_example_runs(tmp_path, monkeypatch, capsys):
     manual = (Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
     command(tmp_path, "simulate", "practice", "--no-stations")

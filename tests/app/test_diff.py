@@ -88,6 +88,7 @@ def hours_of(courses):
     }
 
 
+@pytest.mark.slow
 @given(courses(), courses())
 def test_incidents_are_matched_exactly_where_they_share_an_hour(old, new):
     matches = match_courses(old, new)

@@ -33,6 +33,7 @@ PLACES = network(12, 40)
 MW = pytest.approx(mw_of(THRUST), abs=0.06)
 
 
+@pytest.mark.slow
 def test_the_json_has_the_promised_keys_and_the_page_keeps_names_as_text(tmp_path):
     offsets = offsets_of(places=PLACES)
     offsets.station[0], offsets.offset_m[0] = "<b>x", np.nan
@@ -114,6 +115,7 @@ def mw_by_hour(folder, first="10:00", last="14:00"):
     return [float(row["mw"]) if row["mw"] else None for row in rows if row["subject"] == "here"]
 
 
+@pytest.mark.slow
 def test_rules_know_the_magnitude_only_once_the_positions_are_in(tmp_path):
     project(tmp_path, EVENT.format(",,"), "{path: gnss, latency: 50min}")
     write_tracks(tmp_path / "gnss/s.csv", tracks_of(places=PLACES))
@@ -167,6 +169,7 @@ def cycle_at(folder, seconds):
     return [row[0] for row in notices if row[0].startswith("fault.")]
 
 
+@pytest.mark.slow
 def test_the_watch_models_a_warning_when_its_window_ends_and_adds_the_mechanism(tmp_path):
     state, tracks = project(tmp_path) / ".zencho", tracks_of(places=PLACES)
     warn(tmp_path, magnitude=7.0)
@@ -224,6 +227,7 @@ def test_a_mechanism_that_a_feed_adds_later_makes_the_model_due_again(tmp_path, 
     assert json.loads(record.read_text())["trigger"]["source"]["mechanism"] == [205, 35, 90]
 
 
+@pytest.mark.slow
 def test_a_far_larger_magnitude_is_measured_again_and_lost_positions_undo_nothing(tmp_path):
     warn(project(tmp_path), magnitude=6.5)
     positions = write_tracks(tmp_path / "gnss/s.csv", tracks_of(places=PLACES))
@@ -249,6 +253,7 @@ def web(monkeypatch):
         yield server
 
 
+@pytest.mark.slow
 def test_the_watch_says_that_offsets_are_unknown_and_tries_again(tmp_path, web):
     with (project(tmp_path, EVENT.format(",,")) / "zencho.yaml").open("a") as file:
         file.write(f"notify: {{routes: [{json.dumps(web.route('duty', kinds='fault'))}]}}")

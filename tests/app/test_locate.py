@@ -25,6 +25,7 @@ def event(folder):
     return event
 
 
+@pytest.mark.slow
 def test_json_has_the_event_and_its_picks(event):
     assert QUAKE.miss_km(event) < 0.3
     assert (seconds(event["time"]), event["depth_km"]) == pytest.approx((15, 9), abs=0.3)

@@ -155,6 +155,7 @@ def test_a_bad_file_stops_a_replay_although_it_is_met_within_a_processor(tmp_pat
     assert "events/a.csv:2" in outcome.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new"),
     [
@@ -247,6 +248,7 @@ def test_a_rule_that_is_edited_during_an_incident_is_reported_in_both_forms(tilt
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mishap", ["gain", "moved station", "exclusion", "revision"])
 def test_a_stored_hour_keeps_its_channels_its_exclusions_and_its_data(tilting, mishap):
     before = explanation(tilting, 45)["rules"], evidence(tilting)[0]["when"][-1]["first"]

@@ -37,6 +37,7 @@ def call(folder, *words):
     return CliRunner().invoke(zencho, ["--project", str(folder), *words], catch_exceptions=False)
 
 
+@pytest.mark.slow
 def test_slip_gives_the_fault_as_json_and_as_a_page(folder):
     source = json.loads(call(folder, "slip", *SPAN, "--json", "--out", f"{folder}/a.html").stdout)
     assert source["clear"]
@@ -74,6 +75,7 @@ def test_what_cannot_be_done_says_why(folder, words, code, message):
     assert message in result.stderr
 
 
+@pytest.mark.slow
 def test_the_report_has_a_section_only_where_and_when_there_was_an_episode(folder):
     project = load_project(folder)
     inputs, during = read_inputs(project, print), Hours(FIRST + 480, FIRST + 509)
@@ -102,6 +104,7 @@ def test_limits_says_that_one_station_can_detect_nothing(tmp_path):
     assert call(folder, "limits").stdout.startswith("No slip can be detected")
 
 
+@pytest.mark.slow
 def test_a_figure_without_its_page_says_when_and_that_nothing_stands_clear(folder):
     quiet = ["--from", format_hour(FIRST + 415), "--to", format_hour(FIRST + 440)]
     call(folder, "slip", *quiet, "--out", f"{folder}/quiet.svg")

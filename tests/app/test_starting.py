@@ -64,6 +64,7 @@ def test_init_makes_a_channel_table_from_what_a_series_file_tells(tmp_path, data
     assert zencho(tmp_path, "run", "--json").json["regions"][0]["coverage"] > 0
 
 
+@pytest.mark.slow
 def test_the_demo_finds_what_was_planted_and_reports_it(tmp_path):
     assert "index.html" in zencho(tmp_path, "demo", "demo").out
     folder = tmp_path / "demo"

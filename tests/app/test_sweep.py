@@ -74,6 +74,7 @@ def sweep(folder, *arguments, code=0, where=("--jobs", 1)):
     return zencho(folder, "sweep", *arguments, *GOAL, *where, code=code)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("option", "key", "place"),
     [((), "levels", 0), (("--level", "watch"), "levels", 1), (("--rule", "spreading"), "rules", 1)],
@@ -88,6 +89,7 @@ def test_a_setting_scores_as_the_project_that_has_it(simulated, folder, option, 
         assert setting == {name: alone[key][place][name] for name in setting}
 
 
+@pytest.mark.slow
 def test_the_held_out_half_was_not_seen_in_choosing(folder):
     half = sweep(folder, *GRID, "--json").json["held_out"][0]
     span = "--from", half["chosen"]["from"], "--to", half["chosen"]["to"]
@@ -170,6 +172,7 @@ def test_without_dask_the_option_says_what_to_install(folder, monkeypatch):
     assert 'pip install "zencho[cluster]"' in err
 
 
+@pytest.mark.slow
 def test_local_cores_give_what_one_core_does(simulated, tmp_path):
     folder = with_plugin(simulated, tmp_path)
     both = [sweep(folder, *GRID, "--json", where=("--jobs", jobs)) for jobs in (1, 2)]
@@ -190,6 +193,7 @@ def replay(folder, out, *options):
     return {path.name: path.read_bytes() for path in (folder / out).iterdir()}, done.err
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_results_even_as_its_workers_are_killed(
     simulated, tmp_path, cluster, monkeypatch
 ):
@@ -227,6 +231,7 @@ def test_a_cluster_gives_the_same_results_even_as_its_workers_are_killed(
     assert not (folder / "none").exists()
 
 
+@pytest.mark.slow
 def test_workers_need_no_archive_to_compute_the_values_of_stations(tmp_path):
     zencho(tmp_path, "simulate", ".", "--days", 160)
     zencho(tmp_path, "run", "--until", "2025-07-26")

@@ -74,6 +74,7 @@ def test_tohoku_from_its_offsets(data, tmp_path):
     assert (result["rejected"], result["preferred"]) == ([], "usual_1")
 
 
+@pytest.mark.slow
 def test_tohoku_from_its_series_and_its_early_warning(example):
     processor, trigger, tracks = example("tohoku")
     assert (len(tracks), sum(np.isfinite(track.latitude) for track in tracks)) == (1211, 1197)

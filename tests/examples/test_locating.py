@@ -51,6 +51,7 @@ def corinth(data, tmp_path_factory):
     return folder, near(outcome.json["events"], "2010-01-18T17:04:06.39")
 
 
+@pytest.mark.slow
 def test_corinth_is_where_the_analysts_put_it(corinth):
     assert km_from(corinth[1], 38.4135, 21.9110) < 2
     assert corinth[1]["depth_km"] == pytest.approx(7.63, abs=3)

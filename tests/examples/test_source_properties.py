@@ -37,6 +37,7 @@ def project(tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_coda_raises_the_region_that_reaches_its_stations_alike_live_and_in_replay(project):
     zencho(project, "replay", "--from", FIRST, "--to", LAST, "--out", "out")
     levels = pd.read_csv(project / "out/levels.csv")

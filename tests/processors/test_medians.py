@@ -40,6 +40,7 @@ def test_scatter_is_the_standard_deviation_despite_wild_values():
     assert scatter(values) == pytest.approx(2, rel=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(50,), (50, 3)])
 def test_a_running_median_is_the_median_of_each_range(shape):
     values = with_gaps(*shape)

@@ -154,6 +154,7 @@ def test_geojson_that_cannot_be_a_region_says_why(tmp_path):
     assert "EPSG:4326" in problems(save(tmp_path, feature({}), crs=crs), tmp_path)[0].message
 
 
+@pytest.mark.slow
 def test_the_schema_describes_every_key():
     definitions = project_schema()["$defs"]
     models = [definitions[name] for name in ("RegionEntry", "GridEntry", "Grid")]
@@ -161,6 +162,7 @@ def test_the_schema_describes_every_key():
     assert [key for key, spec in keys.items() if "description" not in spec] == []
 
 
+@pytest.mark.slow
 def test_the_builtin_set_loads_without_the_slow_libraries():
     code = (
         "import sys, pathlib; from zencho.core.documents import parse_document as p;"

@@ -34,6 +34,7 @@ def star(random):
     return np.c_[139 + radii * np.cos(angles), 35 + radii * np.sin(angles)].round(2).tolist()
 
 
+@pytest.mark.slow
 @given(seeds, origins)
 def test_a_point_on_shared_faces_edges_or_corners_is_in_exactly_one_region(seed, origin):
     random = np.random.default_rng(seed)
@@ -50,6 +51,7 @@ def test_a_point_on_shared_faces_edges_or_corners_is_in_exactly_one_region(seed,
     assert (counts(load(entries), placed(lattice, origin)) == in_cube).all()
 
 
+@pytest.mark.slow
 @given(st.lists(st.integers(1, 9), min_size=4, max_size=4), st.integers(0, 3), st.booleans())
 def test_two_regions_fold_a_shared_warped_face_alike(depths, first, backward):
     corners = [[0, 0], [6, 0], [6, 6], [0, 6]]
@@ -177,6 +179,7 @@ def test_a_point_without_a_position_is_nowhere():
     assert held.tolist() == [False, False, False, True]
 
 
+@pytest.mark.slow
 @given(seeds)
 def test_a_section_outlines_the_points_that_the_region_contains(seed):
     random = np.random.default_rng(seed)

@@ -64,6 +64,7 @@ def test_options_that_disagree_are_refused_before_anything_is_written(tmp_path, 
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["report", "bulletin"])
 def test_an_exclusion_and_its_reason_are_told_in_every_form(tmp_path, command):
     folder = tilt_project(tmp_path)

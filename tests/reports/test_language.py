@@ -52,6 +52,7 @@ def placeholders(text):
     return {name for _, name, _, _ in Formatter().parse(text) if name}
 
 
+@pytest.mark.slow
 def test_every_sentence_has_its_japanese():
     missing = [
         f"{path.relative_to(ROOT)}: {sentence}"

@@ -28,6 +28,7 @@ def site(tmp_path, web):
     return Site(tmp_path, web.route("duty", confirms=True), web.route("public"))
 
 
+@pytest.mark.slow
 def test_a_message_says_what_where_and_why_in_its_first_lines(site, web):
     site.run(QUIET, ADVISORY)
     (post,) = web.to("public")
@@ -119,6 +120,7 @@ def test_routes_choose_by_level_and_tag_and_hear_the_end_of_what_they_heard(tmp_
     assert web.titles("coast") == ["west: ADVISORY"]
 
 
+@pytest.mark.slow
 def test_a_backfill_gives_one_summary_that_leads_with_the_present(site, web):
     site.run(*[ADVISORY, QUIET] * 200, WATCH, west=ADVISORY)
     (post,) = web.to("duty")

@@ -31,6 +31,7 @@ def test_a_dead_mail_server_loses_nothing_and_holds_up_no_other_route(tmp_path, 
     assert "back to normal" in message["Subject"]
 
 
+@pytest.mark.slow
 def test_a_server_that_hangs_is_given_up_on_in_time(tmp_path, web, monkeypatch):
     monkeypatch.setattr(transport, "TIME_LIMIT_S", 1.5)
     web.answers.clear()
@@ -123,6 +124,7 @@ class TestTwoSites:
     def beat(self, web, minutes, last_hour, ok=True):
         web.page = json.dumps(Heartbeat(later(minutes), last_hour, ok, 60).data).encode()
 
+    @pytest.mark.slow
     def test_they_give_the_same_words_and_ids(self, tmp_path, web):
         for name in ("a", "b"):
             site = Site(tmp_path / name, web.route(name, confirms=True))

@@ -276,6 +276,7 @@ def test_serve_does_not_start_unsafely_or_without_a_store(
     assert said in zencho(map_project(tmp_path), "serve", *options, code=1).err
 
 
+@pytest.mark.slow
 def test_serve_listens_on_loopback_and_prints_a_link_with_its_token(shared, monkeypatch):
     monkeypatch.delenv("ZENCHO_TOKEN", raising=False)
     command = [sys.executable, "-m", "zencho", "serve", "--port", "0", "--project", shared.folder]

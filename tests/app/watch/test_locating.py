@@ -37,6 +37,7 @@ def counted(folder):
     return catalog[catalog.type == "earthquake"]
 
 
+@pytest.mark.slow
 def test_quick_gives_way_to_automatic_and_both_to_reviewed(folder):
     quakes = [Quake(320, mw=3.5)]
     zencho(folder, "check", code=0)

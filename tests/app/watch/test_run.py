@@ -83,6 +83,7 @@ def noisy_lines(count):
     return [samples([hour], "A", lambda at: noise[at]) for hour in range(count)]
 
 
+@pytest.mark.slow
 def test_hour_by_hour_equals_all_at_once_with_filters_and_latency(tmp_path):
     lines, live, once = noisy_lines(1300), tmp_path / "live", tmp_path / "once"
     write(make_project(once, FILTERED) / "tilt/a.csv", SAMPLE_HEADER + "".join(lines))
@@ -276,6 +277,7 @@ def test_a_full_disk_stores_no_hour_without_its_data(swarm, monkeypatch):
     assert changes(swarm)[-1] == (82, "advisory")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("database", ["store", "cache", "index"])
 def test_a_database_that_cannot_grow_loses_nothing(tmp_path, monkeypatch, database):
     def cramped(path, *more, **options):

@@ -3,10 +3,14 @@ import subprocess
 import sys
 import time
 
+import pytest
+
 from support.commands import zencho
 from support.killing import kill_runs
 from support.live import EVENT_HEADER, QUAKES, make_project, write
 from zencho.core.hours import format_instant
+
+pytestmark = pytest.mark.slow
 
 
 def test_runs_that_are_killed_end_as_an_unbroken_one_and_lose_no_notification(tmp_path):

@@ -21,6 +21,8 @@ from zencho.engine.language.parser import parse
 from zencho.engine.results.history import History
 from zencho.engine.store.store import Store
 
+pytestmark = pytest.mark.slow
+
 ALL = Hours(0, LENGTH - 1)
 SEEDS = st.integers(0, 10_000)
 

@@ -156,6 +156,7 @@ WORDS = (
 )
 
 
+@pytest.mark.slow
 @given(st.text() | st.lists(st.sampled_from([*WORDS.split(), " "]), max_size=12).map("".join))
 def test_any_text_either_parses_or_is_refused_at_a_place_in_it(text):
     vocabulary = Vocabulary({"b": Declared("region", {"value": Field("")}, ("west",))}, ())
@@ -180,6 +181,7 @@ def test_full_width_and_typographic_characters_are_read():
     )
 
 
+@pytest.mark.slow
 def test_the_schema_takes_every_shipped_file_and_refuses_a_misspelt_key(tmp_path):
     validator = jsonschema.Draft7Validator(json.loads(zencho(tmp_path, "check", "--schema").out))
     for path in [*ROOT.glob("rules/*.yaml"), *ROOT.glob("examples/*/zencho.yaml")]:

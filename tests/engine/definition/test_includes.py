@@ -67,6 +67,7 @@ def test_options_differ_by_tag_and_an_id_wins(tmp_path):
     assert counts({"west": {"mc": 3}, "land": {"mc": 2}}) == ["2", "2"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pack", PACKS)
 def test_every_shipped_rule_has_a_firing_and_a_quiet_test_that_pass(pack):
     suite = run_pack_tests(pack)

@@ -142,6 +142,7 @@ def test_an_incident_has_its_own_decisions(site):
     assert kinds == [["confirm", "ack"], ["exclude"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "mend"),
     [

@@ -4,6 +4,7 @@ from collections import defaultdict
 from itertools import count
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
@@ -87,6 +88,7 @@ def contents(inputs):
     ]
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(edits)
 def test_after_revisions_and_withdrawals_in_any_order_it_equals_the_files(tmp_path_factory, steps):

@@ -78,6 +78,7 @@ def assert_same_series(series, other, names, span):
         np.testing.assert_array_equal(getattr(ours, field.name), getattr(theirs, field.name))
 
 
+@pytest.mark.slow
 @settings(max_examples=2, deadline=None)
 @given(st.permutations(sorted(awkward_files())), st.sampled_from([500, 10**6]))
 def test_hourly_values_equal_those_of_the_files_in_any_order_of_arrival(

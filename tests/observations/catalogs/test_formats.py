@@ -187,6 +187,7 @@ def test_no_source_and_no_row_give_an_empty_catalogue(tmp_path):
         assert len(load_catalog([CatalogSource(path=save(tmp_path, text))], UTC)[0]) == 0
 
 
+@pytest.mark.slow
 def test_reading_a_table_imports_nothing_slow(tmp_path):
     script = (
         "import sys, datetime; sys.path.append(sys.argv[2]); from support.intake import *;"
@@ -204,6 +205,7 @@ def test_reading_a_table_imports_nothing_slow(tmp_path):
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "\n"
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.sampled_from(sorted(ONE_EVENT)), EDITS)
 def test_a_damaged_file_raises_only_our_error(tmp_path_factory, name, edits):

@@ -57,6 +57,7 @@ def test_row_numbers_in_the_id_column_lose_no_event(tmp_path):
     assert "columns: {id: none}" in notes
 
 
+@pytest.mark.slow
 @given(st.lists(st.integers(0, 6), min_size=1, max_size=12), st.integers(0, 7), st.booleans())
 def test_overlapping_exports_add_nothing(tmp_path_factory, minutes, cut, named):
     rows = [(m, row(f"e{n}" * named, "", f"00:0{m}:00")) for n, m in enumerate(minutes)]

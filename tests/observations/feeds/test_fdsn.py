@@ -51,12 +51,14 @@ def test_pages_bring_every_event_once_even_when_one_second_fills_a_page(tmp_path
     assert polled(follow(tmp_path, service.url), us(300))[0].keys() == service.events.keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("status", [413, 400])
 def test_a_request_for_too_much_is_split(tmp_path, service, status):
     service.most, service.too_many = 4, status
     assert polled(follow(tmp_path, service.url), us(300))[0].keys() == service.events.keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", ["/", "/fdsnws/event/1/", "/fdsnws/event/1/query"])
 def test_the_address_may_be_that_of_the_site_or_of_the_service(tmp_path, service, path):
     assert len(polled(follow(tmp_path, service.url + path), us(300))[0]) == 25
@@ -96,6 +98,7 @@ def test_an_earlier_from_fetches_further_back(tmp_path, service):
     assert len(polled(follow(tmp_path, service.url), us(301))[0]) == 25
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("reply", "said"),
     [
@@ -128,6 +131,7 @@ def test_retry_after_is_heeded(tmp_path, service):
     assert counts == [10, 10, 25]
 
 
+@pytest.mark.slow
 def test_a_watch_raises_a_level_from_a_service_and_an_alarm_while_that_is_down(tmp_path, service):
     service.events |= {f"swarm{n}": Event(us(101, n)) for n in (1, 2, 3)}
     station = Station(follow(tmp_path, service.url), 100, first=90)

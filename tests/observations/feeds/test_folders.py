@@ -163,6 +163,7 @@ def test_a_file_that_is_cut_and_goes_on_later_keeps_what_it_lost(tmp_path, catal
     assert found.hours == [1, 2, 3, 4, 8, 9]
 
 
+@pytest.mark.slow
 @settings(max_examples=15, deadline=None)
 @given(st.permutations(range(1, 7)), st.lists(st.integers(0, 300), min_size=1, max_size=4))
 def test_a_download_that_is_seen_half_done_ends_right(tmp_path_factory, order, cuts):

@@ -151,12 +151,14 @@ def assert_same(first, second, count):
         assert_array_equal(*pair)
 
 
+@pytest.mark.slow
 @given(untidy_samples(), st.integers(0, 200))
 def test_cutting_the_samples_after_an_hour_changes_nothing_up_to_it(samples, cut):
     early = samples[0] <= cut
     assert_same(series_of(*samples)[0], series_of(*(part[early] for part in samples))[0], cut + 1)
 
 
+@pytest.mark.slow
 @given(untidy_samples(), st.integers(1, 40), st.integers(1, 40))
 def test_the_size_of_the_pieces_changes_nothing(samples, batch, piece):
     batches = [samples_of(*(p[at : at + batch] for p in samples)) for at in range(0, 150, batch)]

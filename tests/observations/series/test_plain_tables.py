@@ -179,6 +179,7 @@ def test_headings_tell_init_what_they_can(tmp_path):
     ]
 
 
+@pytest.mark.slow
 @given(st.integers(0, 2**32), st.integers(1, 100))
 def test_cutting_a_file_after_an_hour_changes_nothing_up_to_it(tmp_path, seed, cut):
     random = np.random.default_rng(seed)

@@ -15,6 +15,8 @@ from zencho.observations.sources import TableOptions
 from zencho.observations.tables import arrow
 from zencho.observations.tables.files import open_table
 
+pytestmark = pytest.mark.slow
+
 NAMES = {"station": (), "value": (), "note": ()}
 PLAIN = ["1.50", "-2", "0079", "1e3", "+.5", " 7 ", "", '""', "NaN", "+nan", "-999"]
 ODD = ["NA", "Infinity", "1e999", "１．５", "x", " ", '"1,5"']

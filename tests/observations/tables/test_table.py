@@ -255,6 +255,7 @@ def test_a_mark_that_could_be_thousands_names_the_option(tmp_path, cells):
         values(tmp_path, cells)
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.sampled_from(["a", '"b,\nc"', 'd"e', "駒"]), min_size=8, max_size=30),
     st.integers(40, 90),

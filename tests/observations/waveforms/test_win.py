@@ -114,6 +114,7 @@ def test_reading_goes_on_after_a_damaged_second():
     assert "damaged at offset 19: 19 bytes" in warning
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(
     st.booleans(),

@@ -4,6 +4,8 @@ import pytest
 from support.corrections import START, correct, corrector, days, scatter, span
 from zencho.processors.corrections.tide import LINES, resolved_lines, tidal_waves
 
+pytestmark = pytest.mark.slow
+
 utide = pytest.importorskip("utide")
 NAMES = [line.name for line in LINES]
 

@@ -12,6 +12,8 @@ from zencho.processors.gnss.misfit import Misfit
 from zencho.processors.gnss.source import Mechanism, Shock
 from zencho.processors.slow_slip.faults import Faults
 
+pytestmark = pytest.mark.slow
+
 
 @given(
     st.floats(0, 360),

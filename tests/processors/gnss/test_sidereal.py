@@ -10,6 +10,8 @@ from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.definition.project import load_project
 from zencho.processors.gnss.slow_movement import moving_median, sidereal_filter
 
+pytestmark = pytest.mark.slow
+
 START_US = 19_875 * DAY_US  # 2024-06-01
 REPEAT_S = 86_153
 NOISE = 0.003

@@ -13,6 +13,8 @@ from zencho.processors.location.event import measure
 from zencho.processors.location.locator import detect
 from zencho.processors.location.picking import BandTrace, onsets
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def traces(tmp_path):

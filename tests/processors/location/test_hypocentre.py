@@ -36,6 +36,7 @@ def test_a_quarter_of_the_picks_may_be_wrong_even_the_first():
     }
 
 
+@pytest.mark.slow
 def test_the_errors_match_the_scatter_of_repeated_trials():
     fits = [fit_hypocentre(picks_of(Quake(100), 10, 0.2, seed), MODEL) for seed in range(25)]
     north_km = np.std([fit.latitude for fit in fits]) * 111.2

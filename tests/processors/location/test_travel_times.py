@@ -13,6 +13,7 @@ CRUST = layers((0, 5.8, 3.36), (20, 6.5, 3.75), (35, 8.04, 4.47), (77.5, 8.05, 4
 """The top of iasp91."""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("depth_km", [3, 15, 28, 60])
 def test_times_and_take_off_angles_are_those_of_taup_in_a_sphere(depth_km):
     from obspy.taup import TauPyModel

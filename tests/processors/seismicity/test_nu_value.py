@@ -11,6 +11,7 @@ def poisson_values(n, samples):
     return nu_value(np.diff(intervals_us.cumsum().astype(np.int64) // 1000), start, start + n)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "mean", "lowest_percent"),
     [(10, 0.577, 0.298), (20, 0.542, 0.320), (50, 0.518, 0.360), (100, 0.510, 0.393)],

@@ -57,6 +57,7 @@ def assess(processor, catalog, hours, regions=REGIONS):
     return np.array(list(processor.compute(inputs, regions, hours).values()))
 
 
+@pytest.mark.slow
 @each_processor
 @settings(max_examples=15)
 @given(seeds, an_hour, st.sampled_from([1, 2, 37, 200]))
@@ -81,6 +82,7 @@ def test_regions_that_share_a_sample_do_not_affect_each_other(processor, at_once
             np.testing.assert_array_equal(together[name][:, column], alone[:, 0])
 
 
+@pytest.mark.slow
 @each_processor
 @settings(max_examples=15)
 @given(seeds, an_hour)

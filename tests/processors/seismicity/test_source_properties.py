@@ -65,6 +65,7 @@ def assess(processor, catalog, hours, subjects=("here", "there")):
     return np.array(list(processor.compute(inputs, subjects, hours).values()))
 
 
+@pytest.mark.slow
 @each_processor
 @settings(max_examples=12)
 @given(st.integers(0, 2**32), st.integers(0, 450), st.sampled_from([1, 37]))

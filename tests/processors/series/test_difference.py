@@ -77,6 +77,7 @@ def test_a_dead_or_absent_rain_gauge_hides_nothing():
     assert "rain unknown" in note(STAGED, network("strain", stepped(35)), AT)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("walk", [0, 0.5])
 def test_a_calibrated_level_1_is_passed_once_or_twice_a_year(walk):
     level = run(Difference(), network("strain", noise(3 * 365, 24, walk=walk)), 365 * DAY)["level"]

@@ -18,6 +18,7 @@ def test_the_filter_s_variance_settles_where_the_riccati_equation_puts_it():
     assert out[1, -1, 0] == pytest.approx(prior[0, 0] + 9, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "values",
     [

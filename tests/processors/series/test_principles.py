@@ -86,6 +86,7 @@ def test_values_depend_on_no_later_data_and_on_nothing_else_asked_for(name, firs
         np.testing.assert_array_equal(fields[field], values[first : first + count, columns], field)
 
 
+@pytest.mark.slow
 @each_processor
 def test_live_runs_that_keep_their_checkpoints_equal_the_replay(name):
     kept = Checkpoints()

@@ -30,6 +30,7 @@ def by_hand(values, short, long, threshold, max_step):
     return ratios
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10_000))
 def test_it_agrees_with_the_paper_worked_by_hand(seed):
     random = np.random.default_rng(seed)

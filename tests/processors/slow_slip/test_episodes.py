@@ -71,6 +71,7 @@ def test_a_migrating_slip_is_one_episode_with_its_speed_and_its_size():
     assert azimuth == pytest.approx(66, abs=15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("speedup", "growth"), [(1, 1), (4.0**6, 4)])
 def test_growth_tells_an_accelerating_slip_from_a_steady_one(speedup, growth):
     processor, inputs = simulated(destination=(137.0, 34.85), mw=6.6, speedup=speedup)

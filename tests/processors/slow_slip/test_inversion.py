@@ -11,6 +11,8 @@ from zencho.processors.slow_slip.limits import detection_limits
 from zencho.processors.slow_slip.slip import find_source
 from zencho.regions.coordinates import distance_km
 
+pytestmark = pytest.mark.slow
+
 CHANNELS = network()
 SHORT = {"lag": "24h", "noise": ["240h", "24h"]}
 SPAN = Hours(FIRST + 270, FIRST + 320)

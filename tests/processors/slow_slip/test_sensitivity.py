@@ -12,6 +12,8 @@ from zencho.core.hours import Hours
 from zencho.engine.assessing.observing import read_inputs
 from zencho.engine.definition.project import load_project
 
+pytestmark = pytest.mark.slow
+
 
 def test_slips_at_three_tenths_above_the_limit_are_found_in_place_and_in_size():
     trials = [trial for seed in (0, 1) for trial in event_trials(seed, 3, on_cell=True)]

@@ -53,6 +53,7 @@ def eventful(weights):
     return values, fields(values, 0, 299, weights=weights, size_km=[20, 40])
 
 
+@pytest.mark.slow
 @BOTH
 @settings(max_examples=4)
 @given(cuts=st.lists(st.integers(150, 299), min_size=3, max_size=3), seed=st.integers(0, 99))
@@ -71,6 +72,7 @@ def test_live_hours_with_only_the_past_equal_the_replay(weights, cuts, seed):
     assert np.nansum(whole["detected"][150:]) > 50
 
 
+@pytest.mark.slow
 def test_a_watch_learns_a_days_weights_once_unless_late_data_outdate_them(monkeypatch):
     values, checkpoints, learnt, learn = slipped(), AsOnDisk(), [], scan.shared_noise
     midnight = 288 - FIRST % 24
@@ -139,6 +141,7 @@ def test_equal_weights_give_what_the_papers_steps_give_when_written_out():
     assert result["mw"] == pytest.approx(5 + np.log10(x @ y / (x @ x)) / 1.5, abs=0.01)
 
 
+@pytest.mark.slow
 @BOTH
 @pytest.mark.parametrize("silent_hours", [8, 30])
 def test_channels_that_drop_out_and_return_with_an_offset_raise_nothing(weights, silent_hours):
@@ -152,6 +155,7 @@ def test_channels_that_drop_out_and_return_with_an_offset_raise_nothing(weights,
     assert result["limit_mw"][1, apart().argmin()] > result["limit_mw"][0, apart().argmin()] + 0.1
 
 
+@pytest.mark.slow
 @BOTH
 @pytest.mark.parametrize("how", ["flagged", "listed", "new sensor"])
 def test_an_offset_made_during_maintenance_is_not_slip(weights, how):
@@ -168,6 +172,7 @@ def test_an_offset_made_during_maintenance_is_not_slip(weights, how):
     assert np.isfinite(result["z"][-1]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("whole_station", [False, True])
 @pytest.mark.parametrize("size", [1, 10])
 def test_a_step_at_one_station_is_not_slip_even_in_the_pattern_of_one(whole_station, size):
@@ -187,6 +192,7 @@ def test_a_wild_channel_hides_no_slip_and_is_named():
     assert "moving alone: S0.0" in note
 
 
+@pytest.mark.slow
 def test_a_storm_that_moves_every_channel_its_own_way_is_seldom_slip():
     values, random = noise(CHANNELS, 340, 1), np.random.default_rng(0)
     usual, alarms = (values[24:] - values[:-24]).std(axis=0), []
@@ -257,6 +263,7 @@ def test_a_larger_size_gives_a_wide_slip_its_moment():
     assert np.nanmax(result["episode_mw"]) == pytest.approx(6.3, abs=0.12)
 
 
+@pytest.mark.slow
 def test_each_of_two_lags_finds_what_the_other_misses():
     values = SLIP.sized(5.9).added_to(noise(CHANNELS, 1500, 1), CHANNELS, 1260, 1500)
     short, both = (

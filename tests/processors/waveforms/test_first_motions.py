@@ -45,6 +45,7 @@ def test_stations_on_one_side_give_the_lowest_quality():
     assert fit_first_motions(*motions((200, 40, 90), 60, widest=120)).quality == "D"
 
 
+@pytest.mark.slow
 def test_random_motions_seldom_pass_for_a_good_mechanism():
     rng = np.random.default_rng(1)
     azimuth, takeoff, _ = motions((0, 90, 0), 30)

@@ -35,6 +35,7 @@ def test_each_shift_is_the_best_score_against_shifted_targets():
         assert luck.best[number] == pytest.approx(best)
 
 
+@pytest.mark.slow
 def test_the_best_of_many_random_alarms_looks_skilful_and_is_reported_as_luck():
     rng = np.random.default_rng(1)
     naive, honest, chosen, later = [], [], [], []
