@@ -124,6 +124,7 @@ def test_the_page_of_the_project_file_has_every_key():
     assert [key for key in ProjectFile.model_fields if f"`{key}`" not in text] == []
 
 
+@pytest.mark.slow
 def test_the_processor_reference_is_what_the_processors_say(tmp_path):
     made = zencho(tmp_path, "processors", "--markdown").out
     assert (ROOT / "docs/processors.md").read_text(encoding="utf-8") == made, "run: make docs"

@@ -34,6 +34,7 @@ def test_json_has_the_event_and_its_picks(event):
     assert {pick["first_motion"] for pick in event["picks"]} == {"up", "down", None}
 
 
+@pytest.mark.slow
 def test_an_archive_left_in_a_folder_is_named_and_the_rest_is_located(folder, event, tmp_path):
     with tarfile.open(tmp_path / "all.tar", "w") as archive:
         archive.add(folder / "data", "data")
@@ -102,6 +103,7 @@ def test_a_table_of_picks_needs_no_event_column_and_strays_are_told_of(folder, e
     assert all(text in outcome.err for text in ("left out: NONE.", "left out: PmP.", ": 1 of "))
 
 
+@pytest.mark.slow
 def test_an_event_on_the_edge_between_two_pieces_is_given_once(tmp_path, monkeypatch):
     network = Network(5, 15, 50)
     network.describe(tmp_path)

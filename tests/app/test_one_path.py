@@ -194,6 +194,7 @@ def test_a_region_that_is_gone_is_still_explained_and_reported(swarm):
     assert 'no region "box"' in zencho(swarm, "explain", "box", code=1).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("old", "new"), [("count >= 3", "count >= 4000"), ("id: box", "id: cube")])
 def test_a_replay_as_known_writes_the_same_tables_and_evidence_after_an_edit(swarm, old, new):
     def written():

@@ -102,6 +102,7 @@ def test_its_section_follows_the_language(tmp_path):
     assert "<h2>集計</h2>" in incident_report(tmp_path)
 
 
+@pytest.mark.slow
 def test_its_job_sends_a_message_once_and_publishes_a_page_and_a_layer(tmp_path, monkeypatch):
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     state = tmp_path / ".zencho"
@@ -162,6 +163,7 @@ def test_a_failing_section_or_job_costs_only_itself(tmp_path, caplog):
     assert "Tally" in page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

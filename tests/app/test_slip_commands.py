@@ -50,6 +50,7 @@ def test_slip_gives_the_fault_as_json_and_as_a_page(folder):
     assert "<i>" not in page
 
 
+@pytest.mark.slow
 def test_limits_writes_a_map_and_valid_geojson(folder):
     assert "The limit is Mw" in call(folder, "limits").stdout
     features = json.loads((folder / "limits.geojson").read_text(encoding="utf-8"))["features"]

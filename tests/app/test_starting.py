@@ -21,6 +21,7 @@ def test_the_same_seed_gives_the_same_files_and_another_seed_others(tmp_path):
     assert a == b != c
 
 
+@pytest.mark.slow
 def test_init_fits_a_project_to_a_catalogue_and_it_finds_the_planted_swarm(tmp_path):
     zencho(tmp_path, "simulate", "made", "--no-stations")
     zencho(tmp_path, "init", "my area", "made/data/events.csv", "--timezone", "Asia/Tokyo")

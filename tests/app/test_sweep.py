@@ -98,6 +98,7 @@ def test_the_held_out_half_was_not_seen_in_choosing(folder):
     assert alone["settings"][0]["gain"] == half["chosen"]["gain"]
 
 
+@pytest.mark.slow
 def test_each_distinct_parameter_is_computed_once(folder, monkeypatch):
     windows, compute = [], Parameter.compute
 
@@ -110,6 +111,7 @@ def test_each_distinct_parameter_is_computed_once(folder, monkeypatch):
     assert sorted(windows) == [12, 24]
 
 
+@pytest.mark.slow
 def test_a_grid_file_means_what_the_command_line_does(folder):
     text = "swarm:\n  quakes.count: 5 to 15 by 5\n  keep: [0h, 6h]\nwatch.threshold: [1.50, 2]\n"
     (folder / "grid.yaml").write_text(text)
@@ -117,6 +119,7 @@ def test_a_grid_file_means_what_the_command_line_does(folder):
     assert sweep(folder, "--grid", "grid.yaml").out == sweep(folder, *lines).out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

@@ -23,6 +23,7 @@ def griewank(points):
     return 1 + (points**2).sum(axis=1) / 4000 - np.cos(points / roots).prod(axis=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     ("objective", "bound", "least", "where"),

@@ -31,6 +31,7 @@ def scattered(bottom_km, digits):
     return x[inside], y[inside], np.floor(z[inside])
 
 
+@pytest.mark.slow
 def test_each_region_has_a_name_a_layer_a_plate_and_a_neighbor(regions):
     assert len(regions) == 63
     for _, layer, plate in (region.tags for region in regions):

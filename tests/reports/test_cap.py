@@ -96,6 +96,7 @@ def test_what_the_standard_forbids_is_refused(tmp_path, cap, mend):
     assert mend in Site(tmp_path, cap=cap)("check", code=1).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edit", ["moved", "renamed", "deleted", "without its rule"])
 def test_an_edit_of_the_project_does_not_rewrite_what_was_issued(tmp_path, edit):
     site = Site(tmp_path / "site", cap={"folder": "cap"})

@@ -40,6 +40,7 @@ def test_a_message_says_what_where_and_why_in_its_first_lines(site, web):
     assert post["message"].endswith("Message east-20240101T01Z.20240101T01Z.advisory")
 
 
+@pytest.mark.slow
 def test_a_hovering_value_gives_one_raise_and_one_clear(site, web):
     site.hourly(3.1, 2.9, 3.1, 2.9)
     assert web.titles("public") == ["East Izu: ADVISORY"]
@@ -47,6 +48,7 @@ def test_a_hovering_value_gives_one_raise_and_one_clear(site, web):
     assert web.titles("public") == ["East Izu: ADVISORY", "East Izu: back to normal"]
 
 
+@pytest.mark.slow
 def test_lost_data_give_no_all_clear_and_their_return_no_second_raise(site, web):
     site.hourly(ADVISORY, None, None, None, ADVISORY)
     assert web.titles("public") == ["East Izu: ADVISORY"]
@@ -111,6 +113,7 @@ def test_there_is_no_public_all_clear_while_a_proposal_waits(tmp_path, web):
     assert web.titles("public")[1:] == ["East Izu: back to normal"]
 
 
+@pytest.mark.slow
 def test_routes_choose_by_level_and_tag_and_hear_the_end_of_what_they_heard(tmp_path, web):
     routes = web.route("chief", level="watch", confirms=True), web.route("coast", regions="coast")
     site = Site(tmp_path, *routes)

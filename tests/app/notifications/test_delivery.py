@@ -62,6 +62,7 @@ def test_a_password_from_the_environment_may_hold_any_character(tmp_path, web, m
     assert base64.b64decode(login) == b"me:p@ss/w#rd?"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("url", ["json://{host}/${{TOKEN}}", "nonsense://${{TOKEN}}", "${{TOKEN}}"])
 def test_a_secret_reaches_no_output_log_or_file(tmp_path, web, monkeypatch, caplog, url):
     monkeypatch.setenv("TOKEN", "hunter2secret")

@@ -47,6 +47,7 @@ def west(site):
     )
 
 
+@pytest.mark.slow
 def test_the_api_says_what_the_commands_say(shared):
     get, folder = shared.client.get, shared.folder
     assert get("/api/regions.geojson").json() == zencho(folder, "export", "geojson").json
@@ -122,6 +123,7 @@ def test_metrics_are_well_formed_and_unknown_is_not_zero(shared):
     } <= set(lines)
 
 
+@pytest.mark.slow
 def test_nothing_outside_the_reports_is_served(shared):
     reports = shared.folder / ".zencho/reports"
     (reports / "link.html").symlink_to(shared.folder / "zencho.yaml")
@@ -160,6 +162,7 @@ def test_host_and_origin_are_checked(shared, headers, status):
     assert shared.client.get("/api/status", headers=headers).status_code == status
 
 
+@pytest.mark.slow
 def test_a_public_server_gives_nothing_without_the_token(shared):
     with Site(shared.folder).serving(public=True, hosts=("zencho.example",)) as public:
         get = public.client.get
@@ -201,6 +204,7 @@ def test_a_refused_change_leaves_no_trace(shared):
     assert shared.client.get("/api/decisions").json() == []
 
 
+@pytest.mark.slow
 def test_a_rejection_shows_at_once_and_the_next_hour_keeps_it(site):
     assert site.decide(kind="reject", region="west", level="watch").status_code == 201
     assert (west(site)["level"], west(site)["acknowledged"]["by"]) == ("advisory", "Sato")
@@ -208,6 +212,7 @@ def test_a_rejection_shows_at_once_and_the_next_hour_keeps_it(site):
     assert site.client.get("/api/incidents").json()[0]["changes"][-1]["level"] == "advisory"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "duty", "public"),
     [("confirm", "WATCH", ["ADVISORY", "WATCH"]), ("reject", "down to ADVISORY", ["ADVISORY"])],
@@ -223,6 +228,7 @@ def test_an_answer_sends_its_messages_without_waiting_for_the_engine(tmp_path, k
         assert web.titles("public") == [f"East Izu: {title}" for title in public]
 
 
+@pytest.mark.slow
 def test_the_engines_state_follows_its_heartbeat_and_its_last_hour(site):
     def state():
         health = site.client.get("/healthz")
@@ -247,6 +253,7 @@ def test_a_project_file_with_a_mistake_is_told_of_and_the_last_good_one_serves(s
     assert status["regions"][0]["level"] == "watch"
 
 
+@pytest.mark.slow
 def test_a_server_restarted_during_a_broken_edit_shows_what_the_engine_runs(site):
     keep_project(load_project(site.folder))
     (site.folder / "zencho.yaml").write_text("regoins: []\n")

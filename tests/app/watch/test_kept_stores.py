@@ -33,6 +33,7 @@ def restored(folder, version):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_the_state_of_each_released_format_is_read_and_carried_on(tmp_path, monkeypatch, version):
     monkeypatch.delitem(jobs.AFTER, "reports")

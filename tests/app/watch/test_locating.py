@@ -70,6 +70,7 @@ def test_quick_gives_way_to_automatic_and_both_to_reviewed(folder):
     assert "silent" not in dict(alarms(folder))
 
 
+@pytest.mark.slow
 def test_when_the_feed_stops_the_event_is_finished_and_an_alarm_begins(folder):
     arrive(folder, [Quake(320)], 300)
     station = Station(folder, 0, minutes=6)
@@ -106,6 +107,7 @@ def test_an_event_that_mended_data_do_not_have_is_withdrawn(folder):
     assert not list(folder.glob(".zencho/reports/events/*"))
 
 
+@pytest.mark.slow
 def test_an_event_at_midnight_has_one_row(folder):
     quakes = [Quake(0)]
     arrive(folder, quakes, -20)

@@ -183,6 +183,7 @@ def test_a_leap_that_observations_bear_out_is_believed(tmp_path, path):
     assert (station.has_stored(60), alarms(tmp_path)) == (True, set())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", [30 * 24 + 1, 240 * 24 + 1])
 def test_a_change_of_daylight_saving_neither_skips_nor_repeats_an_hour(tmp_path, change):
     def local(hour):

@@ -27,6 +27,7 @@ def test_the_chart_agrees_with_a_plain_state_machine(latch, signals):
     assert CHART.run(latch, signals) == [*accumulate(signals, plainly, initial=latch)][1:]
 
 
+@pytest.mark.slow
 def test_it_serves_more_regions_than_a_ruleset_holds_and_starts_no_thread():
     threads = threading.active_count()
     chart = Statechart()

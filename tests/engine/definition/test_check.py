@@ -37,6 +37,7 @@ def project(tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", MISTAKES, ids=lambda path: path.stem)
 def test_a_mistake_is_told_once_at_its_line_and_column_with_its_mend(path, project):
     folder = project(include="rules.yaml")

@@ -172,6 +172,7 @@ def test_a_damaged_file_of_the_archive_is_named_and_never_read_as_no_data(tmp_pa
             archive.read("samples")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("retention", "old_rows"),
     [

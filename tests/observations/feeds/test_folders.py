@@ -64,6 +64,7 @@ def series(tmp_path):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lines", "expected"),
     [
@@ -179,6 +180,7 @@ def test_a_download_that_is_seen_half_done_ends_right(tmp_path_factory, order, c
     assert (found.hours, found.magnitudes, found.set_aside) == ([1, 2, 3, 4, 5, 6], [2] * 6, {})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cut", [5, 21, 23, 25, 28])
 def test_a_half_written_line_is_not_read_until_it_is_whole(tmp_path, series, cut):
     line = f"{at(100)},A,1234.56\n"

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
@@ -42,6 +43,7 @@ def test_a_daily_value_stands_for_a_day_and_a_half():
     assert_array_equal(hourly.step_hours[[23, 24, 129], 0], [1, 24, 24])
 
 
+@pytest.mark.slow
 @given(st.lists(st.integers(1, 400), min_size=2, max_size=12), st.data())
 def test_what_stands_at_an_hour_depends_on_neither_the_future_nor_the_far_past(steps, data):
     sampled = np.cumsum(steps)

@@ -103,6 +103,7 @@ def daily_z(*parts, days):
     return over(Activity(mc=1.0), inputs, 182 * DAY, days * DAY)["z"][::DAY]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("per_day", [0.05, 1, 50])
 def test_z_of_a_poisson_process_seldom_passes_three(per_day):
     z = daily_z(random_events(np.random.default_rng(4), 0, 5000 * DAY, per_day), days=5000)

@@ -71,6 +71,7 @@ def test_every_field_is_given_at_every_step(name):
         assert np.isfinite(values[-1]).all()
 
 
+@pytest.mark.slow
 @each_processor
 @settings(max_examples=6)
 @given(

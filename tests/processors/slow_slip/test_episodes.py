@@ -60,6 +60,7 @@ def simulated(**slip):
     return processor, inputs_of(channels, with_slow_slip(values, hours, channels, cells, slip))
 
 
+@pytest.mark.slow
 def test_a_migrating_slip_is_one_episode_with_its_speed_and_its_size():
     processor, inputs = simulated(destination=(137.7, 35.1), mw=6.2)
     (episode,) = processor.episodes(inputs, Hours(FIRST + 400, FIRST + 439))

@@ -25,6 +25,7 @@ def test_displacement_is_that_of_table_2_of_1985(kind, published):
     assert [float(f"{value:.3e}") for value in displacement] == published
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", range(3))
 def test_displacement_and_strain_agree_with_cutde_at_the_surface_and_at_depth(kind):
     random = np.random.default_rng(kind)

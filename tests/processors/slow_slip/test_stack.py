@@ -291,6 +291,7 @@ def test_a_listed_slip_is_left_out_of_the_noise():
     assert listed == pytest.approx(quiet, abs=0.1)
 
 
+@pytest.mark.slow
 @BOTH
 def test_the_trend_has_a_span_of_its_own(weights):
     values = noise(CHANNELS, 460, 1) + np.outer(np.maximum(np.arange(460) - 300, 0), np.ones(40))

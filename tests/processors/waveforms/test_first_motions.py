@@ -31,6 +31,7 @@ def test_northridge_agrees_with_hash(data):
     assert 0.75 < np.median([ours[k].uncertainty / row[2] for k, row in theirs.items()]) < 1.25
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plane", [(30, 90, 0), (200, 40, 90), (100, 60, -70), (0, 5, 90)])
 def test_a_tenth_of_wrong_motions_does_not_move_the_mechanism(plane):
     azimuth, takeoff, motion = motions(plane, 100)

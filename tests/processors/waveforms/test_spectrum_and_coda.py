@@ -72,6 +72,7 @@ def test_noise_and_counts_give_no_spectrum_and_noise_no_coda():
     assert coda_readings(quiet) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("q_at_1_hz", [60, 100])
 def test_a_simulated_coda_gives_back_its_q(q_at_1_hz):
     by_band = defaultdict(list)

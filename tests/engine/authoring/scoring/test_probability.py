@@ -34,6 +34,7 @@ def table_of(index, targets, within):
     )
 
 
+@pytest.mark.slow
 def test_the_probability_is_the_true_one_and_its_interval_covers_it():
     rng, estimates = np.random.default_rng(3), []
     for _ in range(300):
