@@ -59,7 +59,7 @@ def write_indices(path: Path, findings: Findings) -> None:
         buffers = [pa.py_buffer(known), pa.py_buffer(values)]
         return pa.Array.from_buffers(pa.float64(), len(values), buffers)
 
-    regions = tuple({name: None for project in findings.projects for name in project.regions.ids})
+    regions = findings.region_ids
     tracks = {
         column: kind.of(name)
         for project in findings.projects

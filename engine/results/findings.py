@@ -59,6 +59,11 @@ class Findings:
         earlier = (self.under(edition.first).project for edition in self.editions(self.hours))
         return list(dict.fromkeys([self.project, *earlier]))
 
+    @property
+    def region_ids(self) -> tuple[str, ...]:
+        """The regions of all the `projects`."""
+        return tuple({name: None for project in self.projects for name in project.regions.ids})
+
     def last_of(self, incident: Incident) -> int:
         """Returns the last hour in which an incident's region was assessed."""
         editions = reversed(self.editions(Hours(incident.opened, self.hours.last)))

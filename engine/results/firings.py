@@ -30,8 +30,7 @@ def spans(
 
 def find_firings(findings: Findings) -> list[Firing]:
     """Returns every rule's firings, in order of their start."""
-    history, hours, projects = findings.history, findings.hours, findings.projects
-    regions = tuple({region: None for project in projects for region in project.regions.ids})
-    rules = {rule: None for project in projects for rule in project.rulebase.rules}
+    history, regions, hours = findings.history, findings.region_ids, findings.hours
+    rules = {rule: None for project in findings.projects for rule in project.rulebase.rules}
     by_rule = (spans(history, rule, regions, hours, State.FIRING) for rule in rules)
     return sorted(chain.from_iterable(by_rule), key=lambda firing: firing.hours.first)
