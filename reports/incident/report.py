@@ -125,7 +125,7 @@ def incident_report(facts: Facts) -> Report:
         region=facts.region(incident.region),
         opened=format_hour(incident.opened),
         closed=None if incident.closed is None else format_hour(incident.closed),
-        assessed_until=format_hour(facts.findings.hours.last),
+        assessed_until=format_hour((facts.findings if incident.closed else facts).hours.last),
         highest_level=facts.peak(incident),
         level=facts.level(last.after, last.proposed),
         summary=list(filter(None, map(facts._.joined, summary))),

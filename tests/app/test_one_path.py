@@ -218,6 +218,7 @@ def test_a_region_that_leaves_the_project_during_its_incident_gives_no_all_clear
     report = zencho(tilting, "report", "box", "--json").json
     assert report["evidence"][0]["when"] == before[0]["when"]
     assert "taken out of the project" in report["summary"][0]
+    assert report["assessed_until"] == at(50)
     assert "box is at advisory in the stored history" in zencho(tilting, "bulletin").out
     zencho(tilting, "report", "box", "--out", "report.html")
 
