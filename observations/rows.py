@@ -112,7 +112,18 @@ def shared(first: Rows, second: Rows) -> tuple[BoolArray, BoolArray]:
     return np.isin(ours, theirs), np.isin(theirs, ours)
 
 
-def _fingerprints(rows: Rows, names: list[str]) -> NDArray[np.uint64]:
+def reordered(first: Rows, second: Rows) -> IntArray:
+    """Returns the instants at which two lists of the same rows differ in the order of rivals.
+
+    Rivals are rows for one instant of one stream, or of one event's id.
+    """
+    key, names = ["time", "stream" if "stream" in second.columns else "id"], [*second.columns]
+    ours, theirs = (np.argsort(_hashes(rows, key), kind="stable") for rows in (first, second))
+    differs = _hashes(first, names)[ours] != _hashes(second, names)[theirs]
+    return np.asarray(first["time"][ours[differs]])
+
+
+def _hashes(rows: Rows, names: list[str]) -> NDArray[np.uint64]:
     """Hashes each row to 64 bits, which can be compared only within one process."""
     prints = np.zeros(len(rows), np.uint64)
     for name in names:
@@ -122,6 +133,12 @@ def _fingerprints(rows: Rows, names: list[str]) -> NDArray[np.uint64]:
         elif column.dtype.kind == "f":
             column = np.where(np.isnan(column), np.nan, column).view(np.int64)
         prints = _mixed(prints + column.astype(np.uint64))
+    return prints
+
+
+def _fingerprints(rows: Rows, names: list[str]) -> NDArray[np.uint64]:
+    """Hashes each row, and tells equal rows apart by how many of them came before."""
+    prints = _hashes(rows, names)
     order = np.argsort(prints, kind="stable")
     twins_before = np.empty(len(rows), np.uint64)
     twins_before[order] = np.arange(len(rows)) - np.searchsorted(prints[order], prints[order])

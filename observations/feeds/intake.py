@@ -10,7 +10,7 @@ from zencho.observations.archive.archive import Archive
 from zencho.observations.archive.parts import Parts, name_source, present_names
 from zencho.observations.archive.streams import with_descriptions, with_stream_ids
 from zencho.observations.feeds.feed import Change, SourceFeed, Unread, Visit
-from zencho.observations.rows import Kind, Rows, shared
+from zencho.observations.rows import Kind, Rows, reordered, shared
 
 _MOST_ERRORS = 20
 
@@ -110,7 +110,10 @@ def _apply(parts: Parts, kind: Kind, change: Change[Rows]) -> None:
         if withdrawn.any():
             withdrawn[~still_listed] = restates.withdraws(held.where(~still_listed), added)
         # Of rows for one instant the last counts, so all of those are entered anew, in order.
-        withdrawn |= still_listed & np.isin(held["time"], added["time"])
+        kept = np.flatnonzero(still_listed)
+        kept = kept[np.argsort(held["serial"][kept], kind="stable")]
+        instants = np.append(added["time"], reordered(held.where(kept), rows.where(already_held)))
+        withdrawn |= still_listed & np.isin(held["time"], instants)
         archive.withdraw(kind, held.where(withdrawn))
-        rows = rows.where(np.isin(rows["time"], added["time"]))
+        rows = rows.where(np.isin(rows["time"], instants))
     archive.add(kind, rows, part)

@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -91,6 +91,8 @@ def contents(inputs):
 @pytest.mark.slow
 @settings(max_examples=30)
 @given(edits)
+@example([(action, 0, ("samples", (1, "A")), True) for action in ("add", "add", "reverse")])
+@example([(action, 0, ("events", (1, "earthquake")), True) for action in ("add", "add", "reverse")])
 def test_after_revisions_and_withdrawals_in_any_order_it_equals_the_files(tmp_path_factory, steps):
     folder = make_project(tmp_path_factory.mktemp("history"), PROJECT)
     project, files, seen, numbers = load_project(folder), defaultdict(list), [], count(1)
