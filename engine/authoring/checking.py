@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import TypeGuard
 
 from zencho.core.documents import Node
-from zencho.core.errors import FatalError, Problem, ZenchoError, suggest
+from zencho.core.errors import Problem, ZenchoError, suggest
 from zencho.core.hours import Hours, format_hour
+from zencho.engine.assessing.computation import Computation
 from zencho.engine.assessing.data_doubts import looking_ahead, uncounted
 from zencho.engine.assessing.observing import observed_hours, read_inputs
 from zencho.engine.authoring.scoring.thresholds import as_mark, find_mark
@@ -114,17 +115,15 @@ def _describe_data(project: Project, warnings: list[Problem]) -> str:
     )
 
 
-def _failing_plugins(project: Project, inputs: Inputs, hours: Hours) -> Iterator[Problem]:
+def _failing_plugins(project: Project, inputs: Inputs, hours: Hours) -> list[Problem]:
     """Warns of each plug-in that cannot compute the last of these hours."""
     latest = hours.overlap(Hours(hours.last - _HOURS_TRIED + 1, hours.last))
-    for parameter in project.parameters.values():
-        try:
-            if is_plugin(parameter.processor):
-                parameter.compute(inputs, parameter.subjects, latest)
-        except (FatalError, MemoryError):
-            raise
-        except Exception as error:
-            yield parameter.failure(error)
+    faults: dict[str, Problem] = {}
+    computation = Computation(project.parameters, inputs, faults)
+    for name, parameter in project.parameters.items():
+        for field in parameter.processor.fields if is_plugin(parameter.processor) else ():
+            computation.values(name, field, parameter.subjects, latest)
+    return list(faults.values())
 
 
 def _doubts(project: Project) -> list[Problem]:

@@ -56,8 +56,10 @@ def probabilities(
     if table is None or table.rule_base != project.version:
         return {}
     past, is_stored = history.past, hour <= (history.stored_until or hour - 1)
-    if isinstance(past, Store) and is_stored and past.rule_base_at(hour) != project.version:
-        return {}
+    if isinstance(past, Store) and is_stored:
+        versions = [made.rule_base for made in past.assessments(Hours(hour, hour))]
+        if versions != [project.version]:
+            return {}
     values = summed_index(history, table.indices, regions, Hours(hour, hour)).value.tolist()
     return {
         region: look_up(table, region, value, hour)

@@ -148,12 +148,6 @@ class Store:
         """Returns the assessment that made a stored hour."""
         return self.assessments(Hours(hour, hour))[0]
 
-    def rule_base_at(self, hour: int) -> str | None:
-        """Returns the version of the rule base that assessed this hour."""
-        query = "SELECT rule_base FROM assessments WHERE first <= ? ORDER BY first DESC LIMIT 1"
-        row = self.connection.execute(query, (hour,)).fetchone()
-        return row[0] if row else None
-
     def rule_text(self, version: str) -> str:
         query = "SELECT text FROM rule_bases WHERE version = ?"
         return str(self.connection.execute(query, (version,)).fetchone()[0])
